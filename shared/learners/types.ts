@@ -1,0 +1,153 @@
+import type * as z from 'zod';
+
+export type Task = 'binary' | 'multiclass' | 'regression';
+
+/** Bin codes are bytes: 0 to 254 are values, and this one is missing. */
+export const MISSING_BIN = 255;
+export const MAX_BINS = 255;
+
+export interface NumericShape {
+  kind: 'numeric';
+  name: string;
+  /** Ascending, at most 254. A value falls in the first bin b with value <= edges[b], or else in the last. */
+  edges: number[];
+  /** A typical value, the same for every fold. Sums are taken about it to avoid cancellation. */
+  center: number;
+}
+
+export interface CategoricalShape {
+  kind: 'categorical';
+  name: string;
+  /** At most 255, commonest first. A level's index is both its value and its bin. */
+  levels: string[];
+  /** Linear models give a column to the first so many levels: all of them, or all but the last. */
+  oneHotLevels: number;
+}
+
+export type FeatureShape = NumericShape | CategoricalShape;
+
+export interface Problem {
+  task: Task;
+  /** 0 for regression. */
+  classCount: number;
+  features: FeatureShape[];
+}
+
+/**
+ * One array per feature. A `Float64Array` holds values (a number, or a level's index), with NaN for a missing
+ * value or an unknown level. A `Uint8Array` holds bin codes.
+ */
+export interface Matrix<Cells extends Float64Array | Uint8Array = Float64Array> {
+  rows: number;
+  columns: Cells[];
+}
+
+/** Learners must not change it: a worker keeps it for its next trial. */
+export interface TrainingSet<Cells extends Float64Array | Uint8Array> extends Matrix<Cells> {
+  /** The number to predict, or the class index. Class 1 is the positive one. */
+  label: Float64Array;
+  /** Null when all rows weigh 1. */
+  weight: Float64Array | null;
+  /** 1 on about a tenth of the rows: those that a learner holds out if it stops early. */
+  stoppingRows: Uint8Array;
+}
+
+export type ParamValue = number | string | boolean;
+export type Params = Record<string, ParamValue>;
+
+export interface FitControl<Model> {
+  seed: number;
+  /** Call it every tree or iteration. It throws when the run is cancelled. True means: return what you have. */
+  shouldPause: () => boolean;
+  /** The model of a paused fit. Going on from it gives the same bits as never pausing. */
+  resume?: Model;
+  /** Fit only this share of the model; see `Learner.joinParts`. */
+  part?: { index: number; of: number };
+}
+
+export interface FitResult<Model> {
+  model: Model;
+  /** True when `shouldPause` cut the fit short. */
+  paused?: boolean;
+  /** False when the optimizer ran out of iterations. */
+  converged?: boolean;
+  iterations?: number;
+  objectiveHistory?: number[];
+  /** The number of boosting rounds that early stopping chose, as a value for `maxIter`. */
+  bestIteration?: number;
+}
+
+interface LearnerBase<P, Model> {
+  tasks: readonly Task[];
+  /** A strict object whose every key has a description, and a default unless it is optional. */
+  params: z.ZodType<P> & Pick<z.ZodObject, 'shape'>;
+  /** Part of every cache key: raise it when the same input would give another model. */
+  version: number;
+  /** Bytes that a fit needs beyond its `TrainingSet`. */
+  estimateBytes(problem: Problem, rows: number, params: P): number;
+  /** Parameters for which the model of a larger value contains the model of a smaller one. */
+  nestedParams?(params: P): string[];
+  /** The model that `params` would have given, cut from one fitted with larger nested parameters. */
+  truncate?(model: Model, params: P): Model;
+  /** Present when a fit can be split with `FitControl.part`. The result has the bits of a single fit. */
+  joinParts?(parts: Model[]): Model;
+}
+
+export interface BinLearner<P, Model> extends LearnerBase<P, Model> {
+  input: 'bins';
+  fit(
+    problem: Problem,
+    set: TrainingSet<Uint8Array>,
+    params: P,
+    control: FitControl<Model>,
+  ): FitResult<Model>;
+  /** The same bits as predicting from the values that gave these bins. */
+  predictBins(model: Model, problem: Problem, matrix: Matrix<Uint8Array>): Float64Array;
+}
+
+export interface ValueLearner<P, Model> extends LearnerBase<P, Model> {
+  input: 'values';
+  fit(
+    problem: Problem,
+    set: TrainingSet<Float64Array>,
+    params: P,
+    control: FitControl<Model>,
+  ): FitResult<Model>;
+}
+
+/** Fits from sufficient statistics, so it never holds more than one block of rows. */
+export interface SummaryLearner<P, Model> extends LearnerBase<P, Model> {
+  input: 'summary';
+  summarize(problem: Problem, set: TrainingSet<Float64Array>): Float64Array;
+  /** The summary of both sets of rows. Changes neither argument. */
+  mergeSummaries(problem: Problem, a: Float64Array, b: Float64Array): Float64Array;
+  fit(problem: Problem, summary: Float64Array, params: P, control: FitControl<Model>): FitResult<Model>;
+}
+
+/** A fitted model is plain JSON: no typed array, NaN or Infinity. A fit that cannot succeed throws `UserError`. */
+export type Learner<P, Model> = BinLearner<P, Model> | ValueLearner<P, Model> | SummaryLearner<P, Model>;
+
+/**
+ * What can be done with one kind of fitted model. Predictions are row-major, `outputCount` to a row: the number,
+ * the probability of class 1, or the probability of each class.
+ */
+export interface ModelKind<Model> {
+  predict(model: Model, problem: Problem, matrix: Matrix): Float64Array;
+  /**
+   * Shape: rows x outputs x (features + 1), the last being the base value. They add up to the model's score, which
+   * is the log-odds (or the logit of a class) on the `logit` scale and the prediction itself otherwise.
+   */
+  contributions(
+    model: Model,
+    problem: Problem,
+    matrix: Matrix,
+  ): { scale: 'logit' | 'prediction'; values: Float64Array };
+  /** One share per feature. They add up to 1, or are all 0. */
+  importance(model: Model, problem: Problem): number[];
+  /** The coefficients or the trees, as text. */
+  describe(model: Model, problem: Problem): string;
+}
+
+export function outputCount({ task, classCount }: Pick<Problem, 'task' | 'classCount'>): number {
+  return task === 'multiclass' ? classCount : 1;
+}

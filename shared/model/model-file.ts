@@ -1,0 +1,45 @@
+import type { Feature, LabelEncoding } from '../features/types.js';
+import type { ColumnSpec } from '../ingest/frame.js';
+import type { ReadOptions } from '../ingest/read-options.js';
+import type { NamedSql, SourceFile } from '../ingest/types.js';
+import type { FittedModel } from '../learners/fitted.js';
+import type { Params, Problem, Task } from '../learners/types.js';
+import type { MetricName, Metrics } from '../metrics/types.js';
+import type { Recipe } from '../recipe/schema.js';
+
+export interface Lineage {
+  runId: string;
+  recipe: Recipe;
+  files: SourceFile[];
+  rows: { train: number; test: number };
+  software: string;
+  /** ISO 8601. */
+  trainedAt: string;
+}
+
+/** A self-contained model: all that is needed to turn raw columns into predictions. */
+export interface ModelFile {
+  name: string;
+  task: Task;
+  /** The raw columns that callers must send. */
+  inputs: ColumnSpec[];
+  read: ReadOptions;
+  /** The derived columns that the features need, in order. */
+  derive: NamedSql[];
+  features: Feature[];
+  label: LabelEncoding;
+  /** What else it takes to compute the target from raw columns, where they are present. */
+  labelSource: { inputs: ColumnSpec[]; derive: NamedSql[] };
+  learner: string;
+  params: Params;
+  fitted: FittedModel;
+  metric: MetricName;
+  metrics: { validation: { mean: number; std: number; folds: number[] }; test: Metrics };
+  /** For each feature, its training rows in each bin or level, and last those that were missing. */
+  distributions: number[][];
+  lineage: Lineage;
+}
+
+export function problemOf(model: Pick<ModelFile, 'task' | 'label' | 'features'>): Problem {
+  return { task: model.task, classCount: model.label.classes.length, features: model.features };
+}

@@ -1,0 +1,158 @@
+import type { Warning } from '../errors.js';
+import type { DataAccess } from '../ingest/types.js';
+import type { Params, Task } from '../learners/types.js';
+import type { MetricName, Metrics } from '../metrics/types.js';
+import type { Recipe } from '../recipe/schema.js';
+
+export type RunTrigger = 'cli' | 'http' | 'upload' | 'schedule';
+export type RunStatus = 'running' | 'succeeded' | 'failed' | 'cancelled';
+
+/** All that a run starts from. */
+export interface RunRequest {
+  runId: string;
+  trigger: RunTrigger;
+  /** ISO 8601. */
+  startedAt: string;
+  /** Without SAS tokens, which are in `access`. */
+  recipe: Recipe;
+  access: DataAccess;
+}
+
+/** read = rejected + filtered + sampledOut + missingLabel + kept - repeated, and kept = train + test. */
+export interface RowCounts {
+  read: number;
+  rejected: number;
+  filtered: number;
+  sampledOut: number;
+  missingLabel: number;
+  /** Extra copies drawn by sampling with replacement. */
+  repeated: number;
+  kept: number;
+  train: number;
+  test: number;
+}
+
+export interface LeaderboardEntry {
+  /** A learner's name, or `blend`. */
+  learner: string;
+  /** The parameters that the recipe or the search set; the rest have their defaults. */
+  params: Params;
+  /** Only a `succeeded` entry can win. `eliminated` ones lost an early round of halving, on `rowShare` of the rows. */
+  status: 'succeeded' | 'eliminated' | 'failed' | 'skipped';
+  rowShare: number;
+  /** Null unless every fold gave a score. `std` is the sample deviation over folds. */
+  validation: { mean: number; std: number; folds: number[] } | null;
+  /** Fitting time, added over the folds. */
+  seconds: number;
+  error?: string;
+  members?: { learner: string; params: Params; weight: number }[];
+}
+
+export interface PromotionDecision {
+  promoted: boolean;
+  /** One sentence for a person. */
+  reason: string;
+  /** Both models' scores on the same rows, on which neither was trained. */
+  comparison?: {
+    metric: MetricName;
+    rows: number;
+    championVersion: number;
+    champion: number | null;
+    challenger: number | null;
+    margin: number;
+  };
+}
+
+export interface ModelResult {
+  task: Task;
+  target: string;
+  metric: MetricName;
+  version: number;
+  /** Where the model file is. */
+  path: string;
+  features: string[];
+  classes: string[];
+  rows: { train: number; test: number };
+  best: Pick<LeaderboardEntry, 'learner' | 'params' | 'members'> & {
+    validation: NonNullable<LeaderboardEntry['validation']>;
+    test: Metrics;
+    /** Actual class by predicted class, on the test rows. */
+    confusion?: number[][];
+    /** Linear models only, in original units, by `feature` or `feature=level`; one set per output. */
+    coefficients?: { class?: string; intercept: number; terms: Record<string, number> }[];
+    iterations?: number;
+    objectiveHistory?: number[];
+    /** Actual minus predicted, on the test rows. */
+    residuals?: { min: number; q1: number; median: number; q3: number; max: number };
+  };
+  /** Test metrics of always predicting the training mean or class shares. */
+  baseline: Metrics;
+  leaderboard: LeaderboardEntry[];
+  promotion: PromotionDecision;
+  /** Population stability index against the champion's training rows, by feature. */
+  drift?: Record<string, number>;
+}
+
+export interface RunFailure {
+  code: string;
+  message: string;
+  /** True when the recipe or the data is at fault. */
+  userError: boolean;
+}
+
+interface RunHeader {
+  runId: string;
+  recipe: string;
+  trigger: RunTrigger;
+  startedAt: string;
+}
+
+export interface SucceededRun extends RunHeader {
+  status: 'succeeded';
+  finishedAt: string;
+  rows: RowCounts;
+  partitions: { total: number; reused: number };
+  /** The baseline's folds are not counted. */
+  trials: { total: number; reused: number; failed: number };
+  models: Record<string, ModelResult>;
+  warnings: Warning[];
+  report: string;
+  /** Where the rejected rows are, if there are any. */
+  rejectedRows?: string;
+}
+
+export interface StoppedRun extends RunHeader {
+  status: 'failed' | 'cancelled';
+  finishedAt: string;
+  error: RunFailure;
+}
+
+export type RunResult = SucceededRun | StoppedRun;
+
+export type Stage = 'plan' | 'scan' | 'clean' | 'merge' | 'featurize' | 'trials' | 'refit' | 'publish';
+
+/** One combination of parameters, as its folds come in. */
+export interface CombinationProgress {
+  model: string;
+  metric: MetricName;
+  learner: string;
+  params: Params;
+  folds: (number | 'pending' | 'failed' | 'skipped')[];
+}
+
+export interface RunningRun extends RunHeader {
+  status: 'running';
+  progress: { stage: Stage; done: number; total: number; combinations: CombinationProgress[] };
+}
+
+export type RunState = RunningRun | RunResult;
+
+/** One activity of a run, for the timeline and the cost estimate. */
+export interface ActivityRecord {
+  stage: Stage;
+  label: string;
+  /** Milliseconds since the epoch. */
+  started: number;
+  milliseconds: number;
+  reused: boolean;
+}

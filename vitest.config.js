@@ -1,0 +1,11 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    // These need .NET or Chromium and have commands of their own.
+    exclude: ['test/engine/**', 'test/browser/**'],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
+});
