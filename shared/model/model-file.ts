@@ -15,11 +15,15 @@ export interface Lineage {
   software: string;
   /** ISO 8601. */
   trainedAt: string;
+  /** Equal for the same model from the same inputs. */
+  contentKey?: string;
 }
 
 /** A self-contained model: all that is needed to turn raw columns into predictions. */
 export interface ModelFile {
   name: string;
+  /** Set when the model is published. */
+  version?: number;
   task: Task;
   /** The raw columns that callers must send. */
   inputs: ColumnSpec[];
@@ -39,6 +43,8 @@ export interface ModelFile {
   distributions: number[][];
   lineage: Lineage;
 }
+
+export type PublishedModel = ModelFile & { version: number };
 
 export function problemOf(model: Pick<ModelFile, 'task' | 'label' | 'features'>): Problem {
   return { task: model.task, classCount: model.label.classes.length, features: model.features };
