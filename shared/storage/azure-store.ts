@@ -1,0 +1,235 @@
+import type { TokenCredential } from '@azure/identity';
+import {
+  BlobServiceClient,
+  type BlockBlobClient,
+  type RestError,
+  type StorageRetryOptions,
+} from '@azure/storage-blob';
+import { randomUUID } from 'node:crypto';
+import { messageOf, UserError } from '../errors.js';
+import { byPath, splitPath, splitPrefix } from './blob-path.js';
+import type { BlobInfo, BlobStore, ByteRange, StoreSpec, WriteCondition } from './store.js';
+
+type AzureSpec = Exclude<StoreSpec, { kind: 'folder' }>;
+
+export interface AzureStoreOptions {
+  /** Used for an `identity` spec, instead of Azure's default chain of credentials. */
+  credential?: TokenCredential;
+  retry?: StorageRetryOptions;
+}
+
+/** A blob has at most 50,000 blocks, so a stream may reach 400 GB. */
+const BLOCK_BYTES = 8 * 2 ** 20;
+/** The SDK's own first delay is 4 s. Activities are retried as well, so a short patience is enough here. */
+const RETRY: StorageRetryOptions = { maxTries: 5, retryDelayInMs: 250, maxRetryDelayInMs: 4000 };
+const DOWNLOAD_RESUMES = 4;
+
+const statusOf = (error: unknown): number | undefined => (error as RestError).statusCode;
+
+/** Listings give an ETag without the quotes that it has in a header. */
+const quoted = (etag = ''): string => (etag.startsWith('"') ? etag : `"${etag}"`);
+
+export async function openAzureStore(spec: AzureSpec, options: AzureStoreOptions = {}): Promise<BlobStore> {
+  const pipeline = { retryOptions: { ...RETRY, ...options.retry } };
+  if (spec.kind === 'identity') {
+    const credential =
+      options.credential ??
+      new (await import('@azure/identity')).DefaultAzureCredential({
+        managedIdentityClientId: spec.clientId,
+      });
+    return new AzureStore(spec, new BlobServiceClient(spec.blobServiceUri, credential, pipeline));
+  }
+  try {
+    return new AzureStore(spec, BlobServiceClient.fromConnectionString(spec.connectionString, pipeline));
+  } catch {
+    throw new UserError(
+      'bad-store',
+      "The storage connection string is incomplete. Copy it whole from the account's Access keys page, and quote it.",
+    );
+  }
+}
+
+async function* inBlocks(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  const block = new Uint8Array(BLOCK_BYTES);
+  let filled = 0;
+  for await (let chunk of chunks) {
+    while (chunk.length > 0) {
+      const piece = chunk.subarray(0, BLOCK_BYTES - filled);
+      block.set(piece, filled);
+      filled += piece.length;
+      chunk = chunk.subarray(piece.length);
+      if (filled < BLOCK_BYTES) continue;
+      yield block;
+      filled = 0;
+    }
+  }
+  if (filled > 0) yield block.subarray(0, filled);
+}
+
+class AzureStore implements BlobStore {
+  constructor(
+    readonly spec: AzureSpec,
+    private readonly service: BlobServiceClient,
+  ) {}
+
+  async read(path: string, range?: ByteRange): Promise<{ bytes: Uint8Array; etag: string } | null> {
+    const blob = this.blob(path);
+    const readNothing = async (): Promise<{ bytes: Uint8Array; etag: string } | null> => {
+      const info = await this.stat(path);
+      return info && { bytes: new Uint8Array(0), etag: info.etag };
+    };
+    // To the SDK a length of 0 means "to the end".
+    if (range?.length === 0) return readNothing();
+    try {
+      const response = await blob.download(range?.offset, range?.length, {
+        maxRetryRequests: DOWNLOAD_RESUMES,
+      });
+      const bytes = new Uint8Array(response.contentLength ?? 0);
+      let filled = 0;
+      for await (const chunk of response.readableStreamBody as AsyncIterable<Buffer>) {
+        bytes.set(chunk, filled);
+        filled += chunk.length;
+      }
+      if (filled < bytes.length) throw new Error(`the download stopped at byte ${filled} of ${bytes.length}`);
+      return { bytes, etag: quoted(response.etag) };
+    } catch (error) {
+      if (statusOf(error) === 404) return null;
+      if (statusOf(error) === 416) return readNothing();
+      throw this.explain(error, 'read', path);
+    }
+  }
+
+  async stat(path: string): Promise<BlobInfo | null> {
+    const blob = this.blob(path);
+    try {
+      const { contentLength = 0, etag, lastModified, metadata } = await blob.getProperties();
+      if (metadata?.hdi_isfolder) return null;
+      return { path, size: contentLength, etag: quoted(etag), modified: lastModified?.getTime() ?? 0 };
+    } catch (error) {
+      if (statusOf(error) === 404) return null;
+      throw this.explain(error, 'read', path);
+    }
+  }
+
+  async write(
+    path: string,
+    content: Uint8Array | string,
+    condition?: WriteCondition,
+  ): Promise<string | null> {
+    const blob = this.blob(path);
+    const bytes = typeof content === 'string' ? Buffer.from(content) : content;
+    const conditions = condition && ('ifMatch' in condition ? condition : { ifNoneMatch: '*' });
+    const writer = randomUUID();
+    const upload = { conditions, metadata: { writer } };
+    try {
+      return quoted((await this.inContainer(path, () => blob.upload(bytes, bytes.length, upload))).etag);
+    } catch (error) {
+      if (!condition || ![404, 409, 412].includes(statusOf(error) ?? 0))
+        throw this.explain(error, 'write', path);
+    }
+    // When the reply to a write is lost, the SDK repeats it, and the condition then fails on our own blob.
+    try {
+      const { metadata, etag } = await blob.getProperties();
+      return metadata?.writer === writer ? quoted(etag) : null;
+    } catch (error) {
+      if (statusOf(error) === 404 && 'ifMatch' in condition) return null;
+      throw this.explain(error, 'write', path);
+    }
+  }
+
+  async writeStream(path: string, chunks: AsyncIterable<Uint8Array>): Promise<void> {
+    const blob = this.blob(path);
+    const send = (request: () => Promise<unknown>): Promise<unknown> =>
+      this.inContainer(path, request).catch((error) => {
+        throw this.explain(error, 'write', path);
+      });
+    const blockIds: string[] = [];
+    for await (const block of inBlocks(chunks)) {
+      // One request is cheaper, and a commit would discard the blocks that another writer has staged.
+      if (blockIds.length === 0 && block.length < BLOCK_BYTES) return void (await this.write(path, block));
+      const id = Buffer.from(randomUUID()).toString('base64');
+      await send(() => blob.stageBlock(id, block, block.length));
+      blockIds.push(id);
+    }
+    await send(() => (blockIds.length > 0 ? blob.commitBlockList(blockIds) : blob.upload('', 0)));
+  }
+
+  async list(prefix: string): Promise<BlobInfo[]> {
+    const { container, name } = splitPrefix(prefix);
+    const blobs: BlobInfo[] = [];
+    try {
+      const options = { prefix: name, includeMetadata: true };
+      for await (const item of this.service.getContainerClient(container).listBlobsFlat(options)) {
+        // Data Lake accounts and Hadoop keep a blob for each folder.
+        if (item.metadata?.hdi_isfolder || item.name.endsWith('/')) continue;
+        const { contentLength: size = 0, etag, lastModified } = item.properties;
+        blobs.push({ path: `${container}/${item.name}`, size, etag: quoted(etag), modified: +lastModified });
+      }
+    } catch (error) {
+      if (statusOf(error) !== 404) throw this.explain(error, 'list', prefix);
+    }
+    return blobs.sort(byPath);
+  }
+
+  async listFolders(prefix: string): Promise<string[]> {
+    const { container, name } = splitPrefix(prefix);
+    const folders = new Set<string>();
+    try {
+      const items = this.service.getContainerClient(container).listBlobsByHierarchy('/', { prefix: name });
+      for await (const item of items)
+        if (item.kind === 'prefix') folders.add(item.name.slice(name.length, -1));
+    } catch (error) {
+      if (statusOf(error) !== 404) throw this.explain(error, 'list', prefix);
+    }
+    return [...folders].sort();
+  }
+
+  async delete(path: string): Promise<void> {
+    const blob = this.blob(path);
+    try {
+      await blob.delete({ deleteSnapshots: 'include' });
+    } catch (error) {
+      if (statusOf(error) !== 404) throw this.explain(error, 'delete', path);
+    }
+  }
+
+  locate(path: string): string {
+    splitPath(path.replace(/(?<=\/.+)\/$/, ''));
+    return `${this.endpoint()}/${path.split('/').map(encodeURIComponent).join('/')}`;
+  }
+
+  private endpoint(): string {
+    return this.service.url.replace(/\/?(\?.*)?$/, '');
+  }
+
+  private blob(path: string): BlockBlobClient {
+    const { container, name } = splitPath(path);
+    return this.service.getContainerClient(container).getBlockBlobClient(name);
+  }
+
+  private async inContainer<T>(path: string, request: () => Promise<T>): Promise<T> {
+    try {
+      return await request();
+    } catch (error) {
+      if ((error as RestError).code !== 'ContainerNotFound') throw error;
+      await this.service.getContainerClient(splitPath(path).container).createIfNotExists();
+      return request();
+    }
+  }
+
+  /** Builds a new error with no `cause`, because the SDK's holds the signed request. */
+  private explain(error: unknown, verb: string, path: string): Error {
+    const status = statusOf(error);
+    const failed = `Could not ${verb} ${path} at ${this.endpoint()}`;
+    if (status === 401 || status === 403) {
+      const remedy =
+        this.spec.kind === 'identity'
+          ? 'Give the identity the Storage Blob Data Contributor role'
+          : 'Check that the key or SAS token is right and has not expired';
+      return new UserError('storage-denied', `${failed}: access was denied (${status}). ${remedy}.`);
+    }
+    const firstLine = messageOf(error).split('\n')[0];
+    const reason = firstLine.replace(/\?\S+|\b(sig|AccountKey)=[^\s;&]+/gi, '').replace(/\.$/, '');
+    return new Error(`${failed}: ${reason}${status ? ` (${status})` : ''}.`);
+  }
+}
