@@ -1,0 +1,3 @@
+// The Functions app. Importing this module registers every function.
+import './activities.js';
+import './orchestrations.js';

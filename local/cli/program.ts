@@ -1,0 +1,15 @@
+import type { Command } from 'commander';
+import { softwareVersion } from '../../shared/software.js';
+
+/** In the order of the help page. */
+const COMMANDS: { register: (program: Command) => void }[] = [];
+
+export function buildProgram(program: Command): Command {
+  program
+    .name('fanfold')
+    .description('Train, tune and serve models on any table.')
+    .version(softwareVersion())
+    .showHelpAfterError('Add --help to see the usage and an example.');
+  for (const { register } of COMMANDS) register(program);
+  return program;
+}

@@ -1,0 +1,55 @@
+import type { OrchestrationContext, RetryOptions, Task } from 'durable-functions';
+import type { StepInput, StepName, StepOutcome, StepOutput } from '../shared/pipeline/steps.js';
+import type { RunFailure } from '../shared/runs/types.js';
+
+/** Part of an orchestration. Call it with `yield*`. */
+export type Flow<Result> = Generator<Task, Result, unknown>;
+
+/** Bounded by count alone: an expired retry timeout would stall the orchestration. */
+const RETRY = {
+  firstRetryIntervalInMilliseconds: 500,
+  backoffCoefficient: 3,
+  maxNumberOfAttempts: 4,
+} as RetryOptions;
+
+/** A step reported a failure that a retry cannot mend. */
+export class StepFailure extends Error {
+  constructor(readonly failure: RunFailure) {
+    super(failure.message);
+  }
+}
+
+export function stepTask<Name extends StepName>(
+  context: OrchestrationContext,
+  name: Name,
+  input: StepInput<Name>,
+): Task {
+  return context.df.callActivityWithRetry(name, RETRY, input);
+}
+
+export function* callStep<Name extends StepName>(
+  context: OrchestrationContext,
+  name: Name,
+  input: StepInput<Name>,
+): Flow<StepOutput<Name>> {
+  const outcome = (yield stepTask(context, name, input)) as StepOutcome<StepOutput<Name>>;
+  if ('failure' in outcome) throw new StepFailure(outcome.failure);
+  return outcome.value;
+}
+
+const MAX_MESSAGE_LENGTH = 1000;
+
+export function failureOf(error: unknown): RunFailure {
+  if (error instanceof StepFailure) return error.failure;
+  // The engine wraps an activity's message in labels, and appends a stack and a serialized .NET exception.
+  const text = error instanceof Error ? error.message : String(error);
+  const cause = text
+    .replace(/Result: Failure\s+Exception: /, '')
+    .split('\n')[0]
+    .trim();
+  return {
+    code: 'internal',
+    message: cause.slice(0, MAX_MESSAGE_LENGTH) || 'Unknown error',
+    userError: false,
+  };
+}

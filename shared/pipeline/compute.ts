@@ -1,0 +1,96 @@
+import { pathToFileURL } from 'node:url';
+import type { Piscina } from 'piscina';
+import { UserError } from '../errors.js';
+import type { Settings } from '../settings.js';
+import { builtFile } from '../software.js';
+import type { BlobStore } from '../storage/store.js';
+import { CancelWatch, newCancelFlag } from './cancel-watch.js';
+import { executeStep, type StepCall } from './execute.js';
+import type { StepInput, StepName, StepOutcome, StepOutput } from './steps.js';
+import type { WorkerTask } from './worker.js';
+
+/** Where steps run. */
+export interface Compute {
+  /** A step whose input has a `runId` is stopped when that run is cancelled. */
+  run<Name extends StepName>(name: Name, input: StepInput<Name>): Promise<StepOutcome<StepOutput<Name>>>;
+  /** Starts the threads before the first step needs them. */
+  warmUp(): void;
+  /** Stops the steps that are running. They reject, so that none is mistaken for a cancelled run. */
+  close(): Promise<void>;
+}
+
+interface Executor {
+  execute(call: StepCall): Promise<StepOutcome<object>>;
+  warmUp?(): void;
+  close?(): Promise<void>;
+}
+
+function computeOn(executor: Executor, store: BlobStore): Compute {
+  const cancelWatch = new CancelWatch(store);
+  let closed = false;
+  const execute = async (call: StepCall): Promise<StepOutcome<object>> => {
+    const outcome = closed ? null : await executor.execute(call);
+    if (closed || outcome === null) throw new Error('The worker is shutting down.');
+    return outcome;
+  };
+  return {
+    run<Name extends StepName>(name: Name, input: StepInput<Name>) {
+      const { runId } = input as { runId?: string };
+      // endRun is what records the cancellation, so it must outlive it.
+      const outcome =
+        runId === undefined || name === 'endRun'
+          ? execute({ name, input, cancelFlag: newCancelFlag() })
+          : cancelWatch.during(runId, (cancelFlag) => execute({ name, input, cancelFlag }));
+      return outcome as Promise<StepOutcome<StepOutput<Name>>>;
+    },
+    warmUp: () => executor.warmUp?.(),
+    async close() {
+      closed = true;
+      cancelWatch.raiseAll();
+      await executor.close?.();
+    },
+  };
+}
+
+/** Runs steps in worker threads, so that the main thread stays free for replays and HTTP. */
+export function threadCompute(store: BlobStore, settings: Settings): Compute {
+  let pool: Promise<Piscina<WorkerTask, StepOutcome<object>>> | undefined;
+  const openPool = (): NonNullable<typeof pool> =>
+    (pool ??= import('piscina').then(({ Piscina }) => {
+      const opened = new Piscina<WorkerTask, StepOutcome<object>>({
+        filename: pathToFileURL(builtFile('shared/pipeline/worker.js')).href,
+        minThreads: settings.workers,
+        maxThreads: settings.workers,
+        // The default blocks an idle thread, and with it the socket events of the storage client.
+        atomics: 'disabled',
+      });
+      // A thread that dies while idle is replaced, and one that dies at work rejects its step.
+      return opened.on('error', () => undefined);
+    }));
+  return computeOn(
+    {
+      execute: async (call) => (await openPool()).run({ call, spec: store.spec, settings }),
+      warmUp: () => void openPool(),
+      // Running steps are waited for: ending a thread inside a native DuckDB call would abort the process.
+      close: async () => (await pool)?.close({ force: true }),
+    },
+    store,
+  );
+}
+
+/** Runs steps on the calling thread, with this very store object: for debugging, and for tests that wrap the store. */
+export function inlineCompute(store: BlobStore, settings: Settings): Compute {
+  return computeOn({ execute: (call) => executeStep(call, store, settings) }, store);
+}
+
+/** Runs a step outside any orchestration, and throws its failure. */
+export async function runStep<Name extends StepName>(
+  compute: Compute,
+  name: Name,
+  input: StepInput<Name>,
+): Promise<StepOutput<Name>> {
+  const outcome = await compute.run(name, input);
+  if ('value' in outcome) return outcome.value;
+  const { code, message, userError } = outcome.failure;
+  throw userError ? new UserError(code, message) : new Error(message);
+}

@@ -1,0 +1,33 @@
+import { CancelledError, UserError } from '../errors.js';
+import type { Settings } from '../settings.js';
+import type { BlobStore } from '../storage/store.js';
+import type { StepContext } from './context.js';
+import { STEPS, type StepName, type StepOutcome } from './steps.js';
+
+export interface StepCall {
+  name: StepName;
+  input: unknown;
+  /** Shared with the main thread, which sets element 0 when the run is cancelled. */
+  cancelFlag: Int32Array;
+}
+
+export async function executeStep(
+  { name, input, cancelFlag }: StepCall,
+  store: BlobStore,
+  settings: Settings,
+): Promise<StepOutcome<object>> {
+  const step = (await STEPS[name]()) as (input: unknown, context: StepContext) => Promise<object>;
+  const checkCancelled = (): void => {
+    if (Atomics.load(cancelFlag, 0) !== 0) throw new CancelledError();
+  };
+  try {
+    checkCancelled();
+    return { value: await step(input, { store, settings, checkCancelled }) };
+  } catch (error) {
+    if (error instanceof UserError)
+      return { failure: { code: error.code, message: error.message, userError: true } };
+    if (error instanceof CancelledError)
+      return { failure: { code: 'cancelled', message: error.message, userError: false } };
+    throw error;
+  }
+}
