@@ -1,5 +1,14 @@
 /** The containers that Fanfold writes to. A path is `<container>/<blob name>`. */
-export const CONTAINERS = ['recipes', 'uploads', 'runs', 'models', 'score', 'predictions', 'cache'] as const;
+export const CONTAINERS = [
+  'recipes',
+  'uploads',
+  'runs',
+  'models',
+  'score',
+  'predictions',
+  'state',
+  'cache',
+] as const;
 
 export interface BlobInfo {
   path: string;

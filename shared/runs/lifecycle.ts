@@ -1,0 +1,164 @@
+import { randomUUID } from 'node:crypto';
+import { stringify } from 'yaml';
+import type { DataAccess } from '../ingest/types.js';
+import type { Recipe } from '../recipe/schema.js';
+import {
+  FORMAT_VERSION,
+  readDocument,
+  requireDocument,
+  updateDocument,
+  writeDocument,
+} from '../storage/documents.js';
+import type { BlobStore } from '../storage/store.js';
+import { takeSlot, type RunLimits } from './admission.js';
+import { claimRunId } from './idempotency.js';
+import { ownerIsAlive, type RunOwner } from './owner.js';
+import { runPaths } from './paths.js';
+import { newRunId, RUN_ID_PATTERN } from './run-id.js';
+import { redactSecrets, splitRecipeSecrets } from './secrets.js';
+import type { RunFailure, RunRequest, RunResult, RunState, RunTrigger } from './types.js';
+
+export interface NewRun extends Omit<DataAccess, 'sasTokens'> {
+  /** May hold SAS tokens. They are stored apart, and only while the run lasts. */
+  recipe: Recipe;
+  trigger: RunTrigger;
+  /** Calls with the same key make one run between them. */
+  idempotencyKey?: string;
+  /** Absent where the Durable Task engine runs it. */
+  owner?: RunOwner;
+  /** Absent: the run neither waits for others nor counts against them. */
+  limits?: RunLimits;
+}
+
+/** A run's request as stored, without secrets. */
+export interface RunRecord extends Omit<RunRequest, 'access'> {
+  access: Omit<DataAccess, 'sasTokens'>;
+  owner?: RunOwner;
+  /** Tells the writer of this record from its rivals, even if the reply to its write is lost. */
+  creator: string;
+}
+
+type Secrets = Pick<DataAccess, 'sasTokens'>;
+
+/** Records a run. The one caller that gets `created: true` must start its orchestration. */
+export async function createRun(
+  store: BlobStore,
+  run: NewRun,
+  now = Date.now(),
+): Promise<{ runId: string; created: boolean }> {
+  const { trigger, localRoot, allowedAccounts, idempotencyKey, owner, limits } = run;
+  const { recipe, sasTokens } = splitRecipeSecrets(run.recipe);
+  let runId = newRunId(now);
+  if (idempotencyKey !== undefined) {
+    runId = await claimRunId(store, idempotencyKey, recipe, runId);
+    if (await store.stat(runPaths(runId).request)) return { runId, created: false };
+  }
+  if (limits) await takeSlot(store, { runId, recipe: recipe.name, takenAt: now }, limits);
+
+  const paths = runPaths(runId);
+  if (Object.keys(sasTokens).length > 0) await writeDocument(store, paths.secrets, { sasTokens });
+  await store.write(paths.recipe, stringify({ ...recipe, formatVersion: FORMAT_VERSION }));
+  const record: RunRecord = {
+    runId,
+    trigger,
+    startedAt: new Date(now).toISOString(),
+    recipe,
+    access: { localRoot, allowedAccounts },
+    owner,
+    creator: randomUUID(),
+  };
+  const stored = await updateDocument<RunRecord>(store, paths.request, (rival) => (rival ? null : record));
+  return { runId, created: stored?.creator === record.creator };
+}
+
+/** The request with its secrets: for the work itself, never for a result, a log or an orchestration. */
+export async function readRunRequest(store: BlobStore, runId: string): Promise<RunRequest> {
+  const paths = runPaths(runId);
+  const [{ trigger, startedAt, recipe, access }, secrets] = await Promise.all([
+    requireDocument<RunRecord>(store, paths.request),
+    readDocument<Secrets>(store, paths.secrets),
+  ]);
+  return { runId, trigger, startedAt, recipe, access: { ...access, sasTokens: secrets?.sasTokens ?? {} } };
+}
+
+/** Ends a run and deletes its secrets. The first result wins, and is the one returned. */
+export async function finishRun(store: BlobStore, result: RunResult): Promise<RunResult> {
+  const paths = runPaths(result.runId);
+  const offered =
+    result.status === 'succeeded'
+      ? result
+      : { ...result, error: { ...result.error, message: redactSecrets(result.error.message) } };
+  const first = await updateDocument<RunResult>(store, paths.result, (earlier) => (earlier ? null : offered));
+  await store.delete(paths.secrets);
+  return first ?? offered;
+}
+
+/** Ends a run that nothing is working on any more: as cancelled if that was asked for, or else as failed. */
+export async function abandonRun(
+  store: BlobStore,
+  run: Pick<RunState, 'runId' | 'recipe' | 'trigger' | 'startedAt'>,
+  cause: Omit<RunFailure, 'userError'>,
+  now = Date.now(),
+): Promise<RunResult> {
+  const { runId, recipe, trigger, startedAt } = run;
+  const cancelled = (await store.stat(runPaths(runId).cancel)) !== null;
+  return finishRun(store, {
+    runId,
+    recipe,
+    trigger,
+    startedAt,
+    status: cancelled ? 'cancelled' : 'failed',
+    finishedAt: new Date(now).toISOString(),
+    error: {
+      ...(cancelled ? { code: 'cancelled', message: 'The run was cancelled.' } : cause),
+      userError: false,
+    },
+  });
+}
+
+/** Asks a run to stop. Its activities notice within seconds, and its orchestration writes the result. */
+export async function requestCancel(store: BlobStore, runId: string): Promise<void> {
+  const request = { requestedAt: new Date().toISOString() };
+  await writeDocument(store, runPaths(runId).cancel, request, { ifAbsent: true });
+}
+
+/** A run without its progress, which costs more to read. */
+export type RunStanding =
+  RunResult | (Pick<RunState, 'runId' | 'recipe' | 'trigger' | 'startedAt'> & { status: 'running' });
+
+/** Null when there is no such run. A run whose process has died is ended here, as failed. */
+export async function readStanding(
+  store: BlobStore,
+  runId: string,
+  now = Date.now(),
+): Promise<RunStanding | null> {
+  if (!RUN_ID_PATTERN.test(runId)) return null;
+  const paths = runPaths(runId);
+  const result = await readDocument<RunResult>(store, paths.result);
+  if (result) return result;
+  const record = await readDocument<RunRecord>(store, paths.request);
+  if (!record) return null;
+
+  const { recipe, trigger, startedAt, owner } = record;
+  const run = { runId, status: 'running' as const, recipe: recipe.name, trigger, startedAt };
+  if (!owner || (await ownerIsAlive(store, owner, Date.parse(startedAt), now))) return run;
+  const message = `The process that ran it (${owner.pid}) ended first. Start the run again: finished trials are reused.`;
+  return abandonRun(store, run, { code: 'process-ended', message }, now);
+}
+
+export async function withProgress(store: BlobStore, run: RunStanding): Promise<RunState> {
+  if (run.status !== 'running') return run;
+  const { readProgress } = await import('./progress.js');
+  return { ...run, progress: await readProgress(store, run.runId) };
+}
+
+/** The progress or the result of a run. Null when there is no such run. */
+export async function readRun(store: BlobStore, runId: string): Promise<RunState | null> {
+  const run = await readStanding(store, runId);
+  return run && withProgress(store, run);
+}
+
+/** Newest first. */
+export async function listRunIds(store: BlobStore): Promise<string[]> {
+  return (await store.listFolders('runs/')).filter((name) => RUN_ID_PATTERN.test(name)).reverse();
+}
