@@ -1,0 +1,83 @@
+import type { Matrix, ModelKind, Problem } from '../types.js';
+import { designColumns, designNames, featureOffsets } from './design.js';
+import { addFeatureScores, predictLinear, type LinearModel } from './model.js';
+
+export const linearKind: ModelKind<LinearModel> = {
+  predict: predictLinear,
+  contributions: (model, problem, matrix) => ({
+    scale: model.link === 'identity' ? 'prediction' : 'logit',
+    values: contributions(model, problem, matrix),
+  }),
+  importance,
+  describe,
+};
+
+/** weight x (value - training mean): the Shapley values of a linear score. The base is the mean score. */
+function contributions(model: LinearModel, problem: Problem, matrix: Matrix): Float64Array {
+  const features = problem.features.length;
+  const stride = model.intercepts.length * (features + 1);
+  const values = new Float64Array(matrix.rows * stride);
+  const columns = designColumns(problem);
+  model.intercepts.forEach((intercept, output) => {
+    const first = output * (features + 1);
+    const start = new Float64Array(features + 1);
+    start[features] = intercept;
+    model.weights[output]?.forEach((weight, j) => {
+      start[columns[j].feature] -= weight * model.means[j];
+      start[features] += weight * model.means[j];
+    });
+    for (let row = 0; row < matrix.rows; row++) values.set(start, row * stride + first);
+    addFeatureScores(model, problem, matrix, output, (feature) => ({
+      values,
+      first: first + feature,
+      stride,
+    }));
+  });
+  return values;
+}
+
+/** The deviation of each feature's part of the score: for a number, its standardized coefficient. */
+function importance(model: LinearModel, problem: Problem): number[] {
+  const offsets = featureOffsets(problem);
+  const spreads = problem.features.map((shape, feature) => {
+    const first = offsets[feature];
+    let spread = 0;
+    for (const weights of model.weights) {
+      const own = weights.slice(first, offsets[feature + 1]);
+      spread +=
+        shape.kind === 'numeric'
+          ? Math.abs(own[0]) * model.deviations[first]
+          : levelSpread(own, model.means.slice(first, offsets[feature + 1]));
+    }
+    return spread;
+  });
+  const total = spreads.reduce((sum, spread) => sum + spread, 0);
+  return spreads.map((spread) => (total > 0 ? spread / total : 0));
+}
+
+/** The deviation of a value that is `weights[k]` on `shares[k]` of the rows and 0 on the rest. */
+function levelSpread(weights: number[], shares: number[]): number {
+  const mean = weights.reduce((sum, weight, k) => sum + weight * shares[k], 0);
+  const square = weights.reduce((sum, weight, k) => sum + weight * weight * shares[k], 0);
+  return Math.sqrt(Math.max(0, square - mean * mean));
+}
+
+function describe(model: LinearModel, problem: Problem): string {
+  const names = ['(intercept)', ...designNames(problem)];
+  const width = names.reduce((longest, name) => Math.max(longest, name.length), 0);
+  return model.intercepts
+    .map((intercept, output) => {
+      const lines = [intercept, ...(model.weights[output] ?? [])].map(
+        (value, j) => `  ${names[j].padEnd(width)}  ${value < 0 ? '' : ' '}${Number(value.toPrecision(7))}`,
+      );
+      return [heading(model, problem, output), ...lines].join('\n');
+    })
+    .join('\n\n');
+}
+
+function heading({ link }: LinearModel, { task }: Problem, output: number): string {
+  if (task === 'regression') return 'Prediction';
+  if (link === 'logit') return 'Log-odds of the positive class';
+  if (link === 'softmax') return `Logit of class ${output}`;
+  return task === 'binary' ? 'Probability of the positive class' : `Probability of class ${output}`;
+}

@@ -1,0 +1,79 @@
+import type { Metrics, ScoredRows } from './types.js';
+
+/** Probabilities are kept this far from 0, so that one confident miss does not make the loss infinite. */
+const MIN_PROBABILITY = 1e-15;
+
+/** Class 1 needs a probability strictly above a half. Among several classes, the first maximum wins. */
+export function predictedClass(
+  { task, classCount, prediction }: Pick<ScoredRows, 'task' | 'classCount' | 'prediction'>,
+  row: number,
+): number {
+  if (task === 'binary') return prediction[row] > 0.5 ? 1 : 0;
+  const first = row * classCount;
+  let best = 0;
+  for (let k = 1; k < classCount; k++) if (prediction[first + k] > prediction[first + best]) best = k;
+  return best;
+}
+
+export function logLoss({ task, classCount, label, prediction, weight }: ScoredRows): number {
+  let loss = 0;
+  let total = 0;
+  for (let row = 0; row < label.length; row++) {
+    const rowWeight = weight ? weight[row] : 1;
+    let probability: number;
+    if (task === 'binary') probability = label[row] === 1 ? prediction[row] : 1 - prediction[row];
+    else probability = prediction[row * classCount + label[row]];
+    loss -= rowWeight * Math.log(Math.max(probability, MIN_PROBABILITY));
+    total += rowWeight;
+  }
+  return loss / total;
+}
+
+export function countConfusion(rows: ScoredRows): number[][] {
+  const { label, weight, classCount } = rows;
+  const cells = new Float64Array(classCount * classCount);
+  for (let row = 0; row < label.length; row++) {
+    cells[label[row] * classCount + predictedClass(rows, row)] += weight ? weight[row] : 1;
+  }
+  return Array.from({ length: classCount }, (_, k) => [
+    ...cells.subarray(k * classCount, (k + 1) * classCount),
+  ]);
+}
+
+/**
+ * Binary precision, recall and F1 are those of class 1. With more classes they are means weighted by the actual
+ * class shares, in which a class that is never predicted has precision 0.
+ */
+export function decisionMetrics(rows: ScoredRows): Metrics {
+  const confusion = countConfusion(rows);
+  const classes = confusion.map((counts, k) => {
+    const actual = sum(counts);
+    const predicted = sum(confusion.map((other) => other[k]));
+    return {
+      actual,
+      hits: counts[k],
+      precision: ratio(counts[k], predicted),
+      recall: ratio(counts[k], actual),
+      f1: ratio(2 * counts[k], actual + predicted),
+    };
+  });
+  const total = sum(classes.map(({ actual }) => actual));
+  const overall = (name: 'precision' | 'recall' | 'f1'): number | null =>
+    rows.task === 'binary'
+      ? classes[1][name]
+      : ratio(sum(classes.map((scores) => scores.actual * (scores[name] ?? 0))), total);
+  return {
+    accuracy: ratio(sum(classes.map(({ hits }) => hits)), total),
+    precision: overall('precision'),
+    recall: overall('recall'),
+    f1: overall('f1'),
+  };
+}
+
+function sum(values: number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}
+
+function ratio(part: number, whole: number): number | null {
+  return whole > 0 ? part / whole : null;
+}
