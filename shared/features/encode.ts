@@ -1,0 +1,112 @@
+import { findColumn, spellValue, type Column, type Frame } from '../ingest/frame.js';
+import { binValues } from '../learners/trees/bin-edges.js';
+import { MISSING_BIN, type FeatureShape, type Matrix } from '../learners/types.js';
+import type { DatePart, Factor, Feature } from './types.js';
+
+export function columnNamed(frame: Frame, name: string): Column {
+  const column = findColumn(frame.columns, name);
+  if (!column) throw new Error(`The rows have no column "${name}".`);
+  return column;
+}
+
+export function numbersOf(column: Column): Float64Array {
+  if (column.type === 'text')
+    throw new Error(`The column "${column.name}" holds text where numbers were expected.`);
+  return column.values;
+}
+
+/** Maps each cell through its spelling, calling `valueOf` once per distinct value. Missing cells give NaN. */
+export function mapSpelled(column: Column, valueOf: (spelled: string) => number): Float64Array {
+  if (column.type === 'text') {
+    const byCode = Float64Array.from(column.dictionary, valueOf);
+    const mapped = new Float64Array(column.codes.length);
+    for (let row = 0; row < mapped.length; row++)
+      mapped[row] = column.codes[row] < 0 ? NaN : byCode[column.codes[row]];
+    return mapped;
+  }
+  const known = new Map<number, number>([[NaN, NaN]]);
+  const mapped = new Float64Array(column.values.length);
+  for (let row = 0; row < mapped.length; row++) {
+    const value = column.values[row];
+    let result = known.get(value);
+    if (result === undefined) known.set(value, (result = valueOf(spellValue(column.type, value))));
+    mapped[row] = result;
+  }
+  return mapped;
+}
+
+/** Each cell's position among the levels; NaN where it is missing or not among them. */
+export function levelIndexes(column: Column, levels: readonly string[]): Float64Array {
+  const indexes = new Map(levels.map((level, index) => [level, index]));
+  return mapSpelled(column, (spelled) => indexes.get(spelled) ?? NaN);
+}
+
+export const DAY_MILLISECONDS = 86_400_000;
+const modulo = (value: number, divisor: number): number => ((value % divisor) + divisor) % divisor;
+
+const DATE_PARTS: Record<DatePart, (milliseconds: number) => number> = {
+  epoch: (time) => time / DAY_MILLISECONDS,
+  month: (time) => new Date(time).getUTCMonth() + 1,
+  day: (time) => new Date(time).getUTCDate(),
+  // 1 January 1970 was a Thursday.
+  weekday: (time) => modulo(Math.floor(time / DAY_MILLISECONDS) + 3, 7) + 1,
+  hour: (time) => modulo(Math.floor(time / 3_600_000), 24),
+};
+
+function factorValues({ column: name, part, level }: Factor, frame: Frame): Float64Array {
+  const column = columnNamed(frame, name);
+  if (level !== undefined) return mapSpelled(column, (spelled) => Number(spelled === level));
+  return part ? numbersOf(column).map(DATE_PARTS[part]) : numbersOf(column);
+}
+
+export function productOf(factors: Factor[], frame: Frame): Float64Array {
+  const product = factors
+    .map((factor) => factorValues(factor, frame))
+    .reduce((left, right) => left.map((value, row) => value * right[row]));
+  // An infinite value, as from a division by zero, counts as missing.
+  const hasInfinity = product.includes(Infinity) || product.includes(-Infinity);
+  return hasInfinity ? product.map((value) => (Number.isFinite(value) ? value : NaN)) : product;
+}
+
+/** The one way from columns to feature values, in training and in scoring. The result may share the frame's arrays. */
+export function encodeFeatures(features: readonly Feature[], frame: Frame): Matrix {
+  return {
+    rows: frame.rows,
+    columns: features.map((feature) =>
+      feature.kind === 'numeric'
+        ? productOf(feature.factors, frame)
+        : levelIndexes(columnNamed(frame, feature.column), feature.levels),
+    ),
+  };
+}
+
+function binLevels(values: Float64Array): Uint8Array {
+  const bins = new Uint8Array(values.length);
+  for (let row = 0; row < bins.length; row++)
+    bins[row] = Number.isNaN(values[row]) ? MISSING_BIN : values[row];
+  return bins;
+}
+
+export function binMatrix(features: readonly FeatureShape[], { rows, columns }: Matrix): Matrix<Uint8Array> {
+  return {
+    rows,
+    columns: features.map((feature, i) =>
+      feature.kind === 'numeric' ? binValues(columns[i], feature.edges) : binLevels(columns[i]),
+    ),
+  };
+}
+
+/** For each feature, the rows in each bin or level, and last those that are missing. */
+export function binCounts(features: readonly FeatureShape[], { columns }: Matrix<Uint8Array>): number[][] {
+  return features.map((feature, i) => {
+    const counts = new Float64Array(MISSING_BIN + 1);
+    for (const bin of columns[i]) counts[bin]++;
+    const bins = feature.kind === 'numeric' ? feature.edges.length + 1 : feature.levels.length;
+    return [...counts.subarray(0, bins), counts[MISSING_BIN]];
+  });
+}
+
+/** The columns that a feature reads. */
+export function columnsOf(feature: Feature): string[] {
+  return feature.kind === 'numeric' ? feature.factors.map(({ column }) => column) : [feature.column];
+}

@@ -1,0 +1,95 @@
+import type { SingleModel } from './fitted.js';
+import { outputCount, type Matrix, type ModelKind, type Problem } from './types.js';
+
+/** The weighted mean of its members' predictions: probabilities for classes. The weights add up to 1. */
+export interface BlendModel {
+  kind: 'blend';
+  members: { weight: number; model: SingleModel }[];
+}
+
+function weightedSum(blend: BlendModel, valuesOf: (model: SingleModel) => ArrayLike<number>): Float64Array {
+  let sum: Float64Array | undefined;
+  for (const { weight, model } of blend.members) {
+    const values = valuesOf(model);
+    sum ??= new Float64Array(values.length);
+    for (let i = 0; i < sum.length; i++) sum[i] += weight * values[i];
+  }
+  return sum ?? new Float64Array();
+}
+
+function probabilitiesOf(logits: number[]): number[] {
+  if (logits.length === 1) return [1 / (1 + Math.exp(-logits[0]))];
+  const greatest = Math.max(...logits);
+  const odds = logits.map((logit) => Math.exp(logit - greatest));
+  const total = odds.reduce((sum, value) => sum + value);
+  return odds.map((value) => value / total);
+}
+
+/** Simpson's rule: where along the path from base to score the slope is taken, and with what weight. */
+const PATH_STEPS = 16;
+const PATH = Array.from({ length: PATH_STEPS + 1 }, (_, step) => ({
+  at: step / PATH_STEPS,
+  weight: (step % PATH_STEPS === 0 ? 1 : step % 2 === 1 ? 4 : 2) / (3 * PATH_STEPS),
+}));
+
+/**
+ * Moves one row's contributions from logits to probabilities, in place. Each gets the change in probability that it
+ * causes along the straight path from the base logits to the row's: dp[k] = p[k] * (c[k] - sum_j p[j] * c[j]).
+ */
+function toProbabilityScale(outputs: Float64Array[]): void {
+  const features = outputs[0].length - 1;
+  const base = outputs.map((values) => values[features]);
+  const score = outputs.map((values) => values.reduce((sum, value) => sum + value));
+  const moved = outputs.map(() => new Float64Array(features));
+  for (const { at, weight } of PATH) {
+    const p = probabilitiesOf(base.map((logit, k) => logit + at * (score[k] - logit)));
+    for (let feature = 0; feature < features; feature++) {
+      const mean = outputs.reduce((sum, values, k) => sum + p[k] * values[feature], 0);
+      outputs.forEach((values, k) => (moved[k][feature] += weight * p[k] * (values[feature] - mean)));
+    }
+  }
+  const [from, to] = [probabilitiesOf(base), probabilitiesOf(score)];
+  outputs.forEach((values, k) => {
+    // The small error of the integration is shared out by size, so that the parts add up exactly.
+    const error = to[k] - from[k] - moved[k].reduce((sum, value) => sum + value, 0);
+    const size = moved[k].reduce((sum, value) => sum + Math.abs(value), 0);
+    values.set(moved[k].map((value) => (size === 0 ? 0 : value + (error * Math.abs(value)) / size)));
+    values[features] = size === 0 ? to[k] : from[k];
+  });
+}
+
+export function blendKind(member: ModelKind<SingleModel>): ModelKind<BlendModel> {
+  const contributionsToPrediction = (model: SingleModel, problem: Problem, matrix: Matrix): Float64Array => {
+    const { scale, values } = member.contributions(model, problem, matrix);
+    const [outputs, width] = [outputCount(problem), problem.features.length + 1];
+    for (let row = 0; scale === 'logit' && row < matrix.rows; row++) {
+      const start = row * outputs * width;
+      toProbabilityScale(
+        Array.from({ length: outputs }, (_, k) =>
+          values.subarray(start + k * width, start + (k + 1) * width),
+        ),
+      );
+    }
+    return values;
+  };
+  return {
+    predict: (blend, problem, matrix) =>
+      weightedSum(blend, (model) => member.predict(model, problem, matrix)),
+    contributions: (blend, problem, matrix) => ({
+      scale: 'prediction',
+      values: weightedSum(blend, (model) => contributionsToPrediction(model, problem, matrix)),
+    }),
+    importance(blend, problem) {
+      const shares = [...weightedSum(blend, (model) => member.importance(model, problem))];
+      const total = shares.reduce((sum, share) => sum + share, 0);
+      return shares.map((share) => (total === 0 ? 0 : share / total));
+    },
+    describe: (blend, problem) =>
+      blend.members
+        .map(
+          ({ weight, model }, i) =>
+            `Member ${i + 1}, weight ${weight.toFixed(3)}\n${member.describe(model, problem)}`,
+        )
+        .join('\n\n'),
+  };
+}
