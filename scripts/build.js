@@ -39,6 +39,13 @@ await build({
   target: 'node20',
   logLevel: 'warning',
 });
+await build({
+  entryPoints: ['shared/report/styles/report.css'],
+  outdir: 'dist/report',
+  bundle: true,
+  minify: true,
+  logLevel: 'warning',
+});
 for (const entry of sources.filter((file) => file.endsWith(path.join('kernel', 'index.ts')))) {
   await compileKernel(entry);
 }

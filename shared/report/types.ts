@@ -1,8 +1,13 @@
-import type { Frame } from '../ingest/frame.js';
+import type { Warning } from '../errors.js';
 import type { ColumnProfile } from '../explore/types.js';
+import type { Frame } from '../ingest/frame.js';
 import type { Matrix } from '../learners/types.js';
-import type { ScoredRows } from '../metrics/types.js';
+import type { MetricName, ScoredRows } from '../metrics/types.js';
 import type { ModelFile } from '../model/model-file.js';
+import type { ChartSpec, Recipe } from '../recipe/schema.js';
+import type { ActivityRecord, SucceededRun } from '../runs/types.js';
+import type { Point } from './charts/plot.js';
+import type { Histogram } from './distribution.js';
 
 /** What `diagnoseModel` works from. */
 export interface DiagnosisInput {
@@ -20,4 +25,81 @@ export interface DataOverview {
   columns: ColumnProfile[];
   /** A uniform sample of those rows. */
   sample: Frame;
+}
+
+export type Intervals = Partial<Record<MetricName, [low: number, high: number]>>;
+
+export interface BinaryDiagnostics {
+  /** False positive rate and true positive rate. */
+  roc: Point[];
+  /** Recall and precision. */
+  precisionRecall: Point[];
+  positiveShare: number;
+  /** What follows from calling a row positive when its probability is above the threshold. */
+  thresholds: {
+    threshold: number;
+    flagged: number | null;
+    /** Null when no row is flagged. */
+    precision: number | null;
+    recall: number | null;
+    f1: number | null;
+  }[];
+}
+
+export interface RegressionDiagnostics {
+  /** Predicted and actual, for a sample of the rows. */
+  points: Point[];
+  /** Actual on predicted, over all scored rows. Null when every prediction is the same. */
+  line: { slope: number; intercept: number } | null;
+  residuals: Histogram;
+}
+
+export interface Dependence {
+  /** An index into the model's features. */
+  feature: number;
+  /** The values, or the indexes of the levels, that the feature was set to. */
+  grid: number[];
+  /** The mean prediction at each of them. `output` is the class, for a multiclass model. */
+  curves: { output: number; values: number[] }[];
+}
+
+/** What a report shows of a model beyond the run's result. Plain JSON, of bounded size. */
+export interface ModelDiagnostics {
+  /** The test rows that the curves are drawn from. */
+  scoredRows: number;
+  /** 95% bootstrap intervals of the test metrics. Empty when there are too few test rows. */
+  intervals: Intervals;
+  binary?: BinaryDiagnostics;
+  regression?: RegressionDiagnostics;
+  /** Mean predicted probability and observed share, by bin. For multiclass, those of the predicted class. */
+  calibration?: Point[];
+  /** The model's own measure: one share per feature. */
+  importance: number[];
+  /** How much worse the model's metric gets when a feature is shuffled, worst first. */
+  permutation?: { rows: number; losses: { feature: number; loss: number }[] };
+  dependence?: { rows: number; features: Dependence[] };
+}
+
+export interface OwnChart {
+  spec: ChartSpec;
+  result: Frame | { error: string };
+  /** True when the query gave more rows than `result` holds. */
+  truncated?: boolean;
+}
+
+export interface RunReportInput {
+  run: SucceededRun;
+  recipe: Recipe;
+  data: DataOverview;
+  models: { model: ModelFile; diagnostics: ModelDiagnostics }[];
+  activities: ActivityRecord[];
+  charts: OwnChart[];
+  /** The memory that each activity is charged for. Default: 2 GB, the default size of a Flex Consumption instance. */
+  activityGigabytes?: number;
+}
+
+export interface DataReportInput {
+  title: string;
+  data: DataOverview;
+  warnings: Warning[];
 }

@@ -1,0 +1,81 @@
+import { spellValue, type Column } from '../ingest/frame.js';
+import { quantile, sortFinite } from './distribution.js';
+
+export interface Group {
+  label: string;
+  rows: number[];
+}
+
+/** The rows of each value, commonest first. Missing values form a group too. */
+export function groupByValue(column: Column): Group[] {
+  const keys = column.type === 'text' ? column.codes : column.values;
+  const groups = new Map<number, number[]>();
+  for (let row = 0; row < keys.length; row++) {
+    const rows = groups.get(keys[row]);
+    if (rows) rows.push(row);
+    else groups.set(keys[row], [row]);
+  }
+  return [...groups]
+    .map(([, rows]) => ({ label: cellText(column, rows[0]) ?? '(missing)', rows }))
+    .sort((a, b) => b.rows.length - a.rows.length);
+}
+
+/** Null for a missing value. */
+export function cellText(column: Column, row: number): string | null {
+  if (column.type === 'text') return column.dictionary[column.codes[row]] ?? null;
+  return Number.isNaN(column.values[row]) ? null : spellValue(column.type, column.values[row]);
+}
+
+const BANDS = 10;
+/** Enough to rank columns, and few enough that a wide table stays quick. */
+const RANKING_ROWS = 2000;
+
+/** For some evenly spaced rows: the code of the text, or the decile of the number. -1 is missing. */
+function groupCodes(column: Column, stride: number): Int32Array {
+  const cells = column.type === 'text' ? column.codes : column.values;
+  const picked = new Float64Array(Math.ceil(cells.length / stride)).map((_, i) => cells[i * stride]);
+  if (column.type === 'text') return new Int32Array(picked);
+  const sorted = sortFinite(picked);
+  const edges = Array.from({ length: BANDS - 1 }, (_, i) => quantile(sorted, (i + 1) / BANDS));
+  return new Int32Array(picked.length).map((_, i) => {
+    let band = 0;
+    while (band < edges.length && picked[i] > edges[band]) band++;
+    return Number.isNaN(picked[i]) ? -1 : band;
+  });
+}
+
+/**
+ * The share of the label's variance that lies between the column's groups, less what so many groups would explain by
+ * chance (epsilon squared). Classes count as one indicator each. Unlike a correlation, it sees curves and categories.
+ */
+export function association(column: Column, label: Float64Array, classCount: number): number {
+  const stride = Math.ceil(label.length / RANKING_ROWS);
+  const codes = groupCodes(column, stride);
+  const origin = label.find(Number.isFinite) ?? 0;
+  const newGroup = (): { rows: number; sums: Float64Array } => ({
+    rows: 0,
+    sums: new Float64Array(classCount || 1),
+  });
+  const all = newGroup();
+  const groups = new Map<number, typeof all>();
+  let squares = 0;
+  for (let i = 0; i < codes.length; i++) {
+    const y = label[i * stride];
+    if (!Number.isFinite(y)) continue;
+    let group = groups.get(codes[i]);
+    if (!group) groups.set(codes[i], (group = newGroup()));
+    const slot = classCount ? y : 0;
+    const amount = classCount ? 1 : y - origin;
+    group.rows++;
+    group.sums[slot] += amount;
+    all.rows++;
+    all.sums[slot] += amount;
+    squares += amount ** 2;
+  }
+  const explained = ({ rows, sums }: typeof all): number =>
+    sums.reduce((total, s) => total + s ** 2, 0) / rows;
+  const total = squares - explained(all);
+  if (!(total > 0) || all.rows <= groups.size) return 0;
+  const within = [...groups.values()].reduce((rest, group) => rest - explained(group), squares);
+  return 1 - within / (all.rows - groups.size) / (total / (all.rows - 1));
+}

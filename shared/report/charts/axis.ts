@@ -1,0 +1,127 @@
+import { roundStep } from '../distribution.js';
+import { clip, formatFixed, formatNumber } from '../format.js';
+
+export interface Axis {
+  label: string;
+  domain: [number, number];
+  /** Where a value lies along the axis, from 0 to 1. */
+  position(value: number): number;
+  ticks: { value: number; text: string }[];
+}
+
+/** Five labels of this many characters still fit side by side on a phone. */
+const SHORT_LABEL = 6;
+
+function extent(values: Iterable<number>): [number, number] {
+  let low = Infinity;
+  let high = -Infinity;
+  for (const value of values) {
+    if (!Number.isFinite(value)) continue;
+    low = Math.min(low, value);
+    high = Math.max(high, value);
+  }
+  if (low > high) return [0, 1];
+  if (high - low > Math.abs(high) * 1e-12) return [low, high];
+  return low === 0 ? [0, 1] : [low - Math.abs(low) / 10, high + Math.abs(high) / 10];
+}
+
+function scaled(label: string, [low, high]: [number, number], ticks: Axis['ticks']): Axis {
+  return { label, domain: [low, high], position: (value) => (value - low) / (high - low), ticks };
+}
+
+function tickText(value: number, step: number, largest: number): string {
+  if (value === 0) return '0';
+  if (largest >= 1e12 || largest < 1e-4) return formatNumber(value, 3);
+  const [unit, suffix] =
+    largest >= 1e9 ? [1e9, 'B'] : largest >= 1e6 ? [1e6, 'M'] : largest >= 1e4 ? [1e3, 'k'] : [1, ''];
+  const text = formatFixed(value / unit, Math.max(0, -Math.floor(Math.log10(step / unit) + 1e-9)));
+  // Four whole digits are often a year.
+  return text.replace(/^(\d),(\d{3})$/, '$1$2') + suffix;
+}
+
+function multiplesIn([low, high]: [number, number], step: number): number[] {
+  const first = Math.ceil(low / step - 1e-9);
+  const count = Math.floor(high / step + 1e-9) - first + 1;
+  return Array.from({ length: count }, (_, i) => (first + i) * step);
+}
+
+export interface AxisOptions {
+  /** End at the values themselves instead of the next round number. */
+  tight?: boolean;
+  /** Put ticks on whole numbers only. */
+  whole?: boolean;
+  percent?: boolean;
+  /** The most gaps between ticks. Default: 5. */
+  gaps?: number;
+}
+
+export function linearAxis(label: string, values: Iterable<number>, options: AxisOptions = {}): Axis {
+  const { tight, whole, percent, gaps = 5 } = options;
+  const [low, high] = extent(values);
+  const step = Math.max(whole ? 1 : 0, roundStep((high - low) / gaps));
+  const domain: [number, number] = tight
+    ? [low, high]
+    : [Math.floor(low / step + 1e-9) * step, Math.ceil(high / step - 1e-9) * step];
+  const largest = Math.max(Math.abs(low), Math.abs(high));
+  const ticks = multiplesIn(domain, step).map((value) => ({
+    value,
+    text: percent ? `${tickText(100 * value, 100 * step, 100)}%` : tickText(value, step, largest),
+  }));
+  const crowded = ticks.length > 3 && ticks.some(({ text }) => text.length > SHORT_LABEL);
+  return scaled(label, domain, crowded ? ticks.filter((_, i) => i % 2 === 0) : ticks);
+}
+
+export function unitAxis(label: string): Axis {
+  return linearAxis(label, [0, 1]);
+}
+
+/** For positive values that span powers of ten. */
+export function logAxis(label: string, values: number[]): Axis {
+  const powers = linearAxis(label, values.map(Math.log10), { whole: true, gaps: 4 });
+  return {
+    label,
+    domain: [10 ** powers.domain[0], 10 ** powers.domain[1]],
+    position: (value) => powers.position(Math.log10(value)),
+    ticks: powers.ticks.map(({ value }) => ({ value: 10 ** value, text: formatNumber(10 ** value) })),
+  };
+}
+
+/** The values 0, 1, 2... stand for the names. Of many names, only some are shown. */
+export function namedAxis(label: string, names: string[]): Axis {
+  const longest = Math.max(...names.map((name) => Math.min(name.length, 12)));
+  const every = Math.ceil(names.length / Math.floor(36 / (longest + 1)));
+  const ticks = names.map((name, value) => ({ value, text: clip(name, 12) }));
+  return scaled(
+    label,
+    [-0.5, names.length - 0.5],
+    ticks.filter(({ value }) => value % every === 0),
+  );
+}
+
+const MINUTE = 60_000;
+export const DAY = 1440 * MINUTE;
+const CLOCK_STEPS = [1, 5, 15, 30, 60, 180, 360, 720, 1440, 2880, 10_080, 20_160].map((n) => n * MINUTE);
+const TIME_GAPS = 4;
+
+/** For milliseconds since 1970. Ticks fall on round hours, days, months or years. */
+export function timeAxis(label: string, values: Iterable<number>): Axis {
+  const [low, high] = extent(values);
+  const spelled = (times: number[], from: number, to: number): Axis['ticks'] =>
+    times.map((value) => ({ value, text: new Date(value).toISOString().slice(from, to) }));
+
+  const step = CLOCK_STEPS.find((size) => (high - low) / size <= TIME_GAPS);
+  if (step !== undefined) {
+    const times = multiplesIn([low, high], step);
+    const day = new Date(low).toISOString();
+    return step < DAY
+      ? scaled(`${label}, from ${day.slice(0, 10)}`, [low, high], spelled(times, 11, 16))
+      : scaled(`${label}, from ${day.slice(0, 4)}`, [low, high], spelled(times, 5, 10));
+  }
+  const monthOf = (time: number): number =>
+    (new Date(time).getUTCFullYear() - 1970) * 12 + new Date(time).getUTCMonth();
+  const months: [number, number] = [monthOf(low - 1) + 1, monthOf(high)];
+  const gap = (months[1] - months[0] + 1) / TIME_GAPS;
+  const monthStep = [1, 2, 3, 6].find((size) => size >= gap) ?? 12 * Math.max(1, roundStep(gap / 12));
+  const times = multiplesIn(months, monthStep).map((month) => Date.UTC(1970, month));
+  return scaled(label, [low, high], spelled(times, 0, monthStep < 12 ? 7 : 4));
+}

@@ -1,0 +1,103 @@
+import { outputCount } from '../../learners/types.js';
+import { predictedClass } from '../../metrics/index.js';
+import type { ScoredRows } from '../../metrics/types.js';
+import { sortFinite } from '../distribution.js';
+
+/** Rows that every metric treats almost alike, merged into one row with their mean values and total weight. */
+export interface Cells extends ScoredRows {
+  weight: Float64Array;
+  /** Kish's effective number of rows in each cell: their count, when all weigh the same. */
+  size: Float64Array;
+}
+
+/** Quantiles that crowd towards both ends, where single rows can move a metric. */
+function edgesOf(values: Float64Array, count: number): number[] {
+  const sorted = sortFinite(values);
+  if (sorted.length === 0) return [];
+  return Array.from({ length: count + 1 }, (_, i) => {
+    const share = 1 / (1 + ((count - i) / i) ** 3);
+    return sorted[Math.round(share * (sorted.length - 1))];
+  });
+}
+
+/** Numbers the gaps between the edges, and each edge itself, so that tied values are never mixed with others. */
+function bandsOf(values: Float64Array, edgeList: number[]): { bands: Int32Array; count: number } {
+  const edges = Float64Array.from(new Set(edgeList)).sort();
+  const bands = new Int32Array(values.length);
+  for (let row = 0; row < values.length; row++) {
+    let low = 0;
+    let high = edges.length;
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (edges[middle] < values[row]) low = middle + 1;
+      else high = middle;
+    }
+    bands[row] = 2 * low + (low < edges.length && edges[low] === values[row] ? 1 : 0);
+  }
+  return { bands, count: 2 * edges.length + 1 };
+}
+
+/** Rows with the same key share a cell. */
+function cellKeys(rows: ScoredRows): (row: number) => number {
+  const { task, classCount, label, prediction } = rows;
+  const perRow = (valueOf: (row: number) => number): Float64Array => {
+    const values = new Float64Array(label.length);
+    for (let row = 0; row < values.length; row++) values[row] = valueOf(row);
+    return values;
+  };
+  if (task === 'binary') {
+    const edges = [0, 1].flatMap((side) =>
+      edgesOf(
+        perRow((row) => (label[row] === side ? prediction[row] : NaN)),
+        24,
+      ),
+    );
+    const { bands } = bandsOf(prediction, [...edges, 0.5]);
+    return (row) => 2 * bands[row] + label[row];
+  }
+  if (task === 'regression') {
+    const residuals = perRow((row) => label[row] - prediction[row]);
+    const errors = bandsOf(residuals, [...edgesOf(residuals, 24), 0]);
+    const { bands } = bandsOf(label, edgesOf(label, 12));
+    return (row) => bands[row] * errors.count + errors.bands[row];
+  }
+  const ofActual = perRow((row) => prediction[row * classCount + label[row]]);
+  const { bands } = bandsOf(ofActual, edgesOf(ofActual, 16));
+  return (row) => (bands[row] * classCount + label[row]) * classCount + predictedClass(rows, row);
+}
+
+/** Condenses any number of rows into some hundreds of cells. */
+export function condense(rows: ScoredRows): Cells {
+  const outputs = outputCount(rows);
+  const keyOf = cellKeys(rows);
+  const cells = new Map<
+    number,
+    { weight: number; squares: number; label: number; prediction: Float64Array }
+  >();
+  for (let row = 0; row < rows.label.length; row++) {
+    const weight = rows.weight ? rows.weight[row] : 1;
+    if (Number.isNaN(rows.label[row]) || !(weight > 0)) continue;
+    const key = keyOf(row);
+    let cell = cells.get(key);
+    if (!cell)
+      cells.set(key, (cell = { weight: 0, squares: 0, label: 0, prediction: new Float64Array(outputs) }));
+    cell.weight += weight;
+    cell.squares += weight * weight;
+    // A running mean of equal values is exactly that value, which keeps ties tied.
+    const step = weight / cell.weight;
+    cell.label += step * (rows.label[row] - cell.label);
+    for (let k = 0; k < outputs; k++)
+      cell.prediction[k] += step * (rows.prediction[row * outputs + k] - cell.prediction[k]);
+  }
+  const list = [...cells.values()];
+  const prediction = new Float64Array(list.length * outputs);
+  list.forEach((cell, i) => prediction.set(cell.prediction, i * outputs));
+  return {
+    task: rows.task,
+    classCount: rows.classCount,
+    prediction,
+    label: Float64Array.from(list, ({ label }) => label),
+    weight: Float64Array.from(list, ({ weight }) => weight),
+    size: Float64Array.from(list, ({ weight, squares }) => (weight * weight) / squares),
+  };
+}

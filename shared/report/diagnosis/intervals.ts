@@ -1,0 +1,67 @@
+// A Poisson bootstrap gives each row a Poisson(1) number of copies, so a cell of n like rows gets Poisson(n) copies.
+// Resampling cells instead of rows therefore costs the same for a thousand test rows as for ten million.
+import { outputCount } from '../../learners/types.js';
+import { computeMetrics } from '../../metrics/index.js';
+import { lowerIsBetter, TASK_METRICS, type Metrics, type ScoredRows } from '../../metrics/types.js';
+import { quantile, sortFinite } from '../distribution.js';
+import type { Intervals } from '../types.js';
+import { condense, type Cells } from './cells.js';
+import { drawPoisson, type Random } from './random.js';
+
+/** With fewer rows, a bootstrap is far too sure of itself. */
+const MIN_ROWS = 20;
+const REPLICATES = 200;
+
+function resample(cells: Cells, growth: number, random: Random): ScoredRows {
+  const outputs = outputCount(cells);
+  const label = cells.label.slice();
+  const weight = cells.weight.slice();
+  const prediction = cells.prediction.slice();
+  let kept = 0;
+  for (let cell = 0; cell < label.length; cell++) {
+    const copies = drawPoisson(cells.size[cell] * growth, random);
+    if (copies === 0) continue;
+    label[kept] = label[cell];
+    weight[kept] = (weight[cell] * copies) / cells.size[cell];
+    for (let k = 0; k < outputs; k++) prediction[kept * outputs + k] = prediction[cell * outputs + k];
+    kept++;
+  }
+  return {
+    task: cells.task,
+    classCount: cells.classCount,
+    label: label.subarray(0, kept),
+    weight: weight.subarray(0, kept),
+    prediction: prediction.subarray(0, kept * outputs),
+  };
+}
+
+/**
+ * 95% percentile intervals.
+ * @param scored The test rows, or a uniform sample of them.
+ * @param test The number of all test rows, and their metrics, on which the intervals are centred.
+ */
+export function bootstrapIntervals(
+  scored: ScoredRows,
+  test: { rows: number; metrics: Metrics },
+  random: Random,
+): Intervals {
+  if (scored.label.length < MIN_ROWS) return {};
+  const cells = condense(scored);
+  const growth = Math.max(1, test.rows / scored.label.length);
+  const centres = computeMetrics(cells);
+  const replicates = Array.from({ length: REPLICATES }, () =>
+    computeMetrics(resample(cells, growth, random)),
+  );
+
+  const intervals: Intervals = {};
+  for (const metric of TASK_METRICS[scored.task]) {
+    const [score, centre] = [test.metrics[metric], centres[metric]];
+    const sorted = sortFinite(replicates.map((metrics) => metrics[metric] ?? NaN));
+    if (typeof score !== 'number' || typeof centre !== 'number' || sorted.length < REPLICATES / 2) continue;
+    const [least, most] = [metric === 'r2' ? -Infinity : 0, lowerIsBetter(metric) ? Infinity : 1];
+    const end = (share: number): number =>
+      Math.min(most, Math.max(least, score + quantile(sorted, share) - centre));
+    intervals[metric] = [end(0.025), end(0.975)];
+  }
+  return intervals;
+}

@@ -1,0 +1,87 @@
+// Written without Intl: its first use takes longer than drawing a report, and its output depends on the machine.
+import type { Params } from '../learners/types.js';
+import type { MetricName } from '../metrics/types.js';
+
+export const NO_VALUE = '–';
+
+export const METRIC_LABELS: Record<MetricName, string> = {
+  auc: 'AUC',
+  aucPr: 'PR AUC',
+  logLoss: 'Log loss',
+  f1: 'F1',
+  precision: 'Precision',
+  recall: 'Recall',
+  accuracy: 'Accuracy',
+  rmse: 'RMSE',
+  mae: 'MAE',
+  r2: 'R²',
+};
+
+function typeset(digits: string): string {
+  return digits
+    .replace(/^-(?=[0.]*$)/, '')
+    .replace(/\d{4,}(?=\.|$)/, (run, at: number) =>
+      digits[at - 1] === '.' ? run : run.replace(/\B(?=(\d{3})+$)/g, ','),
+    )
+    .replace(/-/g, '−');
+}
+
+export function formatFixed(value: number, decimals: number): string {
+  return typeset(value.toFixed(Math.min(decimals, 20)));
+}
+
+export function formatCount(value: number): string {
+  return formatFixed(value, 0);
+}
+
+/** So many significant digits, without trailing zeros. Whole digits are never rounded away. */
+export function formatNumber(value: number | null | undefined, digits = 4): string {
+  if (value === null || value === undefined || !Number.isFinite(value)) return NO_VALUE;
+  const size = Math.abs(value);
+  if (size !== 0 && (size < 1e-4 || size >= 1e12)) {
+    return typeset(value.toExponential(Math.min(digits, 3) - 1).replace(/\.?0*e\+?/, 'e'));
+  }
+  return size >= 10 ** digits ? formatCount(value) : typeset(String(Number(value.toPrecision(digits))));
+}
+
+/** Keeps trailing zeros, so that scores line up in a column. */
+export function formatScore(metric: MetricName, value: number | null | undefined): string {
+  if (value === null || value === undefined) return NO_VALUE;
+  const size = Math.abs(value);
+  if (metric !== 'rmse' && metric !== 'mae' && size < 10) return formatFixed(value, 4);
+  if (size < 1e-4 || size >= 1e12) return formatNumber(value);
+  return formatFixed(value, Math.max(0, 3 - Math.floor(Math.log10(size))));
+}
+
+/** Never shows 0% or 100% for a share that is neither. */
+export function formatShare(share: number | null | undefined): string {
+  if (share === null || share === undefined || !Number.isFinite(share)) return NO_VALUE;
+  if (share > 0 && share < 0.001) return '<0.1%';
+  if (share < 1 && share > 0.999) return '>99.9%';
+  return `${formatFixed(100 * share, share === 0 || share === 1 ? 0 : 1)}%`;
+}
+
+export function formatDuration(seconds: number): string {
+  if (seconds < 0.9995) return `${Math.round(seconds * 1000)} ms`;
+  if (seconds < 59.95) return `${seconds.toFixed(1)} s`;
+  const whole = Math.round(seconds);
+  if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
+  return `${Math.floor(whole / 3600)} h ${Math.floor(whole / 60) % 60} min`;
+}
+
+export function formatParams(params: Params): string {
+  return Object.entries(params)
+    .map(([name, value]) => `${name}\u00a0${typeof value === 'number' ? formatNumber(value, 3) : value}`)
+    .join(', ');
+}
+
+/** "1 row", "1,200 rows". */
+export function countOf(count: number, singular: string, plural = `${singular}s`): string {
+  return `${formatCount(count)} ${count === 1 ? singular : plural}`;
+}
+
+/** Bounds text from the user's data, of which one cell can hold megabytes. */
+export function clip(text: string, length = 80): string {
+  if (text.length <= length) return text;
+  return `${text.slice(0, length - 1).replace(/[\ud800-\udbff]$/, '')}…`;
+}

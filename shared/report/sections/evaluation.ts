@@ -1,0 +1,202 @@
+import { lowerIsBetter, TASK_METRICS, type MetricName } from '../../metrics/types.js';
+import { linearAxis, unitAxis } from '../charts/axis.js';
+import { histogramPlot, lineWithin, plot, type Mark, type Point } from '../charts/plot.js';
+import { bulkRange, sortFinite } from '../distribution.js';
+import {
+  clip,
+  countOf,
+  formatCount,
+  formatNumber,
+  formatScore,
+  formatShare,
+  METRIC_LABELS,
+  NO_VALUE,
+} from '../format.js';
+import { html, type Content, type Html } from '../html.js';
+import { figure, figures, note, table } from '../layout.js';
+import type { BinaryDiagnostics, RegressionDiagnostics } from '../types.js';
+import { confusionFigure, mistakesFigure, recallFigure, SMALL_MATRIX } from './confusion.js';
+import { intervalText, type ReportedModel } from './summary.js';
+import { classNames, positiveCase } from './target.js';
+
+const MEANINGS: Record<MetricName, string> = {
+  auc: 'How often a positive row is ranked above a negative one',
+  aucPr: 'Precision, averaged over all levels of recall',
+  logLoss: 'How far the probabilities are from what happened',
+  accuracy: 'The share of rows classed correctly',
+  precision: 'Of the rows given a class, the share that have it',
+  recall: 'Of the rows that have a class, the share given it',
+  f1: 'The harmonic mean of precision and recall',
+  rmse: 'The typical error, with large ones counting more',
+  mae: 'The average error',
+  r2: "The share of the target's variance that is explained",
+};
+
+const guide = (...points: Point[]): Mark => ({ shape: 'guide', points });
+const DIAGONAL = guide([0, 0], [1, 1]);
+
+function metricsTable({ result, diagnostics }: ReportedModel): Html {
+  return table(TASK_METRICS[result.task], [
+    { heading: 'Metric', kind: 'name', cell: (metric) => METRIC_LABELS[metric] },
+    {
+      heading: 'Model',
+      kind: 'number',
+      cell: (metric) => html`<b>${formatScore(metric, result.best.test[metric])}</b>`,
+    },
+    {
+      heading: '95% interval',
+      kind: 'number',
+      cell: (metric) => intervalText(diagnostics, metric) ?? NO_VALUE,
+    },
+    { heading: 'Baseline', kind: 'number', cell: (metric) => formatScore(metric, result.baseline[metric]) },
+    {
+      heading: 'Meaning',
+      kind: 'wide',
+      cell: (metric) =>
+        html`<small>${MEANINGS[metric]}${lowerIsBetter(metric) && '; lower is better'}</small>`,
+    },
+  ]);
+}
+
+function calibrationFigure(points: Point[], outcome: string): Html {
+  return figure(
+    'Calibration',
+    plot(unitAxis('Predicted probability'), unitAxis(outcome), [
+      DIAGONAL,
+      { shape: 'line', points },
+      { shape: 'dots', points },
+    ]),
+    'On the diagonal, probabilities can be taken at face value.',
+  );
+}
+
+function curveFigures({ roc, precisionRecall, positiveShare }: BinaryDiagnostics): Html[] {
+  if (roc.length === 0) return [];
+  return [
+    figure(
+      'ROC curve',
+      plot(unitAxis('False positive rate'), unitAxis('True positive rate'), [
+        DIAGONAL,
+        { shape: 'area', points: roc },
+        { shape: 'line', points: roc },
+      ]),
+      'The dashed line is guessing. The shaded area is the AUC.',
+    ),
+    figure(
+      'Precision and recall',
+      plot(unitAxis('Recall'), unitAxis('Precision'), [
+        guide([0, positiveShare], [1, positiveShare]),
+        { shape: 'line', points: precisionRecall },
+      ]),
+      `The dashed line is guessing: ${formatShare(positiveShare)} of the rows are positive.`,
+    ),
+  ];
+}
+
+function thresholdFigures({ thresholds }: BinaryDiagnostics): Html[] {
+  const lines = (['precision', 'recall', 'f1'] as const).map((metric, series): Mark => ({
+    shape: 'line',
+    series,
+    name: METRIC_LABELS[metric],
+    points: thresholds.map((row) => [row.threshold, row[metric] ?? NaN]),
+  }));
+  const listed = thresholds.filter(({ threshold }) => [0.1, 0.2, 0.3, 0.5, 0.7, 0.9].includes(threshold));
+  const columns = (['flagged', 'precision', 'recall'] as const).map((key) => ({
+    heading: key === 'flagged' ? 'Flagged' : METRIC_LABELS[key],
+    kind: 'number' as const,
+    cell: (row: (typeof listed)[number]) => formatShare(row[key]),
+  }));
+  return [
+    figure('Metrics by threshold', plot(unitAxis('Threshold'), unitAxis('Score'), lines)),
+    figure(
+      'Choosing a threshold',
+      table(listed, [{ heading: 'Above', cell: ({ threshold }) => threshold }, ...columns]),
+      'Predictions use 0.5. For another, compare the probability with it.',
+    ),
+  ];
+}
+
+function regressionFigures(
+  { points, line, residuals }: RegressionDiagnostics,
+  { result }: ReportedModel,
+): Html[] {
+  const rangeOf = (values: number[]): number[] => bulkRange(sortFinite(values));
+  const both = [
+    ...rangeOf(points.map(([predicted]) => predicted)),
+    ...rangeOf(points.map(([, actual]) => actual)),
+  ];
+  const [x, y] = [linearAxis('Predicted', both), linearAxis(`Actual ${result.target}`, both)];
+  const errors = points.map(([predicted, actual]): Point => [predicted, actual - predicted]);
+  const shape = points.length > 100 ? 'cloud' : 'dots';
+  const dots = points.length < result.rows.test ? `A sample of ${countOf(points.length, 'row')}. ` : '';
+  const fitted = line ? `The solid line is fitted, with slope ${formatNumber(line.slope, 3)}; the` : 'The';
+  const spread = result.best.residuals;
+  return [
+    figure(
+      'Actual against predicted',
+      plot(x, y, [
+        { shape, points },
+        guide(...lineWithin(x, y, { slope: 1, intercept: 0 })),
+        { shape: 'line', series: 1, points: line ? lineWithin(x, y, line) : [] },
+      ]),
+      `${dots}${fitted} dashed line is a perfect model.`,
+    ),
+    figure(
+      'Residuals against predicted',
+      plot(x, linearAxis('Actual − predicted', [0, ...rangeOf(errors.map(([, error]) => error))]), [
+        { shape, points: errors },
+        guide([x.domain[0], 0], [x.domain[1], 0]),
+      ]),
+      `${dots}A curve or a funnel shows where the model is weak.`,
+    ),
+    figure(
+      'Distribution of residuals',
+      histogramPlot('Actual − predicted', residuals),
+      spread &&
+        `Median ${formatNumber(spread.median, 3)}, middle half ${formatNumber(spread.q1, 3)} to ${formatNumber(spread.q3, 3)}, extremes ${formatNumber(spread.min, 3)} and ${formatNumber(spread.max, 3)}.`,
+    ),
+  ];
+}
+
+function chartsOf(reported: ReportedModel): Content {
+  const { binary, regression, calibration } = reported.diagnostics;
+  if (regression) return figures(regressionFigures(regression, reported));
+  const names = classNames(reported.model.label);
+  const { confusion } = reported.result.best;
+  const matrix = confusion && confusionFigure(confusion, names);
+  if (binary) {
+    return figures([
+      ...curveFigures(binary),
+      calibration && calibrationFigure(calibration, 'Share that is positive'),
+      matrix,
+      ...thresholdFigures(binary),
+    ]);
+  }
+  const small = names.length <= SMALL_MATRIX;
+  return [
+    figures([
+      small ? matrix : confusion && mistakesFigure(confusion, names),
+      confusion && recallFigure(confusion, names),
+      calibration && calibrationFigure(calibration, 'Share that is right'),
+    ]),
+    !small && matrix,
+  ];
+}
+
+export function evaluationPart(reported: ReportedModel): Html {
+  const { model, result, diagnostics } = reported;
+  if (result.rows.test === 0)
+    return note(
+      `No rows were held out. Set split.test in the recipe to score ${clip(model.name)} on unseen rows.`,
+    );
+  const remarks = [
+    `Scored once on ${countOf(result.rows.test, 'row')} that took no part in the fit or the search.`,
+    result.task === 'binary' && `A row is positive where ${positiveCase(model.label)}.`,
+    Object.keys(diagnostics.intervals).length > 0
+      ? 'Intervals are from a bootstrap of those rows.'
+      : 'They are too few for an interval.',
+    diagnostics.scoredRows < result.rows.test &&
+      `Curves come from a sample of ${formatCount(diagnostics.scoredRows)}.`,
+  ];
+  return html`${note(remarks.filter(Boolean).join(' '))} ${metricsTable(reported)} ${chartsOf(reported)}`;
+}

@@ -1,0 +1,187 @@
+import type { Column, Frame, NumberColumn } from '../../ingest/frame.js';
+import type { ChartSpec } from '../../recipe/schema.js';
+import { cellText, groupByValue } from '../association.js';
+import { linearAxis, namedAxis, timeAxis, type Axis } from '../charts/axis.js';
+import { histogramPlot, plot, SERIES_COLOURS, type Mark, type Point } from '../charts/plot.js';
+import { barChart, BOX_KEY, boxChart } from '../charts/rows.js';
+import { boxOf, histogramOf, sortFinite, spreadIndexes } from '../distribution.js';
+import { clip, countOf, formatCount, formatNumber, NO_VALUE } from '../format.js';
+import { html, type Content, type Html } from '../html.js';
+import { figure, figures, table } from '../layout.js';
+import type { OwnChart } from '../types.js';
+
+const MAX_TABLE_COLUMNS = 12;
+const MAX_BOXES = 30;
+const MAX_DOTS = 1500;
+const DOT_SIZES = [3, 5, 7, 9, 12];
+
+/** The rows that each type draws. Past that, those that show a distribution take a sample and the others the start. */
+export const CHART_ROWS: Record<ChartSpec['type'], { limit: number; sampled: boolean }> = {
+  table: { limit: 50, sampled: false },
+  bar: { limit: 40, sampled: false },
+  line: { limit: 1000, sampled: false },
+  area: { limit: 1000, sampled: false },
+  scatter: { limit: MAX_DOTS, sampled: true },
+  histogram: { limit: 20_000, sampled: true },
+  box: { limit: 20_000, sampled: true },
+};
+
+const isNumeric = (column?: Column): column is NumberColumn => column !== undefined && column.type !== 'text';
+const isTime = ({ type }: Column): boolean => type === 'date' || type === 'timestamp';
+
+/** Why a query's columns do not suit its chart, or null when they do. */
+export function shapeProblem(type: ChartSpec['type'], { columns }: Frame): string | null {
+  if (type === 'table') return null;
+  if (type === 'histogram') return isNumeric(columns[0]) ? null : 'Select a number as the first column.';
+  if (isNumeric(columns[1])) return null;
+  const first = type === 'bar' || type === 'box' ? 'a category' : 'the x value';
+  return `Select ${first} as the first column and a number as the second.`;
+}
+
+function axisOf(column: Column, rows: number[]): { axis: Axis; at: (row: number) => number } {
+  if (column.type !== 'text') {
+    const axis = isTime(column)
+      ? timeAxis(column.name, column.values)
+      : linearAxis(column.name, column.values, { whole: column.type !== 'number' });
+    return { axis, at: (row) => column.values[row] };
+  }
+  const codes = [...new Set(rows.map((row) => column.codes[row]))];
+  const names = codes.map((code) => column.dictionary[code] ?? '(missing)');
+  return { axis: namedAxis(column.name, names), at: (row) => codes.indexOf(column.codes[row]) };
+}
+
+/** A third column of text splits the rows into series. Otherwise every column of numbers is a series. */
+function seriesOf(
+  [, ...columns]: Column[],
+  rows: number[],
+): { name: string; values: Float64Array; rows: number[] }[] {
+  const numbers = columns.filter(isNumeric);
+  if (columns[1]?.type !== 'text') return numbers.map(({ name, values }) => ({ name, values, rows }));
+  return groupByValue(columns[1]).map((group) => ({
+    name: group.label,
+    values: numbers[0].values,
+    rows: group.rows,
+  }));
+}
+
+function dotsBySize(points: Point[], { values }: NumberColumn): Mark[] {
+  const sorted = sortFinite(values);
+  const range = sorted[sorted.length - 1] - sorted[0];
+  const stepOf = (row: number): number =>
+    Math.round((DOT_SIZES.length - 1) * Math.sqrt((values[row] - sorted[0]) / range)) || 0;
+  return DOT_SIZES.map((size, step) => ({
+    shape: 'cloud',
+    size,
+    points: points.filter((_, row) => stepOf(row) === step),
+  }));
+}
+
+function xyChart(type: 'line' | 'area' | 'scatter', { columns }: Frame, rows: number[]): [Html, string] {
+  const x = axisOf(columns[0], rows);
+  const sizes = type === 'scatter' && isNumeric(columns[2]) ? columns[2] : null;
+  const all = seriesOf(sizes ? columns.slice(0, 2) : columns, rows);
+  const marks = all.slice(0, SERIES_COLOURS).flatMap((one, series): Mark[] => {
+    const points = one.rows.map((row): Point => [x.at(row), one.values[row]]);
+    if (sizes) return dotsBySize(points, sizes);
+    const name = all.length > 1 ? one.name : undefined;
+    if (type === 'scatter') return [{ shape: rows.length > 100 ? 'cloud' : 'dots', points, series, name }];
+    const line = points.filter((point) => point.every(Number.isFinite)).sort((a, b) => a[0] - b[0]);
+    const drawn: Mark = { shape: line.length > 1 ? 'line' : 'dots', points: line, series, name };
+    return type === 'area' ? [{ shape: 'area', points: line, series }, drawn] : [drawn];
+  });
+  const heights = marks.flatMap(({ points }) => points.map(([, y]) => y));
+  const label = all.length > 1 && columns[2].type !== 'text' ? '' : columns[1].name;
+  const remarks = [
+    sizes && `Larger dots have a larger ${clip(sizes.name)}.`,
+    all.length > SERIES_COLOURS && `${SERIES_COLOURS} of ${all.length} series are shown.`,
+  ];
+  const y = linearAxis(label, type === 'area' ? [0, ...heights] : heights);
+  return [plot(x.axis, y, marks), remarks.filter(Boolean).join(' ')];
+}
+
+function resultTable({ columns }: Frame, rows: number[]): [Html, string] {
+  const shown = columns.slice(0, MAX_TABLE_COLUMNS).map((column) => ({
+    heading: clip(column.name, 40),
+    kind: column.type === 'number' || column.type === 'integer' ? ('number' as const) : undefined,
+    cell: (row: number) =>
+      column.type === 'number'
+        ? formatNumber(column.values[row])
+        : clip(cellText(column, row) ?? NO_VALUE, 40),
+  }));
+  return [
+    table(rows, shown),
+    shown.length < columns.length ? `The first ${shown.length} columns are shown.` : '',
+  ];
+}
+
+function boxes({ columns }: Frame): [Html, string] {
+  const { name, values } = columns[1] as NumberColumn;
+  const [category] = columns;
+  const all = groupByValue(category);
+  const groups = all.slice(0, MAX_BOXES);
+  if (isNumeric(category)) groups.sort((a, b) => category.values[a.rows[0]] - category.values[b.rows[0]]);
+  const drawn = groups.flatMap(({ label, rows }) => {
+    const sorted = sortFinite(rows.map((row) => values[row]));
+    return sorted.length > 0 ? [{ label, box: boxOf(sorted) }] : [];
+  });
+  const remark =
+    all.length > MAX_BOXES ? ` The ${MAX_BOXES} commonest of ${formatCount(all.length)} are shown.` : '';
+  return [boxChart(name, drawn), BOX_KEY + remark];
+}
+
+function draw(type: ChartSpec['type'], frame: Frame): [chart: Content, remark: string] {
+  const rows = spreadIndexes(frame.rows, frame.rows);
+  switch (type) {
+    case 'table':
+      return resultTable(frame, rows);
+    case 'bar': {
+      const { values } = frame.columns[1] as NumberColumn;
+      const bars = rows.map((row) => ({
+        label: cellText(frame.columns[0], row) ?? '(missing)',
+        value: values[row],
+      }));
+      return [barChart(bars), `${clip(frame.columns[1].name)} by ${clip(frame.columns[0].name)}.`];
+    }
+    case 'histogram': {
+      const column = frame.columns[0] as NumberColumn;
+      const sorted = sortFinite(column.values);
+      if (sorted.length === 0) return [null, 'Every value is missing.'];
+      const histogram = histogramOf(sorted);
+      const remark = histogram.outside > 0 ? `Not shown: ${countOf(histogram.outside, 'far value')}.` : '';
+      return [histogramPlot(column.name, histogram, isTime(column)), remark];
+    }
+    case 'box':
+      return boxes(frame);
+    default:
+      return xyChart(type, frame, rows);
+  }
+}
+
+function ownChart({ spec, result, truncated }: OwnChart): Html {
+  const failed = (reason: string): Html =>
+    figure(
+      spec.title,
+      html`<p class="failure">This chart could not be drawn. ${clip(reason, 600)}</p>
+        <pre>${clip(spec.sql, 600)}</pre>`,
+    );
+  if ('error' in result) return failed(result.error);
+  const problem = shapeProblem(spec.type, result);
+  if (problem) return failed(problem);
+  if (result.rows === 0) return figure(spec.title, null, 'The query gave no rows.');
+
+  const [chart, remark] = draw(spec.type, result);
+  const source = CHART_ROWS[spec.type].sampled ? 'From a sample of' : 'Only the first';
+  return figure(
+    spec.title,
+    chart,
+    truncated ? `${remark} ${source} ${countOf(result.rows, 'row')}.` : remark,
+  );
+}
+
+export function ownChartsPart(charts: OwnChart[]): Content {
+  if (charts.length === 0) return null;
+  const isTable = ({ spec }: OwnChart): boolean => spec.type === 'table';
+  return html`<h3>Charts from the recipe</h3>
+    ${figures(charts.filter((chart) => !isTable(chart)).map(ownChart))}
+    ${charts.filter(isTable).map(ownChart)}`;
+}

@@ -1,0 +1,154 @@
+import type { ParamValue } from '../../learners/types.js';
+import { lowerIsBetter, type MetricName } from '../../metrics/types.js';
+import type { LeaderboardEntry, ModelResult } from '../../runs/types.js';
+import { linearAxis, logAxis, namedAxis, type Axis } from '../charts/axis.js';
+import { percent, plot, type Point } from '../charts/plot.js';
+import { span } from '../charts/rows.js';
+import {
+  clip,
+  countOf,
+  formatDuration,
+  formatParams,
+  formatScore,
+  formatShare,
+  METRIC_LABELS,
+} from '../format.js';
+import { html, type Content, type Html } from '../html.js';
+import { figure, figures, folded, note, table } from '../layout.js';
+
+const ENTRIES_SHOWN = 8;
+const MAX_ENTRIES = 60;
+const MAX_SWEEP_CHARTS = 6;
+const MAX_FOLD_DOTS = 10;
+
+function candidate({ learner, params, members, status, rowShare, error }: LeaderboardEntry): Html {
+  const settings = members?.map((member) => `${formatShare(member.weight)} ${member.learner}`).join(', ');
+  const fate = {
+    succeeded: '',
+    eliminated: `dropped after ${formatShare(rowShare)} of the rows`,
+    failed: 'failed',
+    skipped: 'skipped',
+  }[status];
+  return html`<b>${learner}</b> ${fate && html`<span class="badge">${fate}</span>`}
+    <small>${settings ?? formatParams(params)} ${error && clip(error, 300)}</small>`;
+}
+
+function foldSpread({ validation }: LeaderboardEntry, axis: Axis): Content {
+  if (!validation) return null;
+  const places = validation.folds.map((score) => axis.position(score));
+  if (places.some((place) => place < 0 || place > 1)) return null;
+  const dots = places
+    .slice(0, MAX_FOLD_DOTS)
+    .map((place) => html`<circle cx="${percent(place)}" cy="10" r="3" />`);
+  return html`<svg class="spread s0" aria-hidden="true">
+    ${span(Math.min(...places), Math.max(...places), 'box', 6)}${dots}
+  </svg>`;
+}
+
+function leaderboardTable(entries: LeaderboardEntry[], { leaderboard, metric }: ModelResult): Html {
+  // The baseline is usually so far behind that it would squeeze every other spread into a dot.
+  const rivals = entries.filter(({ learner }) => learner !== 'baseline');
+  const axis = linearAxis(
+    '',
+    rivals.flatMap(({ validation }) => validation?.folds ?? []),
+    { tight: true },
+  );
+  return table(entries, [
+    { heading: '#', kind: 'number', cell: (entry) => leaderboard.indexOf(entry) + 1 },
+    { heading: 'Candidate', kind: 'wide', cell: candidate },
+    {
+      heading: METRIC_LABELS[metric],
+      kind: 'number',
+      cell: ({ validation }) =>
+        html`${formatScore(metric, validation?.mean)}
+        ${validation && validation.folds.length > 1 && html`<small>± ${formatScore(metric, validation.std)}</small>`}`,
+    },
+    { heading: 'Folds', cell: (entry) => foldSpread(entry, axis) },
+    { heading: 'Fit time', kind: 'number', cell: ({ seconds }) => formatDuration(seconds) },
+  ]);
+}
+
+interface Sweep {
+  learner: string;
+  parameter: string;
+  trials: { value: ParamValue; score: number }[];
+}
+
+/** Each parameter that took several values, among the candidates that were scored on all rows. */
+function sweepsOf(leaderboard: LeaderboardEntry[]): Sweep[] {
+  const sweeps = new Map<string, Sweep>();
+  for (const { learner, params, status, validation } of leaderboard) {
+    if (status !== 'succeeded' || !validation) continue;
+    for (const [parameter, value] of Object.entries(params)) {
+      const sweep = sweeps.get(`${learner} ${parameter}`) ?? { learner, parameter, trials: [] };
+      sweeps.set(`${learner} ${parameter}`, sweep);
+      sweep.trials.push({ value, score: validation.mean });
+    }
+  }
+  return [...sweeps.values()].filter(({ trials }) => trials.some(({ value }) => value !== trials[0].value));
+}
+
+function sweepFigure({ learner, parameter, trials }: Sweep, metric: MetricName): Html {
+  const values = [...new Set(trials.map(({ value }) => value))];
+  const numbers = values.filter((value) => typeof value === 'number').sort((a, b) => a - b);
+  const ordered: ParamValue[] = numbers.length === values.length ? numbers : values;
+  const named = numbers.length < values.length || values.length <= 4;
+  const spansDecades = numbers[0] > 0 && numbers[numbers.length - 1] >= 50 * numbers[0];
+  const names = ordered.map((value) =>
+    String(typeof value === 'number' ? Number(value.toPrecision(4)) : value),
+  );
+  const x = named ? namedAxis(parameter, names) : (spansDecades ? logAxis : linearAxis)(parameter, numbers);
+  const place = (value: ParamValue): number => (named ? ordered.indexOf(value) : Number(value));
+
+  const pick = lowerIsBetter(metric) ? Math.min : Math.max;
+  const best = ordered.map((value): Point => [
+    place(value),
+    pick(...trials.filter((trial) => trial.value === value).map(({ score }) => score)),
+  ]);
+  const points = trials.slice(0, 500).map(({ value, score }): Point => [place(value), score]);
+  const y = linearAxis(
+    METRIC_LABELS[metric],
+    trials.map(({ score }) => score),
+  );
+  return figure(
+    `${learner}: ${parameter}`,
+    plot(x, y, [
+      { shape: 'line', points: values.length < trials.length || named ? best : [] },
+      { shape: 'dots', points },
+    ]),
+  );
+}
+
+export function searchPart(result: ModelResult): Html {
+  const { leaderboard, metric, best } = result;
+  const shown = leaderboard.filter((entry, rank) => rank < ENTRIES_SHOWN || entry.learner === 'baseline');
+  const rest = leaderboard.filter((entry) => !shown.includes(entry));
+  const folds = best.validation.folds.length;
+  const method =
+    folds > 1 ? `Mean and standard deviation over ${folds} folds` : 'Scored on one validation split';
+  const sweeps = sweepsOf(leaderboard).map((sweep) => sweepFigure(sweep, metric));
+  const history = best.objectiveHistory ?? [];
+  const progress =
+    history.length > 2 &&
+    figure(
+      "The winner's fit",
+      plot(linearAxis('Iteration', history.keys(), { whole: true }), linearAxis('Objective', history), [
+        {
+          shape: 'line',
+          points: history
+            .map((value, i): Point => [i, value])
+            .filter((_, i) => i % Math.ceil(history.length / 200) === 0),
+        },
+      ]),
+    );
+  const restTitle =
+    rest.length > MAX_ENTRIES
+      ? `The next ${MAX_ENTRIES} of ${rest.length}`
+      : countOf(rest.length, 'more candidate');
+  return html`${note(`${method} of the training rows. ${lowerIsBetter(metric) ? 'Lower' : 'Higher'} is better.`)}
+  ${leaderboardTable(shown, result)}
+  ${rest.length > 0 && folded(restTitle, leaderboardTable(rest.slice(0, MAX_ENTRIES), result))}
+  ${sweeps.length > 0 && note('The score against each parameter that was varied. A dot is a candidate, and the line joins the best at each value.')}
+  ${figures([...sweeps.slice(0, MAX_SWEEP_CHARTS), progress])}
+  ${sweeps.length > MAX_SWEEP_CHARTS && folded(countOf(sweeps.length - MAX_SWEEP_CHARTS, 'more parameter'), figures(sweeps.slice(MAX_SWEEP_CHARTS)))}`;
+}
