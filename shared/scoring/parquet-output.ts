@@ -1,16 +1,17 @@
 import { gzipSync } from 'node:zlib';
+import { DAY_MILLISECONDS } from '../features/encode.js';
 import type { Column, ColumnSpec, ColumnType, Frame, NumberColumn, TextColumn } from '../ingest/frame.js';
 import { softwareVersion } from '../software.js';
 import { encodeStruct, varint, type ThriftStruct } from './thrift.js';
 
 // Numbers and field ids are those of parquet.thrift.
 const PHYSICAL = { boolean: 0, int32: 1, int64: 2, double: 5, byteArray: 6 };
-const CONVERTED = { utf8: 0, date: 6, timestampMillis: 9 };
+const CONVERTED = { utf8: 0, date: 6, timestampMicros: 10 };
 const ENCODING = { plain: 0, rle: 3 };
 const OPTIONAL = 1;
 const DATA_PAGE = 0;
 const GZIP = 2;
-const WALL_CLOCK_MILLIS: ThriftStruct = { 8: { 1: false, 2: { 1: {} } } };
+const WALL_CLOCK_MICROS: ThriftStruct = { 8: { 1: false, 2: { 2: {} } } };
 
 /** Schema fields by column type: 1 is the physical type, 6 the converted type and 10 the logical type. */
 const SCHEMA_FIELDS: Record<ColumnType, ThriftStruct> = {
@@ -18,13 +19,12 @@ const SCHEMA_FIELDS: Record<ColumnType, ThriftStruct> = {
   integer: { 1: PHYSICAL.int64 },
   number: { 1: PHYSICAL.double },
   date: { 1: PHYSICAL.int32, 6: CONVERTED.date },
-  timestamp: { 1: PHYSICAL.int64, 6: CONVERTED.timestampMillis, 10: WALL_CLOCK_MILLIS },
+  timestamp: { 1: PHYSICAL.int64, 6: CONVERTED.timestampMicros, 10: WALL_CLOCK_MICROS },
   text: { 1: PHYSICAL.byteArray, 6: CONVERTED.utf8 },
 };
 
 const MAGIC = Buffer.from('PAR1');
 const ROWS_PER_GROUP = 100_000;
-const DAY_MILLISECONDS = 86_400_000;
 
 /**
  * Streams frames as Parquet in its oldest form (version 1, plain pages, gzip), which every reader opens.
@@ -123,7 +123,7 @@ function encodeNumbers(column: NumberColumn, from: number, to: number): PageCont
     number: () => numbers,
     date: () => Int32Array.from(numbers, (value) => Math.floor(value / DAY_MILLISECONDS)),
     integer: () => BigInt64Array.from(numbers, (value) => BigInt(value)),
-    timestamp: () => BigInt64Array.from(numbers, (value) => BigInt(Math.floor(value))),
+    timestamp: () => BigInt64Array.from(numbers, (value) => BigInt(Math.round(value * 1000))),
   };
   return { present: packBits(cells, hasValue), values: new Uint8Array(encoders[column.type]().buffer) };
 }

@@ -1,0 +1,58 @@
+import { binCounts, binMatrix, columnNamed } from '../features/encode.js';
+import type { Feature } from '../features/types.js';
+import { spellValue, type Column, type Frame } from '../ingest/frame.js';
+import type { Matrix } from '../learners/types.js';
+
+/** What some rows held for one feature. Tallies of separate rows add up. */
+export interface FeatureTally {
+  /** Rows by bin or level, like `ModelFile.distributions`. The last count includes the unseen ones. */
+  counts: number[];
+  /** Rows with a category that the model has no level for. */
+  unseen: number;
+  unseenExamples: string[];
+}
+
+const MAX_EXAMPLES = 3;
+const MAX_EXAMPLE_LENGTH = 40;
+
+/** @param matrix The frame's encoded features. */
+export function tallyFeatures(features: Feature[], frame: Frame, matrix: Matrix): FeatureTally[] {
+  return binCounts(features, binMatrix(features, matrix)).map((counts, index) => {
+    const feature = features[index];
+    const tally: FeatureTally = { counts, unseen: 0, unseenExamples: [] };
+    if (feature.kind === 'numeric' || counts[counts.length - 1] === 0) return tally;
+
+    const column = columnNamed(frame, feature.column);
+    const examples = new Set<string>();
+    matrix.columns[index].forEach((level, row) => {
+      const spelled = Number.isNaN(level) ? spellCell(column, row) : null;
+      if (spelled === null) return;
+      tally.unseen++;
+      if (examples.size < MAX_EXAMPLES) examples.add(spelled.slice(0, MAX_EXAMPLE_LENGTH));
+    });
+    return { ...tally, unseenExamples: [...examples] };
+  });
+}
+
+/** An empty list stands for no rows. */
+export function addTallies(total: FeatureTally[], more: FeatureTally[]): FeatureTally[] {
+  if (total.length === 0 || more.length === 0) return [...total, ...more];
+  return total.map((tally, index) => ({
+    counts: tally.counts.map((count, bin) => count + more[index].counts[bin]),
+    unseen: tally.unseen + more[index].unseen,
+    unseenExamples: [...new Set([...tally.unseenExamples, ...more[index].unseenExamples])].slice(0, MAX_EXAMPLES),
+  }));
+}
+
+/** Null for a missing cell. */
+export function spellCell(column: Column, row: number): string | null {
+  if (column.type === 'text') return column.codes[row] < 0 ? null : column.dictionary[column.codes[row]];
+  return Number.isNaN(column.values[row]) ? null : spellValue(column.type, column.values[row]);
+}
+
+export function countMissing(column: Column): number {
+  let missing = 0;
+  if (column.type === 'text') for (const code of column.codes) missing += Number(code < 0);
+  else for (const value of column.values) missing += Number(Number.isNaN(value));
+  return missing;
+}

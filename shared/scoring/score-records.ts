@@ -1,0 +1,90 @@
+import type { Column, Frame } from '../ingest/frame.js';
+import { frameFromRecords } from '../ingest/records.js';
+import { fittedKind } from '../learners/fitted.js';
+import { outputCount } from '../learners/types.js';
+import { predictedClass } from '../metrics/index.js';
+import { problemOf, type ModelFile } from '../model/model-file.js';
+import type { Cell } from '../model/signature.js';
+import { spellCell } from '../model/tally.js';
+import { cellCounts, predictionColumns, scoreFrame, type CellCounts, type ScoredFrame } from './score-frame.js';
+
+/** `base` plus all the `contributions` is `score`. */
+export interface Explanation {
+  /** On the `logit` scale the score is the class's log-odds; otherwise it is the number or the probability itself. */
+  scale: 'logit' | 'prediction';
+  /** The class that is explained: the positive one of two, or the predicted one of several. */
+  class?: string;
+  base: number;
+  /** By feature. */
+  contributions: Record<string, number>;
+  score: number;
+}
+
+export interface Prediction {
+  /** The number, or the likeliest class. */
+  prediction: number | string | boolean;
+  /** Of the positive class, for a binary model. */
+  probability?: number;
+  /** Of each class, for a multiclass model. */
+  [probabilityOfClass: `probability_${string}`]: number;
+  explanation?: Explanation;
+}
+
+export interface PredictOptions {
+  /** Add each feature's contribution to every prediction. */
+  explain?: boolean;
+}
+
+export interface ScoredRecords extends CellCounts {
+  /** One per row, in order. */
+  predictions: Prediction[];
+}
+
+/** Scores rows of raw values. A row that lacks a column, or holds a value of the wrong type, fails the call. */
+export async function scoreRecords(
+  model: ModelFile,
+  records: Record<string, unknown>[],
+  { explain = false }: PredictOptions = {},
+): Promise<ScoredRecords> {
+  if (records.length === 0) return { predictions: [], missing: {}, unseen: {} };
+  const scored = scoreFrame(model, await withDerived(model, frameFromRecords(records, model.inputs, model.read)));
+  const columns = predictionColumns(model, scored.outputs);
+  const explanations = explain ? explainRows(model, scored) : [];
+  const predictions = records.map((_, row) => {
+    const cells = Object.fromEntries(columns.map((column) => [column.name, cellOf(column, row)]));
+    return { ...cells, ...(explain && { explanation: explanations[row] }) } as Prediction;
+  });
+  return { predictions, ...cellCounts(model, scored) };
+}
+
+async function withDerived({ derive, read }: ModelFile, frame: Frame): Promise<Frame> {
+  if (derive.length === 0) return frame;
+  const { deriveColumns } = await import('../ingest/derive.js');
+  return deriveColumns(frame, derive, read);
+}
+
+/** A cell as a JSON value. */
+export function cellOf(column: Column, row: number): Cell {
+  if (column.type === 'text' || column.type === 'date' || column.type === 'timestamp') return spellCell(column, row);
+  const value = column.values[row];
+  if (Number.isNaN(value)) return null;
+  return column.type === 'boolean' ? value !== 0 : value;
+}
+
+function explainRows(model: ModelFile, { matrix, outputs }: ScoredFrame): Explanation[] {
+  const problem = problemOf(model);
+  const { scale, values } = fittedKind.contributions(model.fitted, problem, matrix);
+  const width = model.features.length + 1;
+  return Array.from({ length: matrix.rows }, (_, row) => {
+    const output = model.task === 'multiclass' ? predictedClass({ ...problem, prediction: outputs }, row) : 0;
+    const start = (row * outputCount(problem) + output) * width;
+    const parts = values.subarray(start, start + width);
+    return {
+      scale,
+      ...(model.task !== 'regression' && { class: model.label.classes[model.task === 'binary' ? 1 : output] }),
+      base: parts[width - 1],
+      contributions: Object.fromEntries(model.features.map(({ name }, index) => [name, parts[index]])),
+      score: parts.reduce((sum, part) => sum + part),
+    };
+  });
+}
