@@ -1,4 +1,4 @@
-import { suggest, UserError } from '../errors.js';
+import { suggest, UserError, type Warning } from '../errors.js';
 import type { ModelFile } from '../model/model-file.js';
 import type { PromotionDecision } from '../runs/types.js';
 import { readDocument, updateDocument } from '../storage/documents.js';
@@ -14,6 +14,8 @@ export interface RecordedDecision extends PromotionDecision {
   decidedAt: string;
   /** Population stability index against the champion of that time, by feature. */
   drift?: Record<string, number>;
+  /** About the features that have drifted. */
+  warnings?: Warning[];
 }
 
 /** Enough about a version to list it without opening its model file. */

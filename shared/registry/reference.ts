@@ -15,10 +15,17 @@ export function parseSelector(text: string): number | string {
   return /^v?\d+$/.test(text) ? Number(text.replace('v', '')) : text;
 }
 
-/** Reads `name` (the champion), `name@3` or `name@alias`. */
-export function parseReference(text: string): ModelReference {
+/**
+ * Reads `name` (the champion), `name@3` or `name@alias`.
+ *
+ * @param version A version or alias that was given apart from the name.
+ */
+export function parseReference(text: string, version?: number | string): ModelReference {
   const at = text.indexOf('@');
-  if (at < 0) return { name: text, selector: CHAMPION };
+  if (at < 0) return { name: text, selector: parseSelector(String(version ?? CHAMPION)) };
+  if (version !== undefined) {
+    throw new UserError('two-versions', `${JSON.stringify(text)} already names a version. Give the version once.`);
+  }
   return { name: text.slice(0, at), selector: parseSelector(text.slice(at + 1)) };
 }
 

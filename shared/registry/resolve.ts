@@ -35,17 +35,13 @@ export async function readRegisteredModel(store: BlobStore, text: string): Promi
  * @param openStore Not called for a file.
  */
 export async function resolveModel(text: string, openStore: () => Promise<BlobStore>): Promise<ModelFile> {
-  const isFile = !isModelName(parseReference(text).name) || (await looksLikeModelFile(text));
-  return isFile ? readModelFile(text) : readRegisteredModel(await openStore(), text);
+  return (await namesFile(text)) ? readModelFile(text) : readRegisteredModel(await openStore(), text);
 }
 
 /** Names may hold dots, so `model.json` could be either. An existing file wins. */
-async function looksLikeModelFile(text: string): Promise<boolean> {
-  if (!text.includes('.')) return false;
-  return stat(text).then(
-    (found) => found.isFile(),
-    () => false,
-  );
+export async function namesFile(text: string): Promise<boolean> {
+  if (/[\\/]/.test(text) || !isModelName(parseReference(text).name)) return true;
+  return text.includes('.') && ((await stat(text).catch(() => null))?.isFile() ?? false);
 }
 
 async function readModelFile(file: string): Promise<ModelFile> {

@@ -1,0 +1,135 @@
+import * as z from 'zod';
+import { METRIC_NAMES } from '../../shared/metrics/types.js';
+import type { Lineage } from '../../shared/model/model-file.js';
+
+export const MODEL_ERRORS = {
+  'unknown-model': 404,
+  'unknown-version': 404,
+  'unknown-alias': 404,
+  'model-file-missing': 500,
+};
+
+export const modelParams = z.object({
+  name: z.string().describe('A model: name (its champion), name@3 or name@alias.'),
+});
+
+export const versionSelector = z.union([z.int(), z.string()]).describe('A version number, an alias or "latest".');
+
+export const byName = z.record(z.string(), z.number());
+export const metricsSchema = z.partialRecord(z.enum(METRIC_NAMES), z.number().nullable());
+export const warningsSchema = z.array(z.object({ code: z.string(), message: z.string() }));
+export const cellCountsShape = {
+  missing: byName.describe('Empty cells, by column.'),
+  unseen: byName.describe('Categories that training never saw, by feature.'),
+};
+
+const cell = z.union([z.string(), z.number(), z.boolean()]);
+const column = z.object({
+  name: z.string(),
+  type: z.enum(['integer', 'number', 'boolean', 'date', 'timestamp', 'text']),
+});
+
+const trained = {
+  task: z.enum(['binary', 'multiclass', 'regression']),
+  target: z.string(),
+  learner: z.string(),
+  metric: z.enum(METRIC_NAMES),
+  metrics: z.object({
+    validation: z.object({ mean: z.number(), std: z.number(), folds: z.array(z.number()) }),
+    test: metricsSchema,
+  }),
+};
+
+export const modelSummarySchema = z.object({
+  name: z.string(),
+  champion: z.int(),
+  latest: z.int(),
+  aliases: byName,
+  ...trained,
+  trainedAt: z.string(),
+});
+
+const decision = z.object({
+  promoted: z.boolean(),
+  reason: z.string(),
+  runId: z.string(),
+  decidedAt: z.string(),
+  comparison: z
+    .object({
+      metric: z.enum(METRIC_NAMES),
+      rows: z.int(),
+      championVersion: z.int(),
+      champion: z.number().nullable(),
+      challenger: z.number().nullable(),
+      margin: z.number(),
+    })
+    .optional(),
+  drift: byName.optional(),
+  warnings: warningsSchema.optional(),
+});
+
+const version = z.object({
+  version: z.int(),
+  ...trained,
+  rows: z.object({ train: z.int(), test: z.int() }),
+  runId: z.string(),
+  trainedAt: z.string(),
+  aliases: z.array(z.string()),
+  promotion: decision.nullable(),
+});
+
+const move = z.object({
+  alias: z.string(),
+  action: z.enum(['promote', 'rollback']),
+  from: z.int().nullable(),
+  to: z.int(),
+  by: z.string(),
+  at: z.string(),
+  reason: z.string().optional(),
+});
+
+const input = column.extend({
+  levels: z.array(z.string()).optional(),
+  typical: cell.nullable(),
+  range: z.tuple([z.number(), z.number()]).optional(),
+});
+
+export const modelDetailsSchema = z.object({
+  name: z.string(),
+  version: z.int().nullable(),
+  ...trained,
+  classes: z.array(z.string()),
+  inputs: z.array(input),
+  outputs: z.array(column),
+  derive: z.array(z.object({ name: z.string(), sql: z.string() })),
+  params: z.record(z.string(), cell),
+  importance: byName,
+  lineage: z.custom<Lineage>().describe('The run, its recipe, its input files and the software version.'),
+  path: z.string(),
+  aliases: byName,
+  versions: z.array(version),
+  history: z.array(move),
+});
+
+export const aliasChangeSchema = z.object({
+  name: z.string(),
+  alias: z.string(),
+  version: z.int(),
+  previous: z.int().nullable(),
+});
+
+export const predictionSchema = z
+  .object({
+    prediction: cell,
+    probability: z.number().optional(),
+    explanation: z
+      .object({
+        scale: z.enum(['logit', 'prediction']),
+        class: z.string().optional(),
+        base: z.number(),
+        contributions: byName,
+        score: z.number(),
+      })
+      .optional(),
+  })
+  .describe('A multiclass model adds probability_<class> for each class.');

@@ -1,0 +1,67 @@
+import { userInfo } from 'node:os';
+import type { Command } from 'commander';
+import { UserError } from '../../../shared/errors.js';
+import type { AliasChange } from '../../../shared/registry/aliases.js';
+import { examples, jsonOption, printJson, storeOption } from '../options.js';
+
+interface PromoteOptions {
+  alias: string;
+  rollback?: boolean;
+  reason?: string;
+  store: string;
+  json?: boolean;
+}
+
+export function register(program: Command): void {
+  program
+    .command('promote')
+    .description('make a version the champion, or undo the last promotion')
+    .argument('<model>', 'name@3, name@latest or name@alias; with --rollback, only the name')
+    .argument('[version]', 'the version, if not given with the name')
+    .option('--alias <alias>', 'the alias to move', 'champion')
+    .option('--rollback', 'move the alias back to where it was before')
+    .option('--reason <text>', 'a note for the history')
+    .addOption(storeOption())
+    .addOption(jsonOption())
+    .addHelpText(
+      'after',
+      examples('fanfold promote tips@3', 'fanfold promote tips@latest --alias staging', 'fanfold promote tips --rollback'),
+    )
+    .action(async (model: string, version: string | undefined, options: PromoteOptions) => {
+      const change = await promote(model, version, options);
+      if (options.json) printJson(change);
+      else console.log(describeChange(change));
+    });
+}
+
+async function promote(model: string, version: string | undefined, options: PromoteOptions): Promise<AliasChange> {
+  const namesVersion = model.includes('@') || version !== undefined;
+  if (options.rollback && namesVersion) {
+    throw new UserError('usage', '--rollback takes only a name. To choose the version, leave --rollback out.');
+  }
+  if (!options.rollback && !namesVersion) {
+    throw new UserError('usage', `Say which version to promote, such as ${model}@2 or ${model}@latest.`);
+  }
+  const { parseReference } = await import('../../../shared/registry/reference.js');
+  const { name, selector } = parseReference(model, version);
+  const request = { name, alias: options.alias, by: userName(), reason: options.reason };
+
+  const { moveAlias, rollBackAlias } = await import('../../../shared/registry/aliases.js');
+  const { openStore, parseStoreOption } = await import('../../../shared/storage/open.js');
+  const store = await openStore(parseStoreOption(options.store));
+  return options.rollback ? rollBackAlias(store, request) : moveAlias(store, request, selector);
+}
+
+function userName(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    // A container may run under an id that has no account.
+    return 'cli';
+  }
+}
+
+function describeChange({ name, alias, version, previous }: AliasChange): string {
+  if (previous === version) return `${name}@${alias} is already version ${version}.`;
+  return `${name}@${alias} is now version ${version}${previous === null ? '' : ` (was ${previous})`}.`;
+}
