@@ -13,7 +13,9 @@ export const modelParams = z.object({
   name: z.string().describe('A model: name (its champion), name@3 or name@alias.'),
 });
 
-export const versionSelector = z.union([z.int(), z.string()]).describe('A version number, an alias or "latest".');
+export const versionSelector = z
+  .union([z.int(), z.string()])
+  .describe('A version number, an alias or "latest".');
 
 export const byName = z.record(z.string(), z.number());
 export const metricsSchema = z.partialRecord(z.enum(METRIC_NAMES), z.number().nullable());

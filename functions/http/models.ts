@@ -35,7 +35,8 @@ route({
   name: 'getModel',
   method: 'GET',
   path: 'api/models/{name}',
-  summary: "A version's signature and lineage, with all versions of the model and the history of its aliases.",
+  summary:
+    "A version's signature and lineage, with all versions of the model and the history of its aliases.",
   params: schemas.modelParams,
   query: versionQuery,
   reply: { schema: schemas.modelDetailsSchema },
@@ -131,11 +132,16 @@ route({
   async handle({ params, query, body, services }) {
     const explain = body.explain ?? query.explain === 'true';
     if (explain && body.rows.length > MAX_EXPLAINED_ROWS) {
-      throw new UserError('too-many-rows', `One request can explain ${MAX_EXPLAINED_ROWS} rows. Send fewer at a time.`);
+      throw new UserError(
+        'too-many-rows',
+        `One request can explain ${MAX_EXPLAINED_ROWS} rows. Send fewer at a time.`,
+      );
     }
     const { modelCacheOf } = await import('../../shared/scoring/model-cache.js');
     const { scoreRecords } = await import('../../shared/scoring/score-records.js');
-    const model = await modelCacheOf(services.store).get(parseReference(params.name, body.version ?? query.version));
+    const model = await modelCacheOf(services.store).get(
+      parseReference(params.name, body.version ?? query.version),
+    );
     const scored = await scoreRecords(model, body.rows, { explain });
     return { body: { name: model.name, version: model.version, ...scored } };
   },

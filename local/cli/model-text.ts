@@ -8,7 +8,8 @@ const MAX_LISTED = 10;
 const MAX_LEVELS_LISTED = 6;
 
 export function formatModelList(models: ModelSummary[]): string {
-  if (models.length === 0) return 'There are no models yet. Train one with: fanfold train DATA --target COLUMN';
+  if (models.length === 0)
+    return 'There are no models yet. Train one with: fanfold train DATA --target COLUMN';
   return formatTable(
     ['model', 'champion', 'versions', 'task', 'target', 'learner', 'test score', 'last trained'],
     models.map((model) => [
@@ -106,7 +107,9 @@ function section(title: string, lines: string[]): string {
 }
 
 function abridged(items: string[], limit: number): string[] {
-  return items.length <= limit ? items : [...items.slice(0, limit - 1), `and ${items.length - limit + 1} more`];
+  return items.length <= limit
+    ? items
+    : [...items.slice(0, limit - 1), `and ${items.length - limit + 1} more`];
 }
 
 function testScore({ metric, metrics }: Pick<ModelSummary, 'metric' | 'metrics'>): string {

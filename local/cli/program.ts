@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
 import { softwareVersion } from '../../shared/software.js';
+import * as models from './commands/models.js';
+import * as promote from './commands/promote.js';
 
 /** In the order of the help page. */
-const COMMANDS: { register: (program: Command) => void }[] = [];
+const COMMANDS: { register: (program: Command) => void }[] = [models, promote];
 
 export function buildProgram(program: Command): Command {
   program

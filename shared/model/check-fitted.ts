@@ -40,7 +40,10 @@ const treesSchema = z.object({
   ),
 });
 
-const member = z.object({ weight: z.number(), model: z.discriminatedUnion('kind', [linearSchema, treesSchema]) });
+const member = z.object({
+  weight: z.number(),
+  model: z.discriminatedUnion('kind', [linearSchema, treesSchema]),
+});
 const blendSchema = z.object({ kind: z.literal('blend'), members: z.array(member).min(1) });
 
 export const fittedSchema = z.discriminatedUnion('kind', [linearSchema, treesSchema, blendSchema]);
@@ -62,7 +65,8 @@ function linearFits({ intercepts, weights, means }: LinearModel, problem: Proble
   const isBaseline = weights.length === 0 && means.length === 0;
   const width = designWidth(problem);
   return (
-    isBaseline || (weights.length === intercepts.length && [means, ...weights].every((row) => row.length === width))
+    isBaseline ||
+    (weights.length === intercepts.length && [means, ...weights].every((row) => row.length === width))
   );
 }
 
@@ -83,7 +87,8 @@ function isWalkable(tree: Tree, width: number, { features }: Problem): boolean {
   const parents = new Uint8Array(nodes);
   return tree.left.every((left, node) => {
     if (left === 0) return true;
-    if (left <= node || !isIndex(left, nodes - 1) || !isIndex(tree.feature[node], features.length)) return false;
+    if (left <= node || !isIndex(left, nodes - 1) || !isIndex(tree.feature[node], features.length))
+      return false;
     if (parents[left]++ + parents[left + 1]++ > 0) return false;
     const isNumeric = features[tree.feature[node]].kind === 'numeric';
     return isIndex(tree.split[node], isNumeric ? MAX_BINS : tree.levelSets.length);

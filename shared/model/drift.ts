@@ -95,7 +95,9 @@ function chiSquaredLimit(degrees: number): number {
 
 /** Later rows have later dates, and one day's rows have one weekday. That is no news. */
 function followsCalendar(feature: Feature): boolean {
-  return feature.kind === 'numeric' && feature.factors.some(({ part }) => part !== undefined && part !== 'hour');
+  return (
+    feature.kind === 'numeric' && feature.factors.some(({ part }) => part !== undefined && part !== 'hour')
+  );
 }
 
 /**
@@ -109,7 +111,9 @@ function hasNewCategories(feature: Feature, trained: number[], { counts, unseen 
   const seenOnce = trained.slice(0, -1).filter((count) => count === 1).length;
   const leftOut = feature.levels.length >= MAX_BINS ? trained[trained.length - 1] : 0;
   const expected = (rows * (seenOnce + leftOut + 1)) / sum(trained);
-  return unseen >= MIN_NEW_CATEGORY_SHARE * rows && unseen > expected + SIGNIFICANCE * Math.sqrt(expected) + 1;
+  return (
+    unseen >= MIN_NEW_CATEGORY_SHARE * rows && unseen > expected + SIGNIFICANCE * Math.sqrt(expected) + 1
+  );
 }
 
 function describeNewCategories({ counts, unseen, unseenExamples }: FeatureTally): string {

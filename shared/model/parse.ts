@@ -29,7 +29,10 @@ const feature = z.discriminatedUnion('kind', [
     edges: z
       .array(z.number())
       .max(MAX_BINS - 1)
-      .refine((edges) => edges.every((edge, i) => i === 0 || edges[i - 1] <= edge), 'expected ascending numbers'),
+      .refine(
+        (edges) => edges.every((edge, i) => i === 0 || edges[i - 1] <= edge),
+        'expected ascending numbers',
+      ),
   }),
   z.object({
     kind: z.literal('categorical'),
@@ -82,7 +85,10 @@ export function parseModelFile(bytes: Uint8Array, source: string): ModelFile {
   const issue = modelFileSchema.safeParse(model).error?.issues[0];
   const fault = issue ? `${issue.path.join('.')}: ${issue.message}` : mismatchIn(model);
   if (fault === null) return model;
-  throw new UserError('bad-model-file', `${source} is damaged (${fault}). Restore it from a copy, or train again.`);
+  throw new UserError(
+    'bad-model-file',
+    `${source} is damaged (${fault}). Restore it from a copy, or train again.`,
+  );
 }
 
 function mismatchIn(model: ModelFile): string | null {

@@ -40,7 +40,10 @@ export function addTallies(total: FeatureTally[], more: FeatureTally[]): Feature
   return total.map((tally, index) => ({
     counts: tally.counts.map((count, bin) => count + more[index].counts[bin]),
     unseen: tally.unseen + more[index].unseen,
-    unseenExamples: [...new Set([...tally.unseenExamples, ...more[index].unseenExamples])].slice(0, MAX_EXAMPLES),
+    unseenExamples: [...new Set([...tally.unseenExamples, ...more[index].unseenExamples])].slice(
+      0,
+      MAX_EXAMPLES,
+    ),
   }));
 }
 

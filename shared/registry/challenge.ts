@@ -43,10 +43,18 @@ export async function decidePromotion(
     const contest = await holdContest(champion);
     catalog = await updateCatalog(store, name, (current) => {
       if (decisionIn(current) || current.aliases[CHAMPION] !== champion) return null;
-      const objection = wasRolledBack(current, version) ? `version ${version} was rolled back` : contest.objection;
+      const objection = wasRolledBack(current, version)
+        ? `version ${version} was rolled back`
+        : contest.objection;
       const verdict = judge(challenger, champion, { ...contest, objection });
       const { drift, warnings } = contest;
-      return withDecision(current, version, { ...verdict, runId, decidedAt: new Date().toISOString(), drift, warnings });
+      return withDecision(current, version, {
+        ...verdict,
+        runId,
+        decidedAt: new Date().toISOString(),
+        drift,
+        warnings,
+      });
     });
   }
 }
@@ -62,19 +70,29 @@ function judge(
   { scores, objection }: Contest,
 ): PromotionDecision {
   const comparison = scores && { ...scores, championVersion, margin };
-  const verdict = (promoted: boolean, reason: string): PromotionDecision => ({ promoted, reason, comparison });
+  const verdict = (promoted: boolean, reason: string): PromotionDecision => ({
+    promoted,
+    reason,
+    comparison,
+  });
   const stays = `Version ${championVersion} stays the champion`;
-  if (promote === 'always') return verdict(true, `It replaces version ${championVersion}: the recipe says promote: always.`);
+  if (promote === 'always')
+    return verdict(true, `It replaces version ${championVersion}: the recipe says promote: always.`);
   if (promote === 'never') return verdict(false, `${stays}: the recipe says promote: never.`);
-  if (!scores || objection) return verdict(false, `${stays}: ${objection}. Use "fanfold promote" to overrule this.`);
+  if (!scores || objection)
+    return verdict(false, `${stays}: ${objection}. Use "fanfold promote" to overrule this.`);
 
   const { metric, rows, champion, challenger } = scores;
   if (champion === null || challenger === null) {
-    return verdict(false, `${stays}: ${metric} is undefined on the ${rows} rows that neither was trained on.`);
+    return verdict(
+      false,
+      `${stays}: ${metric} is undefined on the ${rows} rows that neither was trained on.`,
+    );
   }
   const gain = lowerIsBetter(metric) ? champion - challenger : challenger - champion;
   const evidence = `${metric} ${rounded(challenger)} against ${rounded(champion)} on ${rows} rows that neither was trained on`;
-  if (gain > margin * Math.abs(champion)) return verdict(true, `It beats version ${championVersion}: ${evidence}.`);
+  if (gain > margin * Math.abs(champion))
+    return verdict(true, `It beats version ${championVersion}: ${evidence}.`);
   const shortfall = gain > 0 ? `better by less than the margin of ${rounded(100 * margin)}%` : 'no better';
   return verdict(false, `${stays}: the new one is ${shortfall}, with ${evidence}.`);
 }
@@ -85,7 +103,10 @@ function rounded(value: number): number {
 
 function withDecision(catalog: Catalog, version: number, decision: RecordedDecision): Catalog {
   const record = catalog.versions[version - 1];
-  const versions = catalog.versions.with(version - 1, { ...record, decisions: [...record.decisions, decision] });
+  const versions = catalog.versions.with(version - 1, {
+    ...record,
+    decisions: [...record.decisions, decision],
+  });
   if (!decision.promoted) return { ...catalog, versions };
   const { runId, reason } = decision;
   return withMove(

@@ -20,7 +20,10 @@ export interface VersionSummary extends Omit<VersionRecord, 'contentKey' | 'deci
 }
 
 /** One line of the list of models. Its task and metrics are the champion's. */
-export interface ModelSummary extends Pick<VersionRecord, 'task' | 'target' | 'learner' | 'metric' | 'metrics'> {
+export interface ModelSummary extends Pick<
+  VersionRecord,
+  'task' | 'target' | 'learner' | 'metric' | 'metrics'
+> {
   name: string;
   champion: number;
   latest: number;

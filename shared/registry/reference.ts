@@ -24,7 +24,10 @@ export function parseReference(text: string, version?: number | string): ModelRe
   const at = text.indexOf('@');
   if (at < 0) return { name: text, selector: parseSelector(String(version ?? CHAMPION)) };
   if (version !== undefined) {
-    throw new UserError('two-versions', `${JSON.stringify(text)} already names a version. Give the version once.`);
+    throw new UserError(
+      'two-versions',
+      `${JSON.stringify(text)} already names a version. Give the version once.`,
+    );
   }
   return { name: text.slice(0, at), selector: parseSelector(text.slice(at + 1)) };
 }

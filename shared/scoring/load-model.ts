@@ -41,7 +41,9 @@ export async function loadModel<Row extends object = object>(
   const model = await resolveModel(reference, () => openStore(parseStoreOption(store)));
   const score: Model<Row>['score'] = async (rows, options) => scoreRecords(model, asRecords(rows), options);
   const predict = async (rows: Row | Row[], options?: PredictOptions): Promise<Prediction | Prediction[]> =>
-    Array.isArray(rows) ? (await score(rows, options)).predictions : (await score([rows], options)).predictions[0];
+    Array.isArray(rows)
+      ? (await score(rows, options)).predictions
+      : (await score([rows], options)).predictions[0];
   return {
     name: model.name,
     version: model.version ?? null,
@@ -56,5 +58,8 @@ export async function loadModel<Row extends object = object>(
 function asRecords(rows: unknown): Record<string, unknown>[] {
   const isRecord = (row: unknown): boolean => typeof row === 'object' && row !== null && !Array.isArray(row);
   if (Array.isArray(rows) && rows.every(isRecord)) return rows as Record<string, unknown>[];
-  throw new UserError('bad-rows', 'Rows must be objects whose keys are column names, such as [{ fare: 12.5 }].');
+  throw new UserError(
+    'bad-rows',
+    'Rows must be objects whose keys are column names, such as [{ fare: 12.5 }].',
+  );
 }

@@ -104,7 +104,10 @@ interface PageContent {
 
 function encodeTexts({ codes, dictionary }: TextColumn, from: number, to: number): PageContent {
   const pageCodes = codes.subarray(from, to);
-  const texts = Array.from(pageCodes.filter((code) => code >= 0), (code) => dictionary[code]);
+  const texts = Array.from(
+    pageCodes.filter((code) => code >= 0),
+    (code) => dictionary[code],
+  );
   const values = Buffer.alloc(texts.reduce((size, text) => size + 4 + Buffer.byteLength(text), 0));
   let offset = 0;
   for (const text of texts) {

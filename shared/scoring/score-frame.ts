@@ -39,7 +39,8 @@ export function predictionColumns(model: ModelFile, outputs: Float64Array): Colu
   const rows = outputs.length / width;
   const scored = { ...problem, prediction: outputs };
   const codes = new Int32Array(rows).map((_, row) => predictedClass(scored, row));
-  const names = model.task === 'binary' ? ['probability'] : model.label.classes.map((name) => `probability_${name}`);
+  const names =
+    model.task === 'binary' ? ['probability'] : model.label.classes.map((name) => `probability_${name}`);
   return [
     classColumn(model, codes),
     ...names.map((name, output) => ({
@@ -72,7 +73,10 @@ export interface CellCounts {
   unseen: Record<string, number>;
 }
 
-export function cellCounts(model: ModelFile, { missing, tallies }: Pick<ScoredFrame, 'missing' | 'tallies'>): CellCounts {
+export function cellCounts(
+  model: ModelFile,
+  { missing, tallies }: Pick<ScoredFrame, 'missing' | 'tallies'>,
+): CellCounts {
   const byName = (named: { name: string }[], counts: number[]): Record<string, number> =>
     Object.fromEntries(counts.flatMap((count, i) => (count > 0 ? [[named[i].name, count]] : [])));
   const unseen = tallies.map((tally) => tally.unseen);

@@ -6,7 +6,13 @@ import { predictedClass } from '../metrics/index.js';
 import { problemOf, type ModelFile } from '../model/model-file.js';
 import type { Cell } from '../model/signature.js';
 import { spellCell } from '../model/tally.js';
-import { cellCounts, predictionColumns, scoreFrame, type CellCounts, type ScoredFrame } from './score-frame.js';
+import {
+  cellCounts,
+  predictionColumns,
+  scoreFrame,
+  type CellCounts,
+  type ScoredFrame,
+} from './score-frame.js';
 
 /** `base` plus all the `contributions` is `score`. */
 export interface Explanation {
@@ -47,7 +53,10 @@ export async function scoreRecords(
   { explain = false }: PredictOptions = {},
 ): Promise<ScoredRecords> {
   if (records.length === 0) return { predictions: [], missing: {}, unseen: {} };
-  const scored = scoreFrame(model, await withDerived(model, frameFromRecords(records, model.inputs, model.read)));
+  const scored = scoreFrame(
+    model,
+    await withDerived(model, frameFromRecords(records, model.inputs, model.read)),
+  );
   const columns = predictionColumns(model, scored.outputs);
   const explanations = explain ? explainRows(model, scored) : [];
   const predictions = records.map((_, row) => {
@@ -65,7 +74,8 @@ async function withDerived({ derive, read }: ModelFile, frame: Frame): Promise<F
 
 /** A cell as a JSON value. */
 export function cellOf(column: Column, row: number): Cell {
-  if (column.type === 'text' || column.type === 'date' || column.type === 'timestamp') return spellCell(column, row);
+  if (column.type === 'text' || column.type === 'date' || column.type === 'timestamp')
+    return spellCell(column, row);
   const value = column.values[row];
   if (Number.isNaN(value)) return null;
   return column.type === 'boolean' ? value !== 0 : value;
@@ -81,7 +91,9 @@ function explainRows(model: ModelFile, { matrix, outputs }: ScoredFrame): Explan
     const parts = values.subarray(start, start + width);
     return {
       scale,
-      ...(model.task !== 'regression' && { class: model.label.classes[model.task === 'binary' ? 1 : output] }),
+      ...(model.task !== 'regression' && {
+        class: model.label.classes[model.task === 'binary' ? 1 : output],
+      }),
       base: parts[width - 1],
       contributions: Object.fromEntries(model.features.map(({ name }, index) => [name, parts[index]])),
       score: parts.reduce((sum, part) => sum + part),

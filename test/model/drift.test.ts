@@ -10,16 +10,30 @@ import { addTallies, tallyFeatures } from '../../shared/model/tally.js';
 const DAY = 86_400_000;
 
 /** Synthetic trips: a log-normal distance, a skewed payment type and a time within one month. */
-function trips(rows: number, seed: number, { unit = 1, newShare = 0, missingShare = 0, month = 0 } = {}): Frame {
+function trips(
+  rows: number,
+  seed: number,
+  { unit = 1, newShare = 0, missingShare = 0, month = 0 } = {},
+): Frame {
   const u = (row: number, purpose: number) => toUnit(mix(mix(seed, row), purpose)) || 0.5;
   const numbers = (of: (row: number) => number) => new Float64Array(rows).map((_, row) => of(row));
   const normal = (row: number) => Math.sqrt(-2 * Math.log(u(row, 1))) * Math.cos(2 * Math.PI * u(row, 2));
-  const payment = (row: number) => (u(row, 3) < newShare ? 3 : [0.7, 0.99, 1].findIndex((share) => u(row, 4) < share));
+  const payment = (row: number) =>
+    u(row, 3) < newShare ? 3 : [0.7, 0.99, 1].findIndex((share) => u(row, 4) < share);
   return {
     rows,
     columns: [
-      { name: 'distance', type: 'number', values: numbers((row) => (u(row, 5) < missingShare ? NaN : unit * Math.exp(0.5 + 0.8 * normal(row)))) },
-      { name: 'payment', type: 'text', codes: Int32Array.from(numbers(payment)), dictionary: ['card', 'cash', 'free', 'app'] },
+      {
+        name: 'distance',
+        type: 'number',
+        values: numbers((row) => (u(row, 5) < missingShare ? NaN : unit * Math.exp(0.5 + 0.8 * normal(row)))),
+      },
+      {
+        name: 'payment',
+        type: 'text',
+        codes: Int32Array.from(numbers(payment)),
+        dictionary: ['card', 'cash', 'free', 'app'],
+      },
       { name: 'at', type: 'timestamp', values: numbers((row) => (month + u(row, 6)) * 30 * DAY) },
     ],
   };
@@ -28,7 +42,13 @@ function trips(rows: number, seed: number, { unit = 1, newShare = 0, missingShar
 const training = trips(5000, 0);
 const features: Feature[] = [
   { kind: 'numeric', name: 'distance', factors: [{ column: 'distance' }], edges: [], center: 0 },
-  { kind: 'categorical', name: 'payment', column: 'payment', levels: ['card', 'cash', 'free'], oneHotLevels: 3 },
+  {
+    kind: 'categorical',
+    name: 'payment',
+    column: 'payment',
+    levels: ['card', 'cash', 'free'],
+    oneHotLevels: 3,
+  },
   { kind: 'numeric', name: 'at.epoch', factors: [{ column: 'at', part: 'epoch' }], edges: [], center: 0 },
 ];
 encodeFeatures(features, training).columns.forEach((values, i) => {
@@ -37,7 +57,8 @@ encodeFeatures(features, training).columns.forEach((values, i) => {
 
 const tally = (frame: Frame) => tallyFeatures(features, frame, encodeFeatures(features, frame));
 const model = { features, distributions: tally(training).map(({ counts }) => counts) };
-const warningsFor = (frame: Frame) => measureDrift(model, tally(frame), 0.25).warnings.map(({ message }) => message);
+const warningsFor = (frame: Frame) =>
+  measureDrift(model, tally(frame), 0.25).warnings.map(({ message }) => message);
 
 describe('stabilityIndex', () => {
   it('is the textbook sum', () => {

@@ -10,17 +10,35 @@ const parse = (text: string) => parseModelFile(Buffer.from(text), 'model.json');
 
 const tree = {
   ...{ weight: 1, left: [1, 3, 0, 0, 0], feature: [0, 1, 0, 0, 0], split: [1, 0, 0, 0, 0] },
-  ...{ missingLeft: [1, 0, 0, 0, 0], levelSets: [[0]], value: [0, 0, 1, 2, 3], cover: [4, 2, 2, 1, 1], gain: [1, 1, 0, 0, 0] },
+  ...{
+    missingLeft: [1, 0, 0, 0, 0],
+    levelSets: [[0]],
+    value: [0, 0, 1, 2, 3],
+    cover: [4, 2, 2, 1, 1],
+    gain: [1, 1, 0, 0, 0],
+  },
 };
 const forest = (changes = {}) =>
-  ({ kind: 'trees', ensemble: 'forest', link: 'identity', base: [0], trees: [{ ...tree, ...changes }] }) as never;
+  ({
+    kind: 'trees',
+    ensemble: 'forest',
+    link: 'identity',
+    base: [0],
+    trees: [{ ...tree, ...changes }],
+  }) as never;
 const linear = handMadeModel().fitted;
-const blend = { kind: 'blend', members: [linear, forest()].map((model) => ({ weight: 0.5, model })) } as never;
+const blend = {
+  kind: 'blend',
+  members: [linear, forest()].map((model) => ({ weight: 0.5, model })),
+} as never;
 const intact = serializeDocument(handMadeModel('run', { fitted: blend }));
 
 function pathsIn(value: unknown): string[][] {
   if (typeof value !== 'object' || value === null) return [];
-  return Object.entries(value).flatMap(([key, child]) => [[key], ...pathsIn(child).map((path) => [key, ...path])]);
+  return Object.entries(value).flatMap(([key, child]) => [
+    [key],
+    ...pathsIn(child).map((path) => [key, ...path]),
+  ]);
 }
 
 describe('parseModelFile', () => {
@@ -49,16 +67,22 @@ describe('parseModelFile', () => {
 
   it('either refuses a file with one value changed, or gives finite predictions from it', async () => {
     const junk = fc.constantFrom(undefined, null, -1, 0, 1.5, 300, 'x', 'text', [], [[]], {}, true);
-    const property = fc.asyncProperty(fc.constantFrom(...pathsIn(JSON.parse(intact))), junk, async (path, value) => {
-      const document = JSON.parse(intact);
-      path.slice(0, -1).reduce((parent, key) => parent[key], document)[path.at(-1)!] = value;
-      try {
-        const { predictions } = await scoreRecords(parse(JSON.stringify(document)), [{ size: 3, colour: 'red' }]);
-        expect(Number.isFinite(predictions[0].prediction)).toBe(true);
-      } catch (error) {
-        if (!(error instanceof UserError)) throw error;
-      }
-    });
+    const property = fc.asyncProperty(
+      fc.constantFrom(...pathsIn(JSON.parse(intact))),
+      junk,
+      async (path, value) => {
+        const document = JSON.parse(intact);
+        path.slice(0, -1).reduce((parent, key) => parent[key], document)[path.at(-1)!] = value;
+        try {
+          const { predictions } = await scoreRecords(parse(JSON.stringify(document)), [
+            { size: 3, colour: 'red' },
+          ]);
+          expect(Number.isFinite(predictions[0].prediction)).toBe(true);
+        } catch (error) {
+          if (!(error instanceof UserError)) throw error;
+        }
+      },
+    );
     await fc.assert(property, { seed: 6, numRuns: 1000 });
   });
 });

@@ -18,7 +18,10 @@ async function storeWithThreeVersions() {
 describe('aliases', () => {
   it('records who moved what, and leaves no trace of a move to the same version', async () => {
     const store = await storeWithThreeVersions();
-    expect(await moveAlias(store, { ...champion, reason: 'faster' }, 3)).toMatchObject({ version: 3, previous: 1 });
+    expect(await moveAlias(store, { ...champion, reason: 'faster' }, 3)).toMatchObject({
+      version: 3,
+      previous: 1,
+    });
     expect(await moveAlias(store, champion, 'latest')).toMatchObject({ version: 3, previous: 3 });
     expect((await requireCatalog(store, 'prices')).history.slice(1)).toMatchObject([
       { alias: 'champion', action: 'promote', from: 1, to: 3, by: 'tester', reason: 'faster' },
@@ -47,8 +50,15 @@ describe('aliases', () => {
 
   it('loses none of several simultaneous moves', async () => {
     const store = await storeWithThreeVersions();
-    await Promise.all(['x', 'y', 'constructor'].map((alias, i) => moveAlias(store, { ...champion, alias }, i + 1)));
-    expect((await requireCatalog(store, 'prices')).aliases).toEqual({ champion: 1, x: 1, y: 2, constructor: 3 });
+    await Promise.all(
+      ['x', 'y', 'constructor'].map((alias, i) => moveAlias(store, { ...champion, alias }, i + 1)),
+    );
+    expect((await requireCatalog(store, 'prices')).aliases).toEqual({
+      champion: 1,
+      x: 1,
+      y: 2,
+      constructor: 3,
+    });
   });
 
   it.each(['3', 'v3', 'latest', '__proto__', 'a/b', ''])('refuses the alias %j', async (alias) => {
@@ -63,7 +73,9 @@ describe('resolveModel', () => {
     await moveAlias(store, { ...champion, alias: 'staging' }, 2);
     const resolve = (text: string) => resolveModel(text, async () => store);
     const file = store.locate('models/prices/2/model.json');
-    const found = await Promise.all(['prices', 'prices@3', 'prices@v2', 'prices@staging', 'prices@latest', file].map(resolve));
+    const found = await Promise.all(
+      ['prices', 'prices@3', 'prices@v2', 'prices@staging', 'prices@latest', file].map(resolve),
+    );
     expect(found.map(({ version }) => version)).toEqual([1, 3, 2, 2, 3, 2]);
 
     await expect(resolve('price')).rejects.toThrow('There is no model "price". Did you mean "prices"?');

@@ -9,7 +9,8 @@ import { tempFolder } from '../support/temp-folder.js';
 
 async function storeWithVersions(count: number) {
   const store = new FolderStore(tempFolder());
-  for (let version = 1; version <= count; version++) await publishModel(store, handMadeModel(`run-${version}`));
+  for (let version = 1; version <= count; version++)
+    await publishModel(store, handMadeModel(`run-${version}`));
   return store;
 }
 
@@ -18,7 +19,11 @@ const challenger = (version: number, changes: Partial<Challenger> = {}): Challen
   ...changes,
 });
 
-const scores = (champion: number | null, challenger: number, metric: 'rmse' | 'auc' | 'r2' = 'rmse'): Contest => ({
+const scores = (
+  champion: number | null,
+  challenger: number,
+  metric: 'rmse' | 'auc' | 'r2' = 'rmse',
+): Contest => ({
   scores: { metric, rows: 100, champion, challenger },
 });
 
@@ -40,7 +45,9 @@ describe('decidePromotion', () => {
     const store = await storeWithVersions(2);
     const decision = await decidePromotion(store, challenger(2, { promote }), async () => contest);
     expect(decision).toMatchObject({ promoted, reason: expect.stringContaining(reason) });
-    expect(decision.comparison).toEqual(contest.scores && { ...contest.scores, championVersion: 1, margin: 0.01 });
+    expect(decision.comparison).toEqual(
+      contest.scores && { ...contest.scores, championVersion: 1, margin: 0.01 },
+    );
     const { aliases, versions } = await requireCatalog(store, 'prices');
     expect(aliases.champion).toBe(promoted ? 2 : 1);
     expect(versions[1].decisions).toEqual([decision]);

@@ -45,7 +45,10 @@ describe('publishModel', () => {
     const store = newStore();
     await publishModel(store, handMadeModel('a'), { contentKey: 'x' });
     await publishModel(store, handMadeModel('b'), { contentKey: 'y' });
-    expect(await publishModel(store, handMadeModel('c'), { contentKey: 'x' })).toMatchObject({ version: 1, reused: true });
+    expect(await publishModel(store, handMadeModel('c'), { contentKey: 'x' })).toMatchObject({
+      version: 1,
+      reused: true,
+    });
     expect((await readRegisteredModel(store, 'prices@1')).lineage.runId).toBe('a');
   });
 
@@ -64,13 +67,19 @@ describe('publishModel', () => {
       throw new Error('connection lost');
     });
     await expect(publishModel(store, handMadeModel('a'))).rejects.toThrow('connection lost');
-    if (await readCatalog(store, 'prices')) expect(await store.stat('models/prices/1/model.json')).not.toBeNull();
+    if (await readCatalog(store, 'prices'))
+      expect(await store.stat('models/prices/1/model.json')).not.toBeNull();
 
     expect(await publishModel(store, handMadeModel('a'))).toMatchObject({ version: 1 });
-    expect(await requireCatalog(store, 'prices')).toMatchObject({ versions: [{ version: 1 }], history: [{ to: 1 }] });
+    expect(await requireCatalog(store, 'prices')).toMatchObject({
+      versions: [{ version: 1 }],
+      history: [{ to: 1 }],
+    });
   });
 
   it.each(['..', 'a/b', '', '.hidden'])('refuses the name %j', async (name) => {
-    await expect(publishModel(newStore(), handMadeModel('a', { name }))).rejects.toMatchObject({ code: 'bad-model-name' });
+    await expect(publishModel(newStore(), handMadeModel('a', { name }))).rejects.toMatchObject({
+      code: 'bad-model-name',
+    });
   });
 });

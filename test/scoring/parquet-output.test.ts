@@ -79,10 +79,13 @@ describe('encodeParquet', () => {
         },
       ],
     });
-    const property = fc.asyncProperty(fc.array(fc.array(row), { maxLength: 20, size: 'max' }), async (frames) => {
-      await write(frameOf([]).columns, frames.map(frameOf));
-      expect(await queryFile('*')).toEqual(frames.flat());
-    });
+    const property = fc.asyncProperty(
+      fc.array(fc.array(row), { maxLength: 20, size: 'max' }),
+      async (frames) => {
+        await write(frameOf([]).columns, frames.map(frameOf));
+        expect(await queryFile('*')).toEqual(frames.flat());
+      },
+    );
     await fc.assert(property, { seed: 1, numRuns: 25 });
   });
 });

@@ -12,7 +12,13 @@ export function handMadeModel(runId = 'run-1', changes: Partial<ModelFile> = {})
     read: {},
     derive: [],
     features: [
-      { kind: 'numeric', name: 'size', factors: [{ column: 'size' }], edges: [2.5, 4.5, 6.5, 8.5], center: 5 },
+      {
+        kind: 'numeric',
+        name: 'size',
+        factors: [{ column: 'size' }],
+        edges: [2.5, 4.5, 6.5, 8.5],
+        center: 5,
+      },
       { kind: 'categorical', name: 'colour', column: 'colour', levels: ['red', 'green'], oneHotLevels: 2 },
     ],
     label: { column: 'price', classes: [], classType: 'number' },

@@ -25,9 +25,11 @@ export function register(program: Command): void {
       const print = <T>(document: T, format: (document: T) => string): void =>
         options.json ? printJson(document) : console.log(format(document));
 
-      if (model !== undefined && options.fitted) print(await describeFitted(model, options), ({ text }) => text);
+      if (model !== undefined && options.fitted)
+        print(await describeFitted(model, options), ({ text }) => text);
       else if (model !== undefined) print(await inspect(model, options), formatModel);
-      else if (options.fitted) throw new UserError('usage', '--fitted needs a model, such as: fanfold models tips --fitted');
+      else if (options.fitted)
+        throw new UserError('usage', '--fitted needs a model, such as: fanfold models tips --fitted');
       else print({ models: await list(options) }, ({ models }) => formatModelList(models));
     });
 }

@@ -25,7 +25,11 @@ export function register(program: Command): void {
     .addOption(jsonOption())
     .addHelpText(
       'after',
-      examples('fanfold promote tips@3', 'fanfold promote tips@latest --alias staging', 'fanfold promote tips --rollback'),
+      examples(
+        'fanfold promote tips@3',
+        'fanfold promote tips@latest --alias staging',
+        'fanfold promote tips --rollback',
+      ),
     )
     .action(async (model: string, version: string | undefined, options: PromoteOptions) => {
       const change = await promote(model, version, options);
@@ -34,10 +38,17 @@ export function register(program: Command): void {
     });
 }
 
-async function promote(model: string, version: string | undefined, options: PromoteOptions): Promise<AliasChange> {
+async function promote(
+  model: string,
+  version: string | undefined,
+  options: PromoteOptions,
+): Promise<AliasChange> {
   const namesVersion = model.includes('@') || version !== undefined;
   if (options.rollback && namesVersion) {
-    throw new UserError('usage', '--rollback takes only a name. To choose the version, leave --rollback out.');
+    throw new UserError(
+      'usage',
+      '--rollback takes only a name. To choose the version, leave --rollback out.',
+    );
   }
   if (!options.rollback && !namesVersion) {
     throw new UserError('usage', `Say which version to promote, such as ${model}@2 or ${model}@latest.`);
