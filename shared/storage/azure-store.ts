@@ -7,6 +7,7 @@ import {
 } from '@azure/storage-blob';
 import { randomUUID } from 'node:crypto';
 import { messageOf, UserError } from '../errors.js';
+import { BLOCK_BYTES, deadline, download, inBlocks } from './azure-transfer.js';
 import { byPath, splitPath, splitPrefix } from './blob-path.js';
 import type { BlobInfo, BlobStore, ByteRange, StoreSpec, WriteCondition } from './store.js';
 
@@ -18,11 +19,10 @@ export interface AzureStoreOptions {
   retry?: StorageRetryOptions;
 }
 
-/** A blob has at most 50,000 blocks, so a stream may reach 400 GB. */
-const BLOCK_BYTES = 8 * 2 ** 20;
 /** The SDK's own first delay is 4 s. Activities are retried as well, so a short patience is enough here. */
 const RETRY: StorageRetryOptions = { maxTries: 5, retryDelayInMs: 250, maxRetryDelayInMs: 4000 };
-const DOWNLOAD_RESUMES = 4;
+/** What a listing of a very large container may come to. */
+const LISTING_BYTES = 20_000_000;
 
 const statusOf = (error: unknown): number | undefined => (error as RestError).statusCode;
 
@@ -49,23 +49,6 @@ export async function openAzureStore(spec: AzureSpec, options: AzureStoreOptions
   }
 }
 
-async function* inBlocks(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-  const block = new Uint8Array(BLOCK_BYTES);
-  let filled = 0;
-  for await (let chunk of chunks) {
-    while (chunk.length > 0) {
-      const piece = chunk.subarray(0, BLOCK_BYTES - filled);
-      block.set(piece, filled);
-      filled += piece.length;
-      chunk = chunk.subarray(piece.length);
-      if (filled < BLOCK_BYTES) continue;
-      yield block;
-      filled = 0;
-    }
-  }
-  if (filled > 0) yield block.subarray(0, filled);
-}
-
 class AzureStore implements BlobStore {
   constructor(
     readonly spec: AzureSpec,
@@ -81,17 +64,8 @@ class AzureStore implements BlobStore {
     // To the SDK a length of 0 means "to the end".
     if (range?.length === 0) return readNothing();
     try {
-      const response = await blob.download(range?.offset, range?.length, {
-        maxRetryRequests: DOWNLOAD_RESUMES,
-      });
-      const bytes = new Uint8Array(response.contentLength ?? 0);
-      let filled = 0;
-      for await (const chunk of response.readableStreamBody as AsyncIterable<Buffer>) {
-        bytes.set(chunk, filled);
-        filled += chunk.length;
-      }
-      if (filled < bytes.length) throw new Error(`the download stopped at byte ${filled} of ${bytes.length}`);
-      return { bytes, etag: quoted(response.etag) };
+      const { bytes, etag } = await download(blob, range);
+      return { bytes, etag: quoted(etag) };
     } catch (error) {
       if (statusOf(error) === 404) return null;
       if (statusOf(error) === 416) return readNothing();
@@ -102,7 +76,7 @@ class AzureStore implements BlobStore {
   async stat(path: string): Promise<BlobInfo | null> {
     const blob = this.blob(path);
     try {
-      const { contentLength = 0, etag, lastModified, metadata } = await blob.getProperties();
+      const { contentLength = 0, etag, lastModified, metadata } = await blob.getProperties(deadline());
       if (metadata?.hdi_isfolder) return null;
       return { path, size: contentLength, etag: quoted(etag), modified: lastModified?.getTime() ?? 0 };
     } catch (error) {
@@ -120,7 +94,7 @@ class AzureStore implements BlobStore {
     const bytes = typeof content === 'string' ? Buffer.from(content) : content;
     const conditions = condition && ('ifMatch' in condition ? condition : { ifNoneMatch: '*' });
     const writer = randomUUID();
-    const upload = { conditions, metadata: { writer } };
+    const upload = { conditions, metadata: { writer }, ...deadline(bytes.length) };
     try {
       return quoted((await this.inContainer(path, () => blob.upload(bytes, bytes.length, upload))).etag);
     } catch (error) {
@@ -129,7 +103,7 @@ class AzureStore implements BlobStore {
     }
     // When the reply to a write is lost, the SDK repeats it, and the condition then fails on our own blob.
     try {
-      const { metadata, etag } = await blob.getProperties();
+      const { metadata, etag } = await blob.getProperties(deadline());
       return metadata?.writer === writer ? quoted(etag) : null;
     } catch (error) {
       if (statusOf(error) === 404 && 'ifMatch' in condition) return null;
@@ -148,17 +122,19 @@ class AzureStore implements BlobStore {
       // One request is cheaper, and a commit would discard the blocks that another writer has staged.
       if (blockIds.length === 0 && block.length < BLOCK_BYTES) return void (await this.write(path, block));
       const id = Buffer.from(randomUUID()).toString('base64');
-      await send(() => blob.stageBlock(id, block, block.length));
+      await send(() => blob.stageBlock(id, block, block.length, deadline(block.length)));
       blockIds.push(id);
     }
-    await send(() => (blockIds.length > 0 ? blob.commitBlockList(blockIds) : blob.upload('', 0)));
+    await send(() =>
+      blockIds.length > 0 ? blob.commitBlockList(blockIds, deadline()) : blob.upload('', 0, deadline()),
+    );
   }
 
   async list(prefix: string): Promise<BlobInfo[]> {
     const { container, name } = splitPrefix(prefix);
     const blobs: BlobInfo[] = [];
     try {
-      const options = { prefix: name, includeMetadata: true };
+      const options = { prefix: name, includeMetadata: true, ...deadline(LISTING_BYTES) };
       for await (const item of this.service.getContainerClient(container).listBlobsFlat(options)) {
         // Data Lake accounts and Hadoop keep a blob for each folder.
         if (item.metadata?.hdi_isfolder || item.name.endsWith('/')) continue;
@@ -175,7 +151,9 @@ class AzureStore implements BlobStore {
     const { container, name } = splitPrefix(prefix);
     const folders = new Set<string>();
     try {
-      const items = this.service.getContainerClient(container).listBlobsByHierarchy('/', { prefix: name });
+      const items = this.service
+        .getContainerClient(container)
+        .listBlobsByHierarchy('/', { prefix: name, ...deadline(LISTING_BYTES) });
       for await (const item of items)
         if (item.kind === 'prefix') folders.add(item.name.slice(name.length, -1));
     } catch (error) {
@@ -187,7 +165,7 @@ class AzureStore implements BlobStore {
   async delete(path: string): Promise<void> {
     const blob = this.blob(path);
     try {
-      await blob.delete({ deleteSnapshots: 'include' });
+      await blob.delete({ deleteSnapshots: 'include', ...deadline() });
     } catch (error) {
       if (statusOf(error) !== 404) throw this.explain(error, 'delete', path);
     }
@@ -228,6 +206,7 @@ class AzureStore implements BlobStore {
           : 'Check that the key or SAS token is right and has not expired';
       return new UserError('storage-denied', `${failed}: access was denied (${status}). ${remedy}.`);
     }
+    if ((error as Error).name === 'AbortError') return new Error(`${failed}: it stalled or was cut off.`);
     const firstLine = messageOf(error).split('\n')[0];
     const reason = firstLine.replace(/\?\S+|\b(sig|AccountKey)=[^\s;&]+/gi, '').replace(/\.$/, '');
     return new Error(`${failed}: ${reason}${status ? ` (${status})` : ''}.`);
