@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { threadCompute, type Compute } from '../shared/pipeline/compute.js';
+import type { RunOwner } from '../shared/runs/owner.js';
 import { readSettings, type Settings } from '../shared/settings.js';
 import { openStore, storeSpecFromEnvironment } from '../shared/storage/open.js';
 import type { BlobStore } from '../shared/storage/store.js';
@@ -9,6 +10,8 @@ export interface Services {
   store: BlobStore;
   settings: Settings;
   compute: Compute;
+  /** The process with which runs die. Absent on Azure, where they outlive any one. */
+  owner?: RunOwner;
 }
 
 export function createServices(store: BlobStore, settings: Settings): Services {

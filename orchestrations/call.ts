@@ -1,5 +1,6 @@
 import type { OrchestrationContext, RetryOptions, Task } from 'durable-functions';
 import type { StepInput, StepName, StepOutcome, StepOutput } from '../shared/pipeline/steps.js';
+import type { Watch } from '../shared/runs/triggers.js';
 import type { RunFailure } from '../shared/runs/types.js';
 
 /** Part of an orchestration. Call it with `yield*`. */
@@ -35,6 +36,19 @@ export function* callStep<Name extends StepName>(
   const outcome = (yield stepTask(context, name, input)) as StepOutcome<StepOutput<Name>>;
   if ('failure' in outcome) throw new StepFailure(outcome.failure);
   return outcome.value;
+}
+
+/** The activities that start orchestrations. They need the Durable client, so they run on the main thread. */
+export interface ClientActivities {
+  lookAtTrigger: { input: Pick<Watch, 'recipe' | 'trigger'>; output: { at: number | null } };
+}
+
+export function* callWithClient<Name extends keyof ClientActivities>(
+  context: OrchestrationContext,
+  name: Name,
+  input: ClientActivities[Name]['input'],
+): Flow<ClientActivities[Name]['output']> {
+  return (yield context.df.callActivityWithRetry(name, RETRY, input)) as ClientActivities[Name]['output'];
 }
 
 const MAX_MESSAGE_LENGTH = 1000;

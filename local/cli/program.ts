@@ -2,9 +2,11 @@ import type { Command } from 'commander';
 import { softwareVersion } from '../../shared/software.js';
 import * as models from './commands/models.js';
 import * as promote from './commands/promote.js';
+import * as runs from './commands/runs.js';
+import * as serve from './commands/serve.js';
 
 /** In the order of the help page. */
-const COMMANDS: { register: (program: Command) => void }[] = [models, promote];
+const COMMANDS: { register: (program: Command) => void }[] = [runs, models, promote, serve];
 
 export function buildProgram(program: Command): Command {
   program

@@ -26,6 +26,7 @@ export interface Binding {
   route?: string;
   methods?: string[];
   schedule?: string;
+  runOnStartup?: boolean;
 }
 
 interface FunctionMetadata {

@@ -12,7 +12,8 @@ const TIMER_INFO = JSON.stringify({
 /** As on Azure: six fields with the seconds first, in UTC, no retry, and no call while the last one runs. */
 export function startTimerTriggers(invoke: Invoke, log: Log): { stop(): Promise<void> } {
   const calls = new Map<string, Promise<unknown>>();
-  const jobs = functionsWithTrigger('timerTrigger').map(
+  const targets = functionsWithTrigger('timerTrigger');
+  const jobs = targets.map(
     (target) =>
       new Cron(target.trigger.schedule!, { timezone: 'UTC', protect: true }, async () => {
         const call = invoke(target, { json: TIMER_INFO }).catch((error) =>
@@ -22,6 +23,9 @@ export function startTimerTriggers(invoke: Invoke, log: Log): { stop(): Promise<
         await call;
       }),
   );
+  targets.forEach(({ trigger }, index) => {
+    if (trigger.runOnStartup) void jobs[index].trigger();
+  });
   return {
     async stop() {
       for (const job of jobs) job.stop();

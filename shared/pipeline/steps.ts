@@ -7,6 +7,7 @@ import type { StepContext } from './context.js';
  */
 export const STEPS = {
   endRun: async () => (await import('./end-run.js')).endRun,
+  profileUploads: async () => (await import('./profile-uploads.js')).profileUploads,
 } satisfies Record<string, () => Promise<(input: never, context: StepContext) => Promise<object>>>;
 
 export type StepName = keyof typeof STEPS;

@@ -12,7 +12,7 @@ import { splitValidation } from './validation.js';
 
 const MAX_RECIPE_LENGTH = 1_000_000;
 
-function readYaml(text: string): unknown {
+export function readYaml(text: string): unknown {
   if (text.length > MAX_RECIPE_LENGTH) {
     throw new UserError(
       'bad-recipe',

@@ -1,6 +1,6 @@
 import { UserError } from '../errors.js';
 import { contentKey } from '../storage/content-key.js';
-import { updateDocument } from '../storage/documents.js';
+import { readDocument, updateDocument } from '../storage/documents.js';
 import type { BlobStore } from '../storage/store.js';
 
 interface Claim {
@@ -9,24 +9,35 @@ interface Claim {
   request: string;
 }
 
+const claimPath = (key: string): string => `state/keys/${contentKey(key)}.json`;
+
+/** @param request What is asked for. The same key with another request is a conflict. */
+function runIdOf(claim: Claim, request: unknown): string {
+  if (claim.request === contentKey(request)) return claim.runId;
+  throw new UserError(
+    'idempotency-conflict',
+    `This idempotency key was used for run ${claim.runId}, with another request. Use a new key for a new run.`,
+  );
+}
+
+/** The run id that a key is bound to, if any. */
+export async function claimedRunId(store: BlobStore, key: string, request: unknown): Promise<string | null> {
+  const claim = await readDocument<Claim>(store, claimPath(key));
+  return claim && runIdOf(claim, request);
+}
+
 /**
  * Binds a key to a run id for good, atomically, and returns the id that it is bound to.
- * @param request What is asked for. The same key with another request is a conflict.
+ * @param propose Called only while the key is free. It may throw, to leave it free.
  */
 export async function claimRunId(
   store: BlobStore,
   key: string,
   request: unknown,
-  proposedRunId: string,
+  propose: () => string,
 ): Promise<string> {
-  const proposal = { runId: proposedRunId, request: contentKey(request) };
-  const path = `state/keys/${contentKey(key)}.json`;
-  const claim = (await updateDocument<Claim>(store, path, (held) => (held ? null : proposal))) ?? proposal;
-  if (claim.request !== proposal.request) {
-    throw new UserError(
-      'idempotency-conflict',
-      `This idempotency key was used for run ${claim.runId}, with another recipe. Use a new key for a new run.`,
-    );
-  }
-  return claim.runId;
+  const claim = await updateDocument<Claim>(store, claimPath(key), (held) =>
+    held ? null : { runId: propose(), request: contentKey(request) },
+  );
+  return runIdOf(claim!, request);
 }

@@ -10,12 +10,13 @@ import {
   writeDocument,
 } from '../storage/documents.js';
 import type { BlobStore } from '../storage/store.js';
-import { takeSlot, type RunLimits } from './admission.js';
+import { activeSlots, checkRoom, takeSlot, type RunLimits } from './admission.js';
 import { claimRunId } from './idempotency.js';
 import { ownerIsAlive, type RunOwner } from './owner.js';
 import { runPaths } from './paths.js';
+import { splitRecipeSecrets } from './recipe-secrets.js';
 import { newRunId, RUN_ID_PATTERN } from './run-id.js';
-import { redactSecrets, splitRecipeSecrets } from './secrets.js';
+import { redactSecrets } from './secrets.js';
 import type { RunFailure, RunRequest, RunResult, RunState, RunTrigger } from './types.js';
 
 export interface NewRun extends Omit<DataAccess, 'sasTokens'> {
@@ -24,6 +25,8 @@ export interface NewRun extends Omit<DataAccess, 'sasTokens'> {
   trigger: RunTrigger;
   /** Calls with the same key make one run between them. */
   idempotencyKey?: string;
+  /** What such calls must agree on. Default: the recipe. */
+  idempotentRequest?: unknown;
   /** Absent where the Durable Task engine runs it. */
   owner?: RunOwner;
   /** Absent: the run neither waits for others nor counts against them. */
@@ -50,7 +53,12 @@ export async function createRun(
   const { recipe, sasTokens } = splitRecipeSecrets(run.recipe);
   let runId = newRunId(now);
   if (idempotencyKey !== undefined) {
-    runId = await claimRunId(store, idempotencyKey, recipe, runId);
+    // A refusal should leave the key free. The slots are read first, so a twin's slot is never seen without its claim.
+    const slots = limits && (await activeSlots(store));
+    runId = await claimRunId(store, idempotencyKey, run.idempotentRequest ?? recipe, () => {
+      if (slots) checkRoom(slots, recipe.name, limits);
+      return runId;
+    });
     if (await store.stat(runPaths(runId).request)) return { runId, created: false };
   }
   if (limits) await takeSlot(store, { runId, recipe: recipe.name, takenAt: now }, limits);
@@ -69,6 +77,10 @@ export async function createRun(
   };
   const stored = await updateDocument<RunRecord>(store, paths.request, (rival) => (rival ? null : record));
   return { runId, created: stored?.creator === record.creator };
+}
+
+export function readRunRecord(store: BlobStore, runId: string): Promise<RunRecord | null> {
+  return readDocument<RunRecord>(store, runPaths(runId).request);
 }
 
 /** The request with its secrets: for the work itself, never for a result, a log or an orchestration. */
@@ -133,10 +145,9 @@ export async function readStanding(
   now = Date.now(),
 ): Promise<RunStanding | null> {
   if (!RUN_ID_PATTERN.test(runId)) return null;
-  const paths = runPaths(runId);
-  const result = await readDocument<RunResult>(store, paths.result);
+  const result = await readDocument<RunResult>(store, runPaths(runId).result);
   if (result) return result;
-  const record = await readDocument<RunRecord>(store, paths.request);
+  const record = await readRunRecord(store, runId);
   if (!record) return null;
 
   const { recipe, trigger, startedAt, owner } = record;

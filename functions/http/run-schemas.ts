@@ -1,0 +1,126 @@
+import * as z from 'zod';
+import { METRIC_NAMES } from '../../shared/metrics/types.js';
+import type { RunPage } from '../../shared/runs/listing.js';
+import type { LeaderboardEntry, ModelResult, RunState } from '../../shared/runs/types.js';
+
+// These schemas describe replies and parse none, so each is built only if the OpenAPI document is asked for.
+
+export const RUN_STATUSES = ['running', 'succeeded', 'failed', 'cancelled'] as const;
+
+const metric = z.lazy(() => z.enum(METRIC_NAMES));
+const metrics = z.lazy(() => z.partialRecord(z.enum(METRIC_NAMES), z.number().nullable()));
+const params = z.lazy(() => z.record(z.string(), z.union([z.number(), z.string(), z.boolean()])));
+const validation = z.lazy(() => z.object({ mean: z.number(), std: z.number(), folds: z.array(z.number()) }));
+const failure = z.lazy(() => z.object({ code: z.string(), message: z.string(), userError: z.boolean() }));
+const members = z.lazy(() => z.array(z.object({ learner: z.string(), params, weight: z.number() })));
+
+const header = {
+  runId: z.string(),
+  recipe: z.string(),
+  trigger: z.enum(['cli', 'http', 'upload', 'schedule']),
+  startedAt: z.string(),
+};
+
+const leaderboardEntry: z.ZodType<LeaderboardEntry> = z.lazy(() =>
+  z.object({
+    learner: z.string(),
+    params,
+    status: z.enum(['succeeded', 'eliminated', 'failed', 'skipped']),
+    rowShare: z.number(),
+    validation: validation.nullable(),
+    seconds: z.number(),
+    error: z.string().optional(),
+    members: members.optional(),
+  }),
+);
+
+const modelResult: z.ZodType<ModelResult> = z.lazy(() =>
+  z.object({
+    task: z.enum(['binary', 'multiclass', 'regression']),
+    target: z.string(),
+    metric,
+    version: z.int(),
+    path: z.string(),
+    features: z.array(z.string()),
+    classes: z.array(z.string()),
+    rows: z.object({ train: z.int(), test: z.int() }),
+    best: z.object({ learner: z.string(), params, members: members.optional(), validation, test: metrics }),
+    baseline: metrics,
+    leaderboard: z.array(leaderboardEntry),
+    promotion: z.object({ promoted: z.boolean(), reason: z.string() }),
+    drift: z.record(z.string(), z.number()).optional(),
+  }),
+);
+
+const running = z.lazy(() =>
+  z.object({
+    ...header,
+    status: z.literal('running'),
+    progress: z.object({
+      stage: z.enum(['plan', 'scan', 'clean', 'merge', 'featurize', 'trials', 'refit', 'publish']),
+      done: z.int(),
+      total: z.int(),
+      combinations: z.array(
+        z.object({
+          model: z.string(),
+          metric,
+          learner: z.string(),
+          params,
+          folds: z.array(z.union([z.number(), z.enum(['pending', 'failed', 'skipped'])])),
+        }),
+      ),
+    }),
+  }),
+);
+
+const succeeded = z.lazy(() =>
+  z.object({
+    ...header,
+    status: z.literal('succeeded'),
+    finishedAt: z.string(),
+    rows: z.object({
+      read: z.int(),
+      rejected: z.int(),
+      filtered: z.int(),
+      sampledOut: z.int(),
+      missingLabel: z.int(),
+      repeated: z.int(),
+      kept: z.int(),
+      train: z.int(),
+      test: z.int(),
+    }),
+    partitions: z.object({ total: z.int(), reused: z.int() }),
+    trials: z.object({ total: z.int(), reused: z.int(), failed: z.int() }),
+    models: z.record(z.string(), modelResult),
+    warnings: z.array(z.object({ code: z.string(), message: z.string() })),
+    report: z.string().describe('The URL of the HTML report.'),
+    rejectedRows: z.string().optional().describe('The URL of the rejected rows, if there are any.'),
+  }),
+);
+
+const stopped = z.lazy(() =>
+  z.object({ ...header, status: z.enum(['failed', 'cancelled']), finishedAt: z.string(), error: failure }),
+);
+
+export const runStateSchema: z.ZodType<RunState> = z.lazy(() => z.union([running, succeeded, stopped]));
+
+export const runPageSchema: z.ZodType<RunPage> = z.lazy(() => {
+  const model = z.object({
+    version: z.int(),
+    learner: z.string(),
+    metric,
+    score: z.number().nullable().describe('The metric on the test rows.'),
+    promoted: z.boolean(),
+  });
+  const summary = z.object({
+    ...header,
+    status: z.enum(RUN_STATUSES),
+    finishedAt: z.string().optional(),
+    error: failure.optional(),
+    models: z.record(z.string(), model).optional(),
+  });
+  return z.object({
+    runs: z.array(summary),
+    next: z.string().nullable().describe('The cursor of the next page. Null on the last.'),
+  });
+});

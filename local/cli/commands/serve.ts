@@ -1,0 +1,54 @@
+import type { Command } from 'commander';
+import { examples, integerIn, storeOption, workersOption } from '../options.js';
+
+interface ServeOptions {
+  port: number;
+  store: string;
+  workers?: number;
+}
+
+const DEFAULT_PORT = 7071;
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+
+/** Resolves at the first signal. A second one meets no handler, and so ends the process at once. */
+function stopRequested(): Promise<void> {
+  return new Promise((resolve) => {
+    const onSignal = (): void => {
+      for (const signal of STOP_SIGNALS) process.off(signal, onSignal);
+      resolve();
+    };
+    for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
+  });
+}
+
+async function serve({ port, store: storeText, workers }: ServeOptions): Promise<void> {
+  const { startServer } = await import('../../serve.js');
+  const { readSettings } = await import('../../../shared/settings.js');
+  const { openStore, parseStoreOption } = await import('../../../shared/storage/open.js');
+  const store = await openStore(parseStoreOption(storeText));
+  const settings = readSettings({ ...process.env, ...(workers && { FANFOLD_WORKERS: String(workers) }) });
+  const server = await startServer({ store, settings, port });
+  const stopped = stopRequested();
+
+  console.log(`Fanfold is listening on ${server.url}`);
+  console.error(`Open that address for the dashboard. The API is under /api. Press Ctrl+C to stop.`);
+  await stopped;
+  await server.stop();
+  console.error('Stopped.');
+}
+
+export function register(program: Command): void {
+  program
+    .command('serve')
+    .description('serve the dashboard and the HTTP API, and start runs on uploads and schedules')
+    .option(
+      '--port <number>',
+      'the port on 127.0.0.1; 0 takes any free one',
+      integerIn(0, 65535),
+      DEFAULT_PORT,
+    )
+    .addOption(storeOption())
+    .addOption(workersOption())
+    .addHelpText('after', examples('fanfold serve --port 8080 --store ./store'))
+    .action(serve);
+}

@@ -1,0 +1,34 @@
+import { listFiles } from '../ingest/index.js';
+import type { ReadContext } from '../ingest/types.js';
+import type { Recipe } from '../recipe/schema.js';
+import type { Settings } from '../settings.js';
+import { contentKey } from '../storage/content-key.js';
+import type { BlobStore } from '../storage/store.js';
+import { splitRecipeSecrets } from './recipe-secrets.js';
+
+interface App {
+  store: BlobStore;
+  settings: Settings;
+}
+
+/** What a recipe may read when it reaches the app by HTTP, by an upload or by a schedule. */
+export function appReadContext(
+  { store, settings }: App,
+  sasTokens: Record<string, string> = {},
+): ReadContext {
+  const access = { localRoot: null, allowedAccounts: settings.allowedAccounts, sasTokens };
+  return { store, access, partitionBytes: settings.partitionBytes };
+}
+
+/**
+ * A hash that changes when the recipe or any of its files does. It lists the files and reads none.
+ * Throws `UserError` if they are missing or out of reach.
+ */
+export async function fingerprintInputs(app: App, withSecrets: Recipe): Promise<string> {
+  const { recipe, sasTokens } = splitRecipeSecrets(withSecrets);
+  const context = appReadContext(app, sasTokens);
+  const testData = recipe.split?.testData;
+  const files = await listFiles(recipe.data, context);
+  const testFiles = testData === undefined ? [] : await listFiles([testData].flat(), context);
+  return contentKey({ ...recipe, formatVersion: undefined }, files, testFiles);
+}

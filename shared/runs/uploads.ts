@@ -1,0 +1,25 @@
+import { nameSchema, type Recipe } from '../recipe/schema.js';
+import type { BlobInfo, BlobStore } from '../storage/store.js';
+
+/** For one request, which is held in memory. Blob storage itself has no such limit. */
+export const MAX_UPLOAD_BYTES = 64 * 2 ** 20;
+
+export const uploadFolder = (recipe: string): string => `uploads/${recipe}/`;
+
+/** Spark and Hadoop leave `_SUCCESS`, `.part.crc` and `_temporary/` beside their output. */
+const isMarker = (name: string): boolean => /(^|\/)[._]/.test(name);
+
+/** The recipe whose data a blob in `uploads` is. Null for a marker file, and for a blob in no recipe's folder. */
+export function recipeFedBy(path: string): string | null {
+  const [, recipe, ...rest] = path.split('/');
+  return rest.length > 0 && !isMarker(rest.join('/')) && nameSchema.safeParse(recipe).success ? recipe : null;
+}
+
+/** Without marker files. */
+export async function listUploads(store: BlobStore, recipe: string): Promise<BlobInfo[]> {
+  return (await store.list(uploadFolder(recipe))).filter(({ path }) => recipeFedBy(path) !== null);
+}
+
+export function readsOnlyUploads({ name, data }: Recipe): boolean {
+  return data.every((location) => `${location}/`.startsWith(uploadFolder(name)));
+}
