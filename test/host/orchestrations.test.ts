@@ -1,18 +1,8 @@
 import * as df from 'durable-functions';
-import { describe, expect, it, onTestFinished } from 'vitest';
-import { startEmbeddedHost, type EmbeddedHostOptions } from '../../local/host/index.js';
-import { createServices, getServices } from '../../functions/services.js';
-import { readSettings } from '../../shared/settings.js';
-import { openStore } from '../../shared/storage/open.js';
-import { tempFolder } from '../support/temp-folder.js';
-
-async function startHost(options: Partial<EmbeddedHostOptions> = {}) {
-  const store = await openStore({ kind: 'folder', root: tempFolder() });
-  const services = createServices(store, readSettings({ FANFOLD_WORKERS: '2' }));
-  const host = await startEmbeddedHost({ services, ...options });
-  onTestFinished(() => host.stop());
-  return { ...host, store };
-}
+import { describe, expect, it } from 'vitest';
+import { getServices } from '../../functions/services.js';
+import type { EmbeddedHostOptions } from '../../local/host/index.js';
+import { startHost } from './start-host.js';
 
 let registered = 0;
 function activity(
