@@ -1,0 +1,112 @@
+import { UserError } from '../../errors.js';
+import type { Problem } from '../types.js';
+import type { CodedColumn, CodedRows, DenseColumn } from './coded-rows.js';
+import { reserveScratch } from './load-kernel.js';
+
+const BLOCK_ROWS = 2048;
+
+/** Over the finite values that have a weight. Sums are weighted, and taken about the column's origin. */
+export interface Moments {
+  weight: number;
+  sum: number;
+  squares: number;
+  min: number;
+  max: number;
+}
+
+export function momentsOf(
+  { values, origin }: DenseColumn,
+  { rows, weight }: Pick<CodedRows, 'rows' | 'weight'>,
+): Moments {
+  const { kernel, at, doubles } = reserveScratch({ column: BLOCK_ROWS, weights: BLOCK_ROWS, moments: 5 });
+  const weights = doubles.subarray(at.weights / 8, at.weights / 8 + BLOCK_ROWS).fill(1);
+  doubles.set([0, 0, 0, Infinity, -Infinity], at.moments / 8);
+  for (let from = 0; from < rows; from += BLOCK_ROWS) {
+    const count = Math.min(BLOCK_ROWS, rows - from);
+    doubles.set(values.subarray(from, from + count), at.column / 8);
+    if (weight) weights.set(weight.subarray(from, from + count));
+    weights.fill(0, count);
+    kernel.addMoments(at.column, at.weights, Math.ceil(count / 4) * 4, origin, at.moments);
+  }
+  const [total, sum, squares, min, max] = doubles.subarray(at.moments / 8);
+  return { weight: total, sum, squares, min, max };
+}
+
+/** The weight of each of the values 0 to count - 1. */
+export function weightByValue(
+  values: Uint8Array | Float64Array,
+  count: number,
+  { rows, weight }: Pick<CodedRows, 'rows' | 'weight'>,
+): Float64Array {
+  const totals = new Float64Array(count);
+  for (let row = 0; row < rows; row++) totals[values[row] | 0] += weight ? weight[row] : 1;
+  return totals;
+}
+
+export interface WeightTotals {
+  total: number;
+  squares: number;
+}
+
+export function weightTotals({ rows, weight }: Pick<CodedRows, 'rows' | 'weight'>): WeightTotals {
+  if (!weight) return { total: rows, squares: rows };
+  const { sum, squares } = momentsOf({ values: weight, origin: 0 }, { rows, weight: null });
+  return { total: sum, squares };
+}
+
+/** What a sum of squares is divided by to give the sample variance: n - 1 when all weights are 1. */
+export function sampleDivisor({ total, squares }: WeightTotals): number {
+  return total - squares / total;
+}
+
+/** Of one design column, after missing numbers have been set to the mean. */
+export interface ColumnStats {
+  mean: number;
+  /** The sample deviation. It is exactly 0 when the least and greatest values are equal. */
+  deviation: number;
+  /** The greatest value minus the least. */
+  range: number;
+}
+
+export function columnStats({ features }: Problem, rows: CodedRows, weights: WeightTotals): ColumnStats[] {
+  let dense = 0;
+  let coded = 0;
+  return features.flatMap(({ kind, name }) =>
+    kind === 'numeric'
+      ? [numberStats(name, rows.dense[dense++], rows, weights)]
+      : levelStats(rows.coded[coded++], rows, weights),
+  );
+}
+
+function numberStats(name: string, column: DenseColumn, rows: CodedRows, weights: WeightTotals): ColumnStats {
+  const { weight, sum, squares, min, max } = momentsOf(column, rows);
+  if (!(min < max)) return { mean: weight > 0 ? min : column.origin, deviation: 0, range: 0 };
+  requireFiniteSquares(name, squares);
+  const deviation = deviationOf(squares - sum * (sum / weight), sampleDivisor(weights));
+  return { mean: column.origin + sum / weight, deviation, range: max - min };
+}
+
+function levelStats({ codes, levels }: CodedColumn, rows: CodedRows, weights: WeightTotals): ColumnStats[] {
+  const totals = weightByValue(codes, levels + 1, rows);
+  const varies = totals.filter((total) => total > 0).length > 1;
+  return Array.from(totals.subarray(0, levels), (total) => {
+    const mean = total / weights.total;
+    return {
+      mean,
+      deviation: varies ? deviationOf(total * (1 - mean), sampleDivisor(weights)) : 0,
+      range: 1,
+    };
+  });
+}
+
+export function deviationOf(centeredSquares: number, divisor: number): number {
+  return centeredSquares > 0 && divisor > 0 ? Math.sqrt(centeredSquares / divisor) : 0;
+}
+
+export function requireFiniteSquares(name: string, squares: number): void {
+  if (Number.isFinite(squares)) return;
+  throw new UserError(
+    'values-too-large',
+    `The values of ${JSON.stringify(name)} are too large for a linear model. Scale them down under "derive", or filter them out with "where".`,
+  );
+}

@@ -1,0 +1,72 @@
+import { backtrack, isMeasurable, type Optimizer } from './descent.js';
+import type { Evaluation, Objective } from './objective.js';
+import { l1Value, pseudoGradient } from './penalty.js';
+import { PenalizedQuadratic } from './quadratic.js';
+import { addScaled, difference, dot, largestMagnitude, norm } from './vectors.js';
+
+/** A Hessian is used again within this distance of where it was taken, for as long as each step gains this factor. */
+const HESSIAN_REACH = 0.25;
+const MIN_GAIN = 5;
+const MAX_INNER_STEPS = 20;
+const INNER_TOLERANCE = 1e-8;
+
+/** Proximal Newton: each step minimizes the objective's quadratic model, together with the L1 penalty itself. */
+export class Newton implements Optimizer {
+  current: Evaluation;
+  /** The last evaluation that has a Hessian. */
+  private anchor: Evaluation;
+
+  constructor(
+    private readonly objective: Objective,
+    private readonly tolerance: number,
+    start: Float64Array,
+    memory: number[][],
+  ) {
+    const resumed = memory.length > 0;
+    this.anchor = objective.evaluate(resumed ? Float64Array.from(memory[0]) : start, true);
+    this.current = resumed ? objective.evaluate(start) : this.anchor;
+  }
+
+  memory(): number[][] {
+    return [[...this.anchor.point]];
+  }
+
+  hasConverged(): boolean {
+    return this.steepness(this.current) <= this.tolerance;
+  }
+
+  step(): boolean {
+    const { objective, current } = this;
+    const { l1 } = objective.penalty;
+    const target = this.minimizeModel();
+    const direction = difference(target, current.point);
+    const slope = dot(current.gradient, direction) + l1Value(l1, target) - l1Value(l1, current.point);
+    if (!isMeasurable(slope, current)) {
+      // This close, the quadratic model still gives digits that the objective can no longer confirm.
+      this.current = { ...current, point: target };
+      return false;
+    }
+    const next = backtrack(current, slope, (length) => {
+      const point = length === 1 ? target : addScaled(current.point.slice(), length, direction);
+      return objective.evaluate(point, norm(difference(point, this.anchor.point)) > HESSIAN_REACH);
+    });
+    if (!next) return false;
+
+    const slow = this.steepness(next) > Math.max(this.tolerance, this.steepness(current) / MIN_GAIN);
+    this.current = slow && !next.hessian ? objective.evaluate(next.point, true) : next;
+    if (this.current.hessian) this.anchor = this.current;
+    return true;
+  }
+
+  private minimizeModel(): Float64Array {
+    const model = new PenalizedQuadratic(this.anchor.hessian!, this.objective.penalty.l1, this.current);
+    const first = model.improve();
+    for (let steps = 1; steps < MAX_INNER_STEPS; steps++)
+      if (model.improve() <= INNER_TOLERANCE * first) break;
+    return model.point;
+  }
+
+  private steepness({ gradient, point }: Evaluation): number {
+    return largestMagnitude(pseudoGradient(gradient, this.objective.penalty.l1, point));
+  }
+}
