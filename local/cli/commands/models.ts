@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
 import { UserError } from '../../../shared/errors.js';
-import type { ModelFile } from '../../../shared/model/model-file.js';
 import type { ModelDetails, ModelSummary, VersionDetails } from '../../../shared/registry/inspect.js';
 import type { BlobStore } from '../../../shared/storage/store.js';
+import { readNamedModel, remoteModels } from '../model-source.js';
 import { examples, jsonOption, printJson, storeOption } from '../options.js';
+import { keyOption, urlOption, type RemoteOptions } from '../remote-options.js';
 
-interface ModelsOptions {
+interface ModelsOptions extends RemoteOptions {
   fitted?: boolean;
   store: string;
   json?: boolean;
@@ -18,6 +19,8 @@ export function register(program: Command): void {
     .argument('[model]', 'name (its champion), name@3, name@alias, or a model file')
     .option('--fitted', 'print the coefficients or the trees instead')
     .addOption(storeOption())
+    .addOption(urlOption())
+    .addOption(keyOption())
     .addOption(jsonOption())
     .addHelpText('after', examples('fanfold models', 'fanfold models tips', 'fanfold models tips@2 --fitted'))
     .action(async (model: string | undefined, options: ModelsOptions) => {
@@ -41,26 +44,22 @@ async function storeOf(options: ModelsOptions): Promise<BlobStore> {
 
 async function list(options: ModelsOptions): Promise<ModelSummary[]> {
   const { listModels } = await import('../../../shared/registry/inspect.js');
-  return listModels(await storeOf(options));
-}
-
-async function readModel(model: string, options: ModelsOptions): Promise<ModelFile> {
-  const { resolveModel } = await import('../../../shared/registry/resolve.js');
-  return resolveModel(model, () => storeOf(options));
+  return (await remoteModels(options))?.list() ?? listModels(await storeOf(options));
 }
 
 async function inspect(model: string, options: ModelsOptions): Promise<ModelDetails | VersionDetails> {
   const { describeVersion, inspectModel } = await import('../../../shared/registry/inspect.js');
   const { parseReference } = await import('../../../shared/registry/reference.js');
   const { namesFile } = await import('../../../shared/registry/resolve.js');
-  if (await namesFile(model)) return describeVersion(await readModel(model, options));
-  return inspectModel(await storeOf(options), parseReference(model));
+  if (await namesFile(model)) return describeVersion(await readNamedModel(model, options));
+  const reference = parseReference(model);
+  return (await remoteModels(options))?.inspect(reference) ?? inspectModel(await storeOf(options), reference);
 }
 
 async function describeFitted(reference: string, options: ModelsOptions): Promise<{ text: string }> {
   const { fittedKind } = await import('../../../shared/learners/fitted.js');
   const { problemOf } = await import('../../../shared/model/model-file.js');
   const { printable } = await import('../table.js');
-  const model = await readModel(reference, options);
+  const model = await readNamedModel(reference, options);
   return { text: fittedKind.describe(model.fitted, problemOf(model)).split('\n').map(printable).join('\n') };
 }

@@ -2,9 +2,11 @@ import { userInfo } from 'node:os';
 import type { Command } from 'commander';
 import { UserError } from '../../../shared/errors.js';
 import type { AliasChange } from '../../../shared/registry/aliases.js';
+import { remoteModels } from '../model-source.js';
 import { examples, jsonOption, printJson, storeOption } from '../options.js';
+import { keyOption, urlOption, type RemoteOptions } from '../remote-options.js';
 
-interface PromoteOptions {
+interface PromoteOptions extends RemoteOptions {
   alias: string;
   rollback?: boolean;
   reason?: string;
@@ -22,6 +24,8 @@ export function register(program: Command): void {
     .option('--rollback', 'move the alias back to where it was before')
     .option('--reason <text>', 'a note for the history')
     .addOption(storeOption())
+    .addOption(urlOption())
+    .addOption(keyOption())
     .addOption(jsonOption())
     .addHelpText(
       'after',
@@ -56,6 +60,8 @@ async function promote(
   const { parseReference } = await import('../../../shared/registry/reference.js');
   const { name, selector } = parseReference(model, version);
   const request = { name, alias: options.alias, by: userName(), reason: options.reason };
+  const remote = await remoteModels(options);
+  if (remote) return options.rollback ? remote.rollBackAlias(request) : remote.moveAlias(request, selector);
 
   const { moveAlias, rollBackAlias } = await import('../../../shared/registry/aliases.js');
   const { openStore, parseStoreOption } = await import('../../../shared/storage/open.js');
