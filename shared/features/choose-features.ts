@@ -1,0 +1,167 @@
+import { UserError, type Warning } from '../errors.js';
+import { binEdges } from '../learners/trees/bin-edges.js';
+import { MAX_BINS } from '../learners/types.js';
+import type { ModelSpec } from '../recipe/schema.js';
+import { byFrequency, countValues } from './column-stats.js';
+import { columnNamed, productOf } from './encode.js';
+import { isTime, quoteAll, type ModelColumns } from './model-columns.js';
+import { statsOf, type TrainingStats } from './training-stats.js';
+import type { CategoricalFeature, DatePart, Factor, Feature, NumericFeature } from './types.js';
+
+const MAX_FEATURES = 5000;
+const DATE_PARTS: DatePart[] = ['epoch', 'month', 'day', 'weekday', 'hour'];
+
+/** Below this, even an ordinary column may have no value twice. */
+const MIN_ROWS_TO_SPOT_IDENTIFIER = 20;
+const IDENTIFIER_NAME = /(^|[\s_.-])(p?id|uuid|guid|key|index|idx|row|order|no|nr|number)$|^unnamed/i;
+const CAMEL_CASE_IDENTIFIER = /[a-z](Id|ID)$/;
+
+/** Text that hardly ever repeats, or whole numbers that never do under a name that says so. */
+function isIdentifier(name: string, stats: TrainingStats): boolean {
+  const { type, whole, counts } = statsOf(stats, name);
+  const hasTellingName = IDENTIFIER_NAME.test(name) || CAMEL_CASE_IDENTIFIER.test(name);
+  if (type !== 'text' && !(whole && hasTellingName)) return false;
+  const seen = counts ?? countValues(columnNamed(stats.sample, name));
+  const rows = [...seen.values()].reduce((sum, count) => sum + count, 0);
+  return rows >= MIN_ROWS_TO_SPOT_IDENTIFIER && seen.size >= 0.98 * rows;
+}
+
+function isConstant(name: string, stats: TrainingStats): boolean {
+  const { counts, missing } = statsOf(stats, name);
+  return counts !== null && counts.size + Number(missing > 0) <= 1;
+}
+
+const spellFactor = ({ column, part, level }: Factor): string =>
+  level !== undefined ? `${column}=${level}` : part ? `${column}.${part}` : column;
+
+function numericFeature(factors: Factor[], stats: TrainingStats): NumericFeature {
+  const values = productOf(factors, stats.sample);
+  const edges = binEdges(values);
+  const center = edges[edges.length >> 1] ?? values.find(Number.isFinite) ?? 0;
+  return { kind: 'numeric', name: factors.map(spellFactor).join(':'), factors, edges, center: center + 0 };
+}
+
+class FeatureBuilder {
+  /** Categories with more values than a feature can hold. */
+  readonly cutShort = new Set<string>();
+  /** Without an intercept, the first category keeps all its levels, as in R. */
+  private keepsAllLevels: boolean;
+
+  constructor(
+    private readonly spec: ModelSpec,
+    private readonly columns: ModelColumns,
+    private readonly stats: TrainingStats,
+  ) {
+    this.keepsAllLevels = !columns.intercept;
+  }
+
+  featuresOf(term: string[]): Feature[] {
+    const [column] = term;
+    if (term.length > 1) return this.interaction(term);
+    if (this.isCategorical(column)) return [this.category(column)];
+    if (!isTime(statsOf(this.stats, column))) return [numericFeature([{ column }], this.stats)];
+    const parts = DATE_PARTS.map((part) => numericFeature([{ column, part }], this.stats));
+    return parts.filter(({ edges }, i) => i === 0 || edges.length > 0);
+  }
+
+  private isCategorical(column: string): boolean {
+    const stats = statsOf(this.stats, column);
+    // A number that is either one value or missing says something only as a category.
+    const isFlag = stats.counts?.size === 1 && stats.missing > 0;
+    const isFew =
+      !isTime(stats) && (isFlag || (stats.counts?.size ?? Infinity) <= (this.spec.maxCategories ?? -1));
+    return stats.type === 'text' || isFew || this.columns.categorical.includes(column);
+  }
+
+  private levels(column: string): string[] {
+    const counts = statsOf(this.stats, column).counts ?? countValues(columnNamed(this.stats.sample, column));
+    if (counts.size > MAX_BINS) this.cutShort.add(column);
+    return byFrequency(counts)
+      .slice(0, MAX_BINS)
+      .map(([level]) => level);
+  }
+
+  private category(column: string): CategoricalFeature {
+    const levels = this.levels(column);
+    const oneHot = this.spec.oneHot ?? (this.spec.formula === undefined ? 'all' : 'dropLast');
+    const dropsLast = oneHot === 'dropLast' && !this.keepsAllLevels && levels.length > 0;
+    this.keepsAllLevels = false;
+    return {
+      kind: 'categorical',
+      name: column,
+      column,
+      levels,
+      oneHotLevels: levels.length - Number(dropsLast),
+    };
+  }
+
+  /** One product for each combination of the levels of the term's categories. */
+  private interaction(term: string[]): Feature[] {
+    let products: Factor[][] = [[]];
+    for (const column of term) {
+      const plain: Factor = isTime(statsOf(this.stats, column)) ? { column, part: 'epoch' } : { column };
+      const factors = this.isCategorical(column)
+        ? this.levels(column).map((level) => ({ column, level }))
+        : [plain];
+      checkFeatureCount(products.length * factors.length);
+      products = products.flatMap((product) => factors.map((factor) => [...product, factor]));
+    }
+    return products.map((factors) => numericFeature(factors, this.stats));
+  }
+}
+
+function checkFeatureCount(count: number): void {
+  if (count <= MAX_FEATURES) return;
+  throw new UserError(
+    'too-many-features',
+    `The model would have more than ${MAX_FEATURES} features. List fewer columns or interactions.`,
+  );
+}
+
+/** Turns a model's columns into features, with their levels and bin edges. */
+export function chooseFeatures(
+  spec: ModelSpec,
+  columns: ModelColumns,
+  stats: TrainingStats,
+): { features: Feature[]; warnings: Warning[] } {
+  const unnamed = [...new Set(columns.terms.flat())].filter((name) => !columns.named.includes(name));
+  const constants = unnamed.filter((name) => isConstant(name, stats));
+  const identifiers = unnamed.filter(
+    (name) => !columns.categorical.includes(name) && isIdentifier(name, stats),
+  );
+  const dropped = new Set([...constants, ...identifiers]);
+
+  const builder = new FeatureBuilder(spec, columns, stats);
+  const features: Feature[] = [];
+  for (const term of columns.terms.filter((names) => !names.some((name) => dropped.has(name)))) {
+    checkFeatureCount(features.push(...builder.featuresOf(term)));
+  }
+  if (features.length === 0) {
+    const cause =
+      dropped.size > 0
+        ? `${quoteAll([...dropped])} are constant or identify rows`
+        : 'the table has no other column to use';
+    throw new UserError(
+      'no-features',
+      `There is nothing to predict "${columns.target}" from: ${cause}. Add columns, or list them under features.`,
+    );
+  }
+
+  const notes: [string, string[], string][] = [
+    ['constant-dropped', constants, `Left out ${quoteAll(constants)}: the same on every training row.`],
+    [
+      'identifier-dropped',
+      identifiers,
+      `Left out ${quoteAll(identifiers)}: different on nearly every row, like an identifier. List a column under features to use it.`,
+    ],
+    [
+      'rare-levels-pooled',
+      [...builder.cutShort],
+      `Only the ${MAX_BINS} commonest values of ${quoteAll([...builder.cutShort])} are told apart. Derive a coarser column if the others matter.`,
+    ],
+  ];
+  return {
+    features,
+    warnings: notes.filter(([, names]) => names.length > 0).map(([code, , message]) => ({ code, message })),
+  };
+}
