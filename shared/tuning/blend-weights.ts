@@ -1,0 +1,100 @@
+import { computeMetric } from '../metrics/index.js';
+import type { MetricName, ScoredRows } from '../metrics/types.js';
+import { summarizeFolds, type Validated } from './standings.js';
+
+/** The validation rows of one fold, with each member's predictions for them. */
+export interface FoldPredictions extends Omit<ScoredRows, 'prediction'> {
+  members: Float32Array[];
+}
+
+/** Weights come out as multiples of 1 / STEPS. */
+const STEPS = 10;
+const MAX_ROWS = 30_000;
+
+/** For each member, one number per row from which the blend's loss follows: the error, or the true class's probability. */
+interface Evidence {
+  members: Float64Array[];
+  weight: Float64Array;
+}
+
+function evidenceOf(
+  { task, classCount, label, weight, members }: FoldPredictions,
+  maxRows: number,
+): Evidence {
+  const stride = Math.ceil(label.length / maxRows);
+  const each = (valueOf: (row: number) => number): Float64Array =>
+    Float64Array.from({ length: Math.floor(label.length / stride) }, (_, i) => valueOf(i * stride));
+  const reduce = (prediction: Float32Array, row: number): number => {
+    if (task === 'regression') return prediction[row] - label[row];
+    if (task === 'binary') return label[row] === 1 ? prediction[row] : 1 - prediction[row];
+    return prediction[row * classCount + label[row]];
+  };
+  return {
+    members: members.map((prediction) => each((row) => reduce(prediction, row))),
+    weight: each((row) => weight?.[row] ?? 1),
+  };
+}
+
+/** The loss of (sum + member) / size. It is smooth, which ranks blends more steadily than a metric such as accuracy. */
+function lossWith(
+  sum: Float64Array,
+  member: Float64Array,
+  size: number,
+  weight: Float64Array,
+  metric: MetricName,
+): number {
+  let loss = 0;
+  for (let row = 0; row < sum.length; row++) {
+    const mean = (sum[row] + member[row]) / size;
+    if (metric === 'mae') loss += weight[row] * Math.abs(mean);
+    else if (metric === 'rmse' || metric === 'r2') loss += weight[row] * mean * mean;
+    else loss -= weight[row] * Math.log(Math.max(mean, 1e-15));
+  }
+  return loss;
+}
+
+/** Ensemble selection (Caruana et al., 2004): add, with replacement, the member that lowers the loss most. */
+function selectWeights(folds: Evidence[], metric: MetricName): number[] {
+  const picks = folds[0].members.map(() => 0);
+  const sums = folds.map(({ weight }) => new Float64Array(weight.length));
+  for (let size = 1; size <= STEPS; size++) {
+    const losses = picks.map((_, member) =>
+      folds.reduce(
+        (loss, fold, f) => loss + lossWith(sums[f], fold.members[member], size, fold.weight, metric),
+        0,
+      ),
+    );
+    const best = Math.max(0, losses.indexOf(Math.min(...losses)));
+    picks[best]++;
+    folds.forEach((fold, f) => fold.members[best].forEach((value, row) => (sums[f][row] += value)));
+  }
+  return picks.map((count) => count / STEPS);
+}
+
+function scoreBlend(
+  { members, ...rows }: FoldPredictions,
+  weights: number[],
+  metric: MetricName,
+): number | null {
+  const prediction = new Float64Array(members[0].length);
+  members.forEach((member, m) => {
+    for (let i = 0; weights[m] > 0 && i < prediction.length; i++) prediction[i] += weights[m] * member[i];
+  });
+  return computeMetric(metric, { ...rows, prediction });
+}
+
+/**
+ * Fits blend weights on out-of-fold predictions. Each fold is scored with weights fitted on the other folds, so that
+ * the blend competes fairly with its members; a single holdout has no others, and is scored with its own.
+ */
+export function fitBlend(
+  folds: FoldPredictions[],
+  metric: MetricName,
+): { weights: number[]; validation: Validated } | null {
+  const evidence = folds.map((fold) => evidenceOf(fold, MAX_ROWS / folds.length));
+  const weights = selectWeights(evidence, metric);
+  const scores = folds.map((fold, f) =>
+    scoreBlend(fold, folds.length > 1 ? selectWeights(evidence.toSpliced(f, 1), metric) : weights, metric),
+  );
+  return scores.every((score) => score !== null) ? { weights, validation: summarizeFolds(scores) } : null;
+}
