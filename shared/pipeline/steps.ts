@@ -6,6 +6,19 @@ import type { StepContext } from './context.js';
  * idempotent. Modules load on first use, which keeps the app's start-up short.
  */
 export const STEPS = {
+  planRun: async () => (await import('./plan.js')).planRun,
+  scanPartition: async () => (await import('./plan.js')).scanPartition,
+  planCleaning: async () => (await import('./clean-plan.js')).planCleaning,
+  cleanPartition: async () => (await import('./clean.js')).cleanPartition,
+  mergeStatistics: async () => (await import('./merge.js')).mergeStatistics,
+  featurizeBlock: async () => (await import('./featurize.js')).featurizeBlock,
+  planTrials: async () => (await import('./sweep.js')).planTrials,
+  runTrial: async () => (await import('./trial.js')).runTrial,
+  planRefit: async () => (await import('./refit.js')).planRefit,
+  refitModel: async () => (await import('./refit.js')).refitModel,
+  planEvaluation: async () => (await import('./evaluate.js')).planEvaluation,
+  evaluateModel: async () => (await import('./evaluate.js')).evaluateModel,
+  completeRun: async () => (await import('./complete-run.js')).completeRun,
   endRun: async () => (await import('./end-run.js')).endRun,
   profileUploads: async () => (await import('./profile-uploads.js')).profileUploads,
 } satisfies Record<string, () => Promise<(input: never, context: StepContext) => Promise<object>>>;

@@ -1,0 +1,96 @@
+import type { Warning } from '../errors.js';
+import type { DerivedTable } from '../features/derivation.js';
+import {
+  columnsReadBy,
+  isTime,
+  requireColumn,
+  resolveModelColumns,
+  type ModelColumns,
+} from '../features/model-columns.js';
+import { checkQuery, settleTable } from '../ingest/index.js';
+import type { ReadOptions } from '../ingest/read-options.js';
+import type { RowQuery, SourceFile, Table } from '../ingest/types.js';
+import { recipeFault } from '../recipe/fault.js';
+import type { Recipe } from '../recipe/schema.js';
+import { readRunRequest } from '../runs/lifecycle.js';
+import { mapInParallel } from '../storage/in-parallel.js';
+import { cached, load, loadOrMake, type Artifact } from './artifacts.js';
+import { ofRun, type RunContext } from './batch.js';
+import { inputPlanOf, scanOf, type PlannedFiles } from './plan.js';
+
+/** The recipe, checked against the settled schema. */
+export interface Source {
+  recipe: Recipe;
+  files: SourceFile[];
+  table: Table;
+  /** The files of `split.testData`. */
+  testTable: Table | null;
+  derived: DerivedTable;
+  /** Selects every column that some model needs. */
+  query: RowQuery;
+  models: ModelColumns[];
+  warnings: Warning[];
+}
+
+export const sourceOf = (run: RunContext): Artifact<Source> => ofRun(run, 'source');
+
+async function settle(
+  run: RunContext,
+  { partitions }: PlannedFiles,
+  scannedWith: ReadOptions,
+  read: ReadOptions,
+): Promise<Table> {
+  const scans = await mapInParallel(
+    partitions,
+    async (partition) => partition.scan ?? load(run, scanOf(partition, scannedWith)),
+  );
+  return settleTable(partitions, scans, read);
+}
+
+/** Cached, since it is the only reason for a repeated run to load DuckDB. */
+function deriveTable(
+  run: RunContext,
+  { columns: raw, read }: Table,
+  query: Omit<RowQuery, 'columns'>,
+): Promise<DerivedTable> {
+  return loadOrMake(run, cached<DerivedTable>('queries', raw, query, read), async () => {
+    const { columns, uses } = await checkQuery(raw, query, read);
+    return {
+      raw,
+      columns,
+      derivations: query.derive.map((derived, i) => ({ ...derived, reads: uses[i].columns })),
+    };
+  });
+}
+
+function windowColumns({ window }: Recipe, { columns }: DerivedTable): string[] {
+  if (!window) return [];
+  const column = requireColumn(columns, window.column, ['window', 'column']);
+  if (isTime(column)) return [column.name];
+  throw recipeFault(
+    ['window', 'column'],
+    `"${column.name}" does not hold dates. Set read.dateFormat, or derive a date from it.`,
+  );
+}
+
+export async function settleSource(run: RunContext): Promise<Source> {
+  const { recipe } = await readRunRequest(run.store, run.runId);
+  const { data, test } = await load(run, inputPlanOf(run));
+  const read = recipe.read ?? {};
+  const table = await settle(run, data, read, read);
+  const types = Object.fromEntries(table.columns.map(({ name, type }) => [name, type]));
+  const testTable = test.files.length === 0 ? null : await settle(run, test, read, { ...table.read, types });
+
+  const derive = Object.entries(recipe.derive ?? {}).map(([name, sql]) => ({ name, sql }));
+  const expressions = { derive, where: recipe.where, flag: recipe.split?.testWhere };
+  const derived = await deriveTable(run, table, expressions);
+  const models = recipe.models.map((_, index) => resolveModelColumns(recipe, index, derived));
+  const needed = new Set([...models.flatMap(columnsReadBy), ...windowColumns(recipe, derived)]);
+  const columns = derived.columns.map(({ name }) => name).filter((name) => needed.has(name));
+  return {
+    ...{ recipe, table, testTable, derived, models },
+    files: [...data.files, ...test.files],
+    query: { ...expressions, columns },
+    warnings: [...table.warnings, ...(testTable?.warnings ?? [])],
+  };
+}
