@@ -4,9 +4,10 @@ import * as models from './commands/models.js';
 import * as promote from './commands/promote.js';
 import * as runs from './commands/runs.js';
 import * as serve from './commands/serve.js';
+import * as train from './commands/train.js';
 
 /** In the order of the help page. */
-const COMMANDS: { register: (program: Command) => void }[] = [runs, models, promote, serve];
+const COMMANDS: { register: (program: Command) => void }[] = [train, runs, models, promote, serve];
 
 export function buildProgram(program: Command): Command {
   program

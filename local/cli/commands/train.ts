@@ -1,0 +1,97 @@
+import { Option, type Command } from 'commander';
+import type { RunResult } from '../../../shared/runs/types.js';
+import {
+  commaList,
+  examples,
+  EXIT,
+  integerIn,
+  jsonOption,
+  positiveNumber,
+  printJson,
+  storeOption,
+  workersOption,
+} from '../options.js';
+import { ProgressDisplay } from '../progress-display.js';
+import { formatResult } from '../result-text.js';
+import { printable } from '../table.js';
+import type { RecipeFlags } from '../train-recipe.js';
+
+interface TrainFlags extends RecipeFlags {
+  store: string;
+  workers?: number;
+  json?: boolean;
+}
+
+/** The first Ctrl-C cancels the run, and a second one ends the process. */
+function interruption(display: ProgressDisplay): AbortSignal {
+  const controller = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM']) {
+    process.once(signal, () => {
+      display.clear();
+      console.error('Stopping...');
+      controller.abort();
+    });
+  }
+  return controller.signal;
+}
+
+function printResult(run: RunResult, { json }: TrainFlags, signal: AbortSignal): void {
+  if (json) printJson(run);
+  if (run.status === 'succeeded') {
+    if (!json) console.log(formatResult(run));
+  } else if (run.status === 'cancelled') {
+    console.error('The run was cancelled. Run the same command to resume: finished trials are reused.');
+    process.exitCode = signal.aborted ? EXIT.interrupted : EXIT.failed;
+  } else {
+    console.error(`error: ${printable(run.error.message)}`);
+    // When every trial fails, the run has failed, even if a parameter was at fault.
+    process.exitCode =
+      run.error.userError && run.error.code !== 'all-trials-failed' ? EXIT.badInput : EXIT.failed;
+  }
+}
+
+async function train(inputs: string[], flags: TrainFlags): Promise<void> {
+  const display = new ProgressDisplay();
+  const signal = interruption(display);
+  const { trainOn, withLocalServices } = await import('../../train.js');
+  const run = await withLocalServices(flags, async (services) => {
+    const { recipe, baseDir } = await (await import('../train-recipe.js')).recipeFromArguments(inputs, flags);
+    return trainOn(services, recipe, { baseDir, signal, onProgress: display.show });
+  }).finally(() => display.clear());
+  printResult(run, flags, signal);
+}
+
+export function register(program: Command): void {
+  program
+    .command('train')
+    .description('find the best model for a table, and publish it')
+    .usage('RECIPE [options]\n       fanfold train DATA... --target COLUMN [options]')
+    .argument('<input...>', 'a recipe, or with --target: files, folders, globs or blob URLs')
+    .option('--target <column>', 'the column to predict')
+    .option('--data <path...>', "data to use instead of the recipe's")
+    .option('--name <name>', "the model's name (default: the file's)")
+    .addOption(
+      new Option('--task <task>', 'default: inferred from the target').choices([
+        'binary',
+        'multiclass',
+        'regression',
+      ]),
+    )
+    .option('--metric <name>', 'what to optimize (default: auc, logLoss or rmse, by task)')
+    .option('--ignore <columns>', 'columns to leave out, such as a,b', commaList)
+    .option('--learner <names>', 'fit only these learners, with their default parameters', commaList)
+    .option('--test-data <path>', 'test on these files instead of a share of the rows')
+    .option('--budget <seconds>', 'end after this long, with the best model so far', positiveNumber)
+    .option('--seed <number>', 'the seed of every random choice', integerIn(0, 2 ** 31 - 1))
+    .addOption(storeOption())
+    .addOption(workersOption())
+    .addOption(jsonOption())
+    .addHelpText(
+      'after',
+      examples(
+        'fanfold train houses.csv --target price',
+        'fanfold train taxi-tips.yaml --data "trips/*.parquet"',
+      ),
+    )
+    .action(train);
+}

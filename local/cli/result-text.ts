@@ -1,0 +1,112 @@
+import path from 'node:path';
+import type { Metrics } from '../../shared/metrics/types.js';
+import type { LeaderboardEntry, ModelResult, RowCounts, SucceededRun } from '../../shared/runs/types.js';
+import { formatNumber, formatTable, printable } from './table.js';
+
+const MAX_ENTRIES = 10;
+
+/** Colour only on a terminal that has it. */
+function style(code: number, text: string): string {
+  return process.stdout.isTTY && process.stdout.hasColors() ? `\u001b[${code}m${text}\u001b[0m` : text;
+}
+const bold = (text: string): string => style(1, text);
+const yellow = (text: string): string => style(33, text);
+
+function formatRows(rows: RowCounts): string {
+  const left = {
+    rejected: rows.rejected,
+    'filtered out': rows.filtered,
+    'sampled out': rows.sampledOut,
+    'without a label': rows.missingLabel,
+    'drawn again': rows.repeated,
+  };
+  const losses = Object.entries(left).flatMap(([reason, count]) =>
+    count > 0 ? [`${formatNumber(count)} ${reason}`] : [],
+  );
+  return [
+    `${formatNumber(rows.read)} rows read`,
+    ...losses,
+    `${formatNumber(rows.train)} to train on`,
+    `${formatNumber(rows.test)} to test on`,
+  ].join(', ');
+}
+
+function formatParams({ params, members, status, rowShare }: LeaderboardEntry): string {
+  if (members) return members.map(({ learner, weight }) => `${weight} ${learner}`).join(' + ');
+  const note =
+    status === 'eliminated'
+      ? [`(on ${Math.ceil(100 * rowShare)}% of the rows)`]
+      : status === 'succeeded'
+        ? []
+        : [`(${status})`];
+  return [...Object.entries(params).map(([name, value]) => `${name}=${value}`), ...note].join(' ');
+}
+
+function formatLeaderboard({ leaderboard, metric }: ModelResult): string {
+  const shown = leaderboard
+    .map((entry, i) => ({ entry, place: i + 1 }))
+    .filter(({ entry, place }) => place <= MAX_ENTRIES || entry.learner === 'baseline');
+  const rows = shown.map(({ entry, place }) => [
+    entry.validation ? String(place) : '',
+    entry.learner,
+    formatNumber(entry.validation?.mean),
+    entry.validation && entry.validation.folds.length > 1
+      ? `±${formatNumber(Number(entry.validation.std.toPrecision(2))).replace(/(\.\d*?)0+$/, '$1')}`
+      : '',
+    `${entry.seconds.toFixed(1)} s`,
+    formatParams(entry),
+  ]);
+  const hidden = leaderboard.length - shown.length;
+  return (
+    formatTable(['#', 'learner', metric, 'spread', 'time', 'parameters'], rows, '  ') +
+    (hidden > 0 ? `\n  and ${hidden} more in the report` : '')
+  );
+}
+
+function formatMetrics(metrics: Metrics): string {
+  return Object.entries(metrics)
+    .map(([name, value]) => `${name} ${value === null ? 'undefined' : formatNumber(value)}`)
+    .join('  ');
+}
+
+function formatModel(name: string, model: ModelResult): string {
+  const { task, target, version, metric, best, baseline, rows, promotion } = model;
+  const test =
+    rows.test > 0
+      ? [`  Test: ${formatMetrics(best.test)}  (baseline ${formatMetrics({ [metric]: baseline[metric] })})`]
+      : [];
+  return [
+    `${bold(`${name}@${version}`)}: ${best.learner} predicts ${printable(target)} (${task})`,
+    formatLeaderboard(model),
+    ...test,
+    `  ${printable(promotion.reason)}`,
+  ].join('\n');
+}
+
+/** Relative, if it is a file under the working directory. */
+function shorten(location: string): string {
+  const relative = path.isAbsolute(location) ? path.relative(process.cwd(), location) : location;
+  return relative.startsWith('..') ? location : relative;
+}
+
+/** The leaderboards, the warnings and where everything is. */
+export function formatResult(run: SucceededRun): string {
+  const { rows, trials, models, warnings } = run;
+  const seconds = ((Date.parse(run.finishedAt) - Date.parse(run.startedAt)) / 1000).toFixed(1);
+  const fates = Object.entries({ reused: trials.reused, failed: trials.failed }).flatMap(([fate, count]) =>
+    count > 0 ? [`, ${count} ${fate}`] : [],
+  );
+  const places = [
+    ...Object.values(models).map((model) => `Model   ${shorten(model.path)}`),
+    `Report  ${shorten(run.report)}`,
+    ...(run.rejectedRows ? [`Rejects ${shorten(run.rejectedRows)}`] : []),
+  ];
+  return [
+    `${formatRows(rows)}.\n${trials.total} trials in ${seconds} s${fates.join('')}.`,
+    ...Object.entries(models).map(([name, model]) => formatModel(name, model)),
+    warnings.map(({ message }) => `${yellow('warning:')} ${printable(message)}`).join('\n'),
+    places.join('\n'),
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
