@@ -20,9 +20,7 @@ export const METRIC_LABELS: Record<MetricName, string> = {
 function typeset(digits: string): string {
   return digits
     .replace(/^-(?=[0.]*$)/, '')
-    .replace(/\d{4,}(?=\.|$)/, (run, at: number) =>
-      digits[at - 1] === '.' ? run : run.replace(/\B(?=(\d{3})+$)/g, ','),
-    )
+    .replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','))
     .replace(/-/g, '−');
 }
 

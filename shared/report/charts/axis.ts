@@ -11,18 +11,20 @@ export interface Axis {
 
 /** Five labels of this many characters still fit side by side on a phone. */
 const SHORT_LABEL = 6;
+/** Beyond this, and below its inverse, the arithmetic of an axis would overflow. */
+const HUGE = 1e300;
 
 function extent(values: Iterable<number>): [number, number] {
   let low = Infinity;
   let high = -Infinity;
   for (const value of values) {
-    if (!Number.isFinite(value)) continue;
+    if (!(Math.abs(value) < HUGE)) continue;
     low = Math.min(low, value);
     high = Math.max(high, value);
   }
-  if (low > high) return [0, 1];
+  if (low > high || Math.max(-low, high) < 1 / HUGE) return [0, 1];
   if (high - low > Math.abs(high) * 1e-12) return [low, high];
-  return low === 0 ? [0, 1] : [low - Math.abs(low) / 10, high + Math.abs(high) / 10];
+  return [low - Math.abs(low) / 10, high + Math.abs(high) / 10];
 }
 
 function scaled(label: string, [low, high]: [number, number], ticks: Axis['ticks']): Axis {
@@ -31,7 +33,13 @@ function scaled(label: string, [low, high]: [number, number], ticks: Axis['ticks
 
 function tickText(value: number, step: number, largest: number): string {
   if (value === 0) return '0';
-  if (largest >= 1e12 || largest < 1e-4) return formatNumber(value, 3);
+  if (largest >= 1e12 || largest < 1e-4) {
+    const digits = Math.ceil(Math.log10(largest / step)) + 1;
+    return value
+      .toExponential(digits)
+      .replace(/\.?0*e\+?/, 'e')
+      .replaceAll('-', '−');
+  }
   const [unit, suffix] =
     largest >= 1e9 ? [1e9, 'B'] : largest >= 1e6 ? [1e6, 'M'] : largest >= 1e4 ? [1e3, 'k'] : [1, ''];
   const text = formatFixed(value / unit, Math.max(0, -Math.floor(Math.log10(step / unit) + 1e-9)));

@@ -17,8 +17,9 @@ export function binaryCurves(rows: ScoredRows): BinaryDiagnostics {
   // By class: at index i, the weight of the rows that pass exactly the first i thresholds.
   const passing = [new Float64Array(THRESHOLDS + 1), new Float64Array(THRESHOLDS + 1)];
   for (let row = 0; row < label.length; row++) {
-    if (label[row] >= 0)
-      passing[label[row]][Math.ceil(prediction[row] * THRESHOLDS)] += weight ? weight[row] : 1;
+    const nearest = Math.round(prediction[row] * THRESHOLDS);
+    const passed = prediction[row] > nearest / THRESHOLDS ? nearest + 1 : nearest;
+    if (label[row] >= 0) passing[label[row]][passed] += weight ? weight[row] : 1;
   }
   const [negatives, positives] = passing.map(sum);
   const total = negatives + positives;

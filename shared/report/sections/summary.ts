@@ -2,6 +2,7 @@ import { lowerIsBetter, type MetricName } from '../../metrics/types.js';
 import type { ModelFile } from '../../model/model-file.js';
 import type { ModelResult } from '../../runs/types.js';
 import { clip, countOf, formatScore, formatShare, METRIC_LABELS, NO_VALUE } from '../format.js';
+import { headlineMetrics } from '../headline.js';
 import { html, type Content, type Html } from '../html.js';
 import { table, tiles } from '../layout.js';
 import type { ModelDiagnostics } from '../types.js';
@@ -23,12 +24,6 @@ const LEARNER_PHRASES = new Map([
   ['blend', 'A blend of the leading models'],
   ['baseline', 'The baseline'],
 ]);
-
-const HEADLINE_METRICS: Record<ModelResult['task'], MetricName[]> = {
-  binary: ['auc', 'aucPr', 'accuracy', 'f1'],
-  multiclass: ['accuracy', 'f1', 'logLoss'],
-  regression: ['rmse', 'mae', 'r2'],
-};
 
 export function intervalText({ intervals }: ModelDiagnostics, metric: MetricName): string | undefined {
   return intervals[metric]?.map((end) => formatScore(metric, end)).join(' to ');
@@ -89,19 +84,16 @@ function promotionBadge({ promotion }: ModelResult): Html {
 /** The answer for one model: in words, in figures, and what became of it. */
 export function modelSummary(reported: ReportedModel): Html {
   const { model, result, diagnostics } = reported;
-  const headline = [...new Set([result.metric, ...HEADLINE_METRICS[result.task]])]
-    .filter((metric) => typeof result.best.test[metric] === 'number')
-    .slice(0, 4)
-    .map((metric) => {
-      const interval = intervalText(diagnostics, metric);
-      return {
-        label: METRIC_LABELS[metric],
-        value: formatScore(metric, result.best.test[metric]),
-        detail: html`${interval && html`<span>95% interval ${interval}</span>`}<span
-            >baseline ${formatScore(metric, result.baseline[metric])}</span
-          >`,
-      };
-    });
+  const headline = headlineMetrics(result).map((metric) => {
+    const interval = intervalText(diagnostics, metric);
+    return {
+      label: METRIC_LABELS[metric],
+      value: formatScore(metric, result.best.test[metric]),
+      detail: html`${interval && html`<span>95% interval ${interval}</span>`}<span
+          >baseline ${formatScore(metric, result.baseline[metric])}</span
+        >`,
+    };
+  });
   return html`<p class="verdict">${verdict(reported)}</p>
     <p>
       ${promotionBadge(result)} Saved as <code>${model.name}@${result.version}</code>.
