@@ -2,7 +2,9 @@ import js from '@eslint/js';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-const SOURCE = ['functions', 'orchestrations', 'shared', 'local', 'dashboard'].map((dir) => `${dir}/**/*.ts`);
+const SOURCE = ['functions', 'orchestrations', 'shared', 'local', 'dashboard'].map(
+  (dir) => `${dir}/**/*.{ts,tsx}`,
+);
 
 const layers = (...names) => ({
   regex: `^(\\.\\./)+(${names.join('|')})/`,

@@ -40,8 +40,9 @@ await build({
   logLevel: 'warning',
 });
 await build({
-  entryPoints: ['shared/report/styles/report.css'],
-  outdir: 'dist/report',
+  entryPoints: { 'report/report': 'shared/report/styles/report.css', 'dashboard/main': 'dashboard/main.tsx' },
+  outdir: 'dist',
+  target: 'es2022',
   bundle: true,
   minify: true,
   logLevel: 'warning',

@@ -1,0 +1,95 @@
+import type { Problem } from '../functions/http/problem.js';
+import type { UploadFolder } from '../functions/http/uploads.js';
+import type { RecipeInput } from '../shared/recipe/schema.js';
+import type { AliasChange } from '../shared/registry/aliases.js';
+import type { ModelDetails, ModelSummary } from '../shared/registry/inspect.js';
+import type { RunPage } from '../shared/runs/listing.js';
+import type { RunState } from '../shared/runs/types.js';
+import type { ScoredRecords } from '../shared/scoring/score-records.js';
+import { functionKey, replaceKey } from './function-key.js';
+
+export class ApiError extends Error {
+  /** @param status 0 when there was no reply. */
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export interface StoredRecipe {
+  name: string;
+  models?: string[];
+  nextRunAt?: string;
+  error?: string;
+}
+
+async function failureOf(response: Response): Promise<ApiError> {
+  const problem = (await response.json().catch(() => null)) as Partial<Problem> | null;
+  const fallback = `The server answered with status ${response.status}. Try again in a moment.`;
+  return new ApiError(response.status, problem?.detail ?? fallback);
+}
+
+/** A request that needs a key waits until the person has given one, and is then sent again. */
+async function send(method: string, path: string, content?: object): Promise<Response> {
+  const isFile = content instanceof Blob;
+  const body = isFile ? content : content && JSON.stringify(content);
+  for (;;) {
+    const key = functionKey();
+    const headers = {
+      ...(key !== null && { 'x-functions-key': key }),
+      ...(content && { 'Content-Type': isFile ? 'application/octet-stream' : 'application/json' }),
+    };
+    const response = await fetch(`api/${path}`, { method, headers, body }).catch(() => {
+      throw new ApiError(
+        0,
+        'The server cannot be reached. Check your connection, and that Fanfold is running.',
+      );
+    });
+    if (response.ok) return response;
+    if (response.status !== 401) throw await failureOf(response);
+    await replaceKey(key);
+  }
+}
+
+async function call<Reply>(method: string, path: string, content?: object): Promise<Reply> {
+  return (await (await send(method, path, content)).json()) as Reply;
+}
+
+/** A path in which every value stays one segment. */
+export function segments(literals: TemplateStringsArray, ...values: (string | number)[]): string {
+  return String.raw(literals, ...values.map(encodeURIComponent));
+}
+
+const ASKER = 'dashboard';
+
+export const api = {
+  upload: (folder: string, name: string, file: Blob) =>
+    send('PUT', segments`uploads/${folder}/${name}`, file),
+  uploads: (folder: string) => call<UploadFolder>('GET', segments`uploads/${folder}`),
+  deleteUpload: (folder: string, name: string) => send('DELETE', segments`uploads/${folder}/${name}`),
+  recipes: () => call<{ recipes: StoredRecipe[] }>('GET', 'recipes?limit=200'),
+
+  startRun: (recipe: RecipeInput | { recipe: string }) => call<RunState>('POST', 'runs', recipe),
+  runs: (cursor?: string) =>
+    call<RunPage>('GET', `runs?limit=25${cursor ? segments`&cursor=${cursor}` : ''}`),
+  run: (id: string) => call<RunState>('GET', segments`runs/${id}`),
+  cancel: (id: string) => call<RunState>('POST', segments`runs/${id}/cancel`),
+  runFile: async (id: string, file: 'report' | 'rejected') =>
+    (await send('GET', segments`runs/${id}/${file}`)).blob(),
+
+  models: () => call<{ models: ModelSummary[] }>('GET', 'models'),
+  model: (name: string, version?: number) =>
+    call<ModelDetails>('GET', segments`models/${name}` + (version ? `?version=${version}` : '')),
+  promote: (name: string, version: number) =>
+    call<AliasChange>('PUT', segments`models/${name}/aliases/champion`, { version, by: ASKER }),
+  rollBack: (name: string) =>
+    call<AliasChange>('POST', segments`models/${name}/aliases/champion/rollback?by=${ASKER}`),
+  predict: (name: string, version: number | null, row: Record<string, unknown>) =>
+    call<ScoredRecords>('POST', segments`models/${name}/predict`, {
+      rows: [row],
+      version: version ?? undefined,
+      explain: true,
+    }),
+};

@@ -1,0 +1,90 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { lowerIsBetter } from '../../shared/metrics/types.js';
+import { formatParams, formatScore, METRIC_LABELS } from '../../shared/report/format.js';
+import type { CombinationProgress } from '../../shared/runs/types.js';
+
+/** Past so many folds, the cells show only their shade. */
+const MAX_FOLDS_SPELLED = 5;
+
+const scoresOf = ({ folds }: CombinationProgress): number[] =>
+  folds.filter((fold) => typeof fold === 'number');
+
+function meanOf(combination: CombinationProgress): number | null {
+  const scores = scoresOf(combination);
+  if (scores.length === 0 || scores.length < combination.folds.length) return null;
+  return scores.reduce((sum, score) => sum + score) / scores.length;
+}
+
+interface TrialGridProps {
+  /** Of one model. */
+  combinations: CombinationProgress[];
+  /** The rows shown until all are asked for. */
+  limit: number;
+}
+
+/** One row for each combination of parameters, and one cell for each fold. Better scores have stronger shades. */
+export function TrialGrid({ combinations, limit }: TrialGridProps): JSX.Element {
+  const [showAll, setShowAll] = useState(false);
+  const [{ metric }] = combinations;
+  const sign = lowerIsBetter(metric) ? -1 : 1;
+  const foldCount = Math.max(...combinations.map(({ folds }) => folds.length));
+  const spelled = foldCount <= MAX_FOLDS_SPELLED;
+  // Shading by rank keeps one poor score, such as the baseline's, from making all the others look alike.
+  const ranked = [...new Set(combinations.flatMap(scoresOf))].sort((a, b) => sign * (a - b));
+  const ranks = new Map(ranked.map((score, rank) => [score, (rank + 1) / ranked.length]));
+  const best =
+    sign * Math.max(...combinations.map((combination) => sign * (meanOf(combination) ?? -sign * Infinity)));
+
+  const cell = (fold: CombinationProgress['folds'][number], index: number): JSX.Element => {
+    const isScore = typeof fold === 'number';
+    const text = isScore ? formatScore(metric, fold) : fold;
+    return (
+      <li
+        class={isScore ? 'scored' : fold}
+        style={isScore ? { '--rank': ranks.get(fold) } : {}}
+        title={`Fold ${index + 1}: ${text}`}
+      >
+        <span class={spelled && fold !== 'pending' ? 'optional' : 'unseen'}>{text}</span>
+      </li>
+    );
+  };
+  const row = (combination: CombinationProgress): JSX.Element => {
+    const mean = meanOf(combination);
+    return (
+      <tr>
+        <td>
+          <b>{combination.learner}</b> {mean === best && <span class="badge accent">Best</span>}{' '}
+          <small>{formatParams(combination.params)}</small>
+        </td>
+        <td>
+          <ol class={`folds ${spelled ? 'spelled' : ''}`}>{combination.folds.map(cell)}</ol>
+        </td>
+        <td class="number">
+          {mean === best ? <b>{formatScore(metric, mean)}</b> : formatScore(metric, mean)}
+        </td>
+      </tr>
+    );
+  };
+  return (
+    <>
+      <table class="trials" aria-label={`Trials of ${combinations[0].model}`}>
+        <thead>
+          <tr>
+            <th>Candidate</th>
+            <th>{METRIC_LABELS[metric]} by fold</th>
+            <th class="number">Mean</th>
+          </tr>
+        </thead>
+        <tbody>{combinations.slice(0, showAll ? undefined : limit).map(row)}</tbody>
+      </table>
+      {combinations.length > limit && (
+        <p>
+          <button onClick={() => setShowAll(!showAll)}>
+            {showAll ? 'Show fewer' : `Show all ${combinations.length}`}
+          </button>
+        </p>
+      )}
+    </>
+  );
+}
