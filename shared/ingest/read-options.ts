@@ -3,6 +3,10 @@ import * as z from 'zod';
 export const readOptionsSchema = z.strictObject({
   delimiter: z.string().min(1).optional().describe('The field separator.'),
   encoding: z.string().optional().describe('The text encoding, such as windows-1252.'),
+  header: z.boolean().optional().describe('Whether the first row holds the column names.'),
+  skip: z.int().min(0).optional().describe('Lines to pass over at the top of each file.'),
+  sheet: z.string().optional().describe('The sheet of a workbook. Default: the first that holds a table.'),
+  decimal: z.enum(['.', ',']).optional().describe('The decimal mark.'),
   columns: z.array(z.string()).optional().describe('Column names for files without a header.'),
   types: z
     .record(z.string(), z.enum(['integer', 'number', 'boolean', 'date', 'timestamp', 'text']))
@@ -10,6 +14,7 @@ export const readOptionsSchema = z.strictObject({
     .describe('Column types, by column name.'),
   nulls: z.array(z.string()).optional().describe('Values that mean missing.'),
   dateFormat: z.string().optional().describe('A strptime format, such as %d/%m/%Y.'),
+  dateFormats: z.record(z.string(), z.string()).optional().describe('strptime formats, by column name.'),
   timeZone: z.string().optional().describe('The zone in which zoned timestamps are read. Default: UTC.'),
   rename: z
     .record(z.string(), z.string())
@@ -21,6 +26,14 @@ export const readOptionsSchema = z.strictObject({
     .max(1)
     .optional()
     .describe('The share of rows that may be rejected. Default: 0.01.'),
+  remembered: z
+    .strictObject({
+      decimalComma: z.array(z.string()).optional(),
+      dayFirst: z.array(z.string()).optional(),
+      monthFirst: z.array(z.string()).optional(),
+    })
+    .optional()
+    .describe('Written by Fanfold into a model: how the training data spelled its columns.'),
 });
 
 export type ReadOptions = z.infer<typeof readOptionsSchema>;

@@ -78,14 +78,14 @@ async function parse(
   { partition, schema, query, seed, sample }: CleanTask,
   run: RunContext,
 ): Promise<CleanPartition> {
-  const { frame, rowNumbers, flags, counts, rejected } = await readPartition(
+  const { frame, rowNumbers, fileSalt, flags, counts, rejected } = await readPartition(
     partition,
     schema,
     query,
     await readContextOf(run),
   );
   const hashes = new Uint32Array(frame.rows);
-  for (let row = 0; row < frame.rows; row++) hashes[row] = rowHash(seed, partition.fileSalt, rowNumbers[row]);
+  for (let row = 0; row < frame.rows; row++) hashes[row] = rowHash(seed, fileSalt, rowNumbers[row]);
 
   const drawn = sampleRows(hashes, sample);
   if (!drawn) return { frame, hashes, flags, rejected, counts: { ...counts, sampledOut: 0, repeated: 0 } };

@@ -49,6 +49,12 @@ export async function openAzureStore(spec: AzureSpec, options: AzureStoreOptions
   }
 }
 
+/** Someone else's account, read with the SAS token in the URL's query, or anonymously if it has none. */
+export function openAzureEndpoint(url: string): Pick<BlobStore, 'read' | 'stat' | 'list'> {
+  const service = new BlobServiceClient(url, undefined, { retryOptions: RETRY });
+  return new AzureStore({ kind: 'connection-string', connectionString: '' }, service);
+}
+
 class AzureStore implements BlobStore {
   constructor(
     readonly spec: AzureSpec,

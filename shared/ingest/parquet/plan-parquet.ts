@@ -1,0 +1,87 @@
+import { checkColumnCount } from '../limits.js';
+import { nestedWarnings } from '../names.js';
+import type { ReadOptions } from '../read-options.js';
+import type { CellKind, Evidence, ParquetPiece, Partition, ReadContext, SourceFile } from '../types.js';
+import { type ParquetColumn, readFooter } from './footer.js';
+
+const MAX_PARTITION_ROWS = 2 ** 20;
+const BYTES_PER_CELL = 8;
+/** A file up to this size is read whole, which is quicker than picking its columns. */
+export const SMALL_PARQUET_BYTES = 2 ** 20;
+
+const KINDS = {
+  integer: 'integer',
+  number: 'real',
+  boolean: 'boolean',
+  date: 'date',
+  timestamp: 'timestamp',
+  text: 'text',
+} as const satisfies Record<string, CellKind>;
+
+/** A column that holds only nulls says nothing about its type: writers pick one at random. */
+function evidenceOf({ type, chunks }: ParquetColumn): Evidence {
+  if (type === null) return { counts: {}, examples: {} };
+  const stored = type === 'binary' ? 'text' : type;
+  const values = chunks.reduce(
+    (sum, chunk) => sum + Number(chunk.num_values) - Number(chunk.statistics?.null_count ?? 0),
+    0,
+  );
+  return { counts: values > 0 ? { [KINDS[stored]]: values } : {}, examples: {}, stored };
+}
+
+/** Joins small row groups up to the target, and slices those that are too large to hold in memory. */
+function cutRows(groupRows: number[], target: number): [number, number][] {
+  const ends: number[] = [];
+  let [start, position] = [0, 0];
+  for (const rows of groupRows) {
+    if (position > start && position + rows - start > target) ends.push((start = position));
+    const slices = Math.ceil(rows / MAX_PARTITION_ROWS);
+    for (let slice = 1; slice < slices; slice++)
+      ends.push((start = position + Math.round((rows * slice) / slices)));
+    position += rows;
+  }
+  if (position > start || ends.length === 0) ends.push(position);
+  return ends.map((end, index) => [ends[index - 1] ?? 0, end]);
+}
+
+export async function planParquet(
+  file: SourceFile,
+  read: ReadOptions,
+  context: ReadContext,
+): Promise<Partition[]> {
+  const footer = await readFooter(file, context);
+  const { columns, groupRows } = footer;
+  checkColumnCount(columns.length, file.location);
+  const names = columns.map(({ name, type }) => (type === null ? null : name));
+  const totalRows = groupRows.reduce((sum, rows) => sum + rows, 0);
+  const target = Math.min(MAX_PARTITION_ROWS, context.partitionBytes / BYTES_PER_CELL / columns.length);
+  // Rows are picked by DuckDB's file_row_number, which a real column of that name hides.
+  const canBeCut = !columns.some(({ name }) => name.toLowerCase() === 'file_row_number');
+  const ranges: [number, number][] = canBeCut ? cutRows(groupRows, target) : [[0, totalRows]];
+  const pieces = ranges.map((rowRange): ParquetPiece => ({
+    format: 'parquet',
+    rowRange,
+    isWholeFile: ranges.length === 1,
+    footerBytes: footer.bytes.length,
+    types: columns.map(({ type }) => type),
+  }));
+
+  const isSmall = ranges.length === 1 && file.size <= SMALL_PARQUET_BYTES;
+  const firstValues = isSmall
+    ? undefined
+    : await (await import('./read-parquet.js')).readFirstValues(file, pieces[0], read, context);
+  const nested = columns.filter(({ type }) => type === null).map(({ name }) => name);
+  return pieces.map((piece, index) => ({
+    file,
+    piece,
+    names,
+    firstValues,
+    // The footer speaks for the whole file, so the first partition carries all the evidence.
+    scan: {
+      rows: piece.rowRange[1] - piece.rowRange[0],
+      lines: 0,
+      columns: index === 0 ? columns.map(evidenceOf) : [],
+    },
+    warnings: index === 0 ? nestedWarnings(nested) : undefined,
+  }));
+}

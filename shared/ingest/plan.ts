@@ -1,0 +1,116 @@
+import { UserError } from '../errors.js';
+import { contentKey } from '../storage/content-key.js';
+import { readDocument, writeDocument } from '../storage/documents.js';
+import type { BlobStore } from '../storage/store.js';
+import { emptyFile } from './csv/layout.js';
+import { loadText, scanText } from './csv/read-text.js';
+import { containerOf, notATable } from './file-format.js';
+import { fileName, listSome } from './names.js';
+import { type PlanJob, planText } from './plan-text.js';
+import type { ReadOptions } from './read-options.js';
+import { isLocal, readRange } from './sources/file-bytes.js';
+import { hiveFolders } from './sources/hive.js';
+import type { NamedSql, Partition, PartitionScan, ReadContext, SourceFile } from './types.js';
+import { checkTimeZone } from './values/calendar.js';
+
+/** Raise this when a change to the reader makes cached plans wrong. */
+const PLAN_VERSION = 1;
+const SMALL_FILE_BYTES = 4 * 2 ** 20;
+const SMALL_FILES_AT_ONCE = 16;
+
+async function planAfresh(job: PlanJob): Promise<Partition[]> {
+  const { file, read, context } = job;
+  if (file.size === 0) throw emptyFile(file.location);
+  const container = containerOf(await readRange(file, { offset: 0, length: 512 }, context), file.location);
+  const partitions =
+    container === 'parquet'
+      ? await (await import('./parquet/plan-parquet.js')).planParquet(file, read, context)
+      : await planText(container, job);
+  if (partitions[0].names.every((name) => name === null)) {
+    throw notATable(file.location, 'made of nested values only', 'Flatten it to one plain value a column');
+  }
+  return partitions;
+}
+
+/** Null also when the cache has lost some of the text that the plan points to. */
+async function cachedPlan(cache: BlobStore, folder: string): Promise<Partition[] | null> {
+  const plan = await readDocument<{ partitions: Partition[] }>(cache, `${folder}plan.json`);
+  const staged =
+    plan?.partitions.flatMap(({ piece }) => (piece.format === 'text' && piece.staged) || []) ?? [];
+  const present = new Set(staged.length > 0 ? (await cache.list(folder)).map((blob) => blob.path) : []);
+  return plan && staged.every((path) => present.has(path)) ? plan.partitions : null;
+}
+
+async function planFile(file: SourceFile, read: ReadOptions, context: ReadContext): Promise<Partition[]> {
+  const stagingFolder = `cache/files/${contentKey(PLAN_VERSION, file, read, context.partitionBytes)}/`;
+  const job = { file, read, context, stagingFolder };
+  // The footer of a small local Parquet file is quicker to read than a cached plan.
+  if (isLocal(file) && file.size <= 2 ** 20 && /\.parquet$/i.test(file.location)) return planAfresh(job);
+
+  const cache = context.cache ?? context.store;
+  const cached = await cachedPlan(cache, stagingFolder);
+  if (cached) return cached;
+  const partitions = await planAfresh(job);
+  await writeDocument(cache, `${stagingFolder}plan.json`, { partitions });
+  return partitions;
+}
+
+/** Small files are planned several at a time, and a large one alone, which bounds the memory. */
+function inBatches(files: SourceFile[]): SourceFile[][] {
+  const batches: SourceFile[][] = [];
+  const isSmall = (file: SourceFile): boolean =>
+    file.size <= SMALL_FILE_BYTES && !/\.(gz|zip|xlsx)$/i.test(file.location);
+  for (const file of files) {
+    const last = batches.at(-1);
+    if (last && last.length < SMALL_FILES_AT_ONCE && isSmall(last[0]) && isSmall(file)) last.push(file);
+    else batches.push([file]);
+  }
+  return batches;
+}
+
+/**
+ * Cuts files into partitions. Each file's plan is cached. With `where`, files whose Hive folders rule them out are
+ * left out; `derive` tells which names no longer mean a folder's value.
+ */
+export async function planPartitions(
+  files: SourceFile[],
+  read: ReadOptions,
+  context: ReadContext,
+  where?: string,
+  derive: NamedSql[] = [],
+): Promise<Partition[]> {
+  checkTimeZone(read.timeZone);
+  const mayPrune = where !== undefined && files.some((file) => hiveFolders(file.location).length > 0);
+  const wanted = mayPrune
+    ? await (await import('./sql/prune-folders.js')).pruneFolders(files, { where, derive }, read)
+    : files;
+
+  const partitions: Partition[] = [];
+  const empty: SourceFile[] = [];
+  for (const batch of inBatches(wanted)) {
+    const plans = await Promise.allSettled(batch.map((file) => planFile(file, read, context)));
+    plans.forEach((plan, index) => {
+      if (plan.status === 'fulfilled') partitions.push(...plan.value);
+      else if (plan.reason instanceof UserError && plan.reason.code === 'empty-file')
+        empty.push(batch[index]);
+      else throw plan.reason;
+    });
+  }
+  if (partitions.length === 0) throw emptyFile(empty[0]?.location ?? 'The list of files');
+  if (empty.length > 0) {
+    const message = `Passed over empty files: ${listSome(empty.map((file) => fileName(file.location)))}.`;
+    partitions[0].warnings = [...(partitions[0].warnings ?? []), { code: 'empty-files', message }];
+  }
+  return partitions;
+}
+
+/** Counts the rows of a partition and gathers what each cell says about its column's type. */
+export async function scanPartition(
+  partition: Partition,
+  read: ReadOptions,
+  context: ReadContext,
+): Promise<PartitionScan> {
+  const { file, piece, scan } = partition;
+  if (piece.format === 'parquet' || scan) return scan as PartitionScan;
+  return scanText(await loadText(file, piece, context), partition, piece, read);
+}

@@ -1,0 +1,134 @@
+import type { NumberColumn } from '../frame.js';
+import { foldName, settingFor } from '../names.js';
+import type { ReadOptions } from '../read-options.js';
+import type { CellFormat } from '../types.js';
+import { DAY_MILLISECONDS, wallClockOf } from './calendar.js';
+import { compileDateFormat, type DateFormat } from './date-format.js';
+import { dateReadings } from './dates.js';
+import { parseNumber } from './numbers.js';
+
+/** How the cells of one column are spelled. */
+export interface CellRules extends CellFormat {
+  nulls: ReadonlySet<string>;
+  dateFormat?: DateFormat;
+  timeZone: string;
+}
+
+/** These mean missing among numbers, dates and booleans. In a column of text they are text. */
+const MARKERS = new Set([
+  ...['na', 'n/a', 'n.a.', 'n.a', '<na>', 'nan', '-nan', 'nat', 'null', '(null)', 'none', 'nil', 'missing'],
+  ...[
+    '?',
+    '-',
+    '--',
+    '---',
+    '.',
+    '..',
+    '\u2013',
+    '\u2014',
+    '\\n',
+    'undefined',
+    '0000-00-00',
+    '0000-00-00 00:00:00',
+  ],
+  ...['inf', '+inf', '-inf', 'infinity', '+infinity', '-infinity'],
+  ...['#n/a', '#na', '#div/0!', '#value!', '#ref!', '#name?', '#num!', '#null!'],
+]);
+
+const BOOLEANS = new Map([
+  ...['true', 't', 'yes', 'y', '1', '1.0'].map((word) => [word, 1] as const),
+  ...['false', 'f', 'no', 'n', '0', '0.0'].map((word) => [word, 0] as const),
+]);
+
+export function isMarker(text: string): boolean {
+  return text.length < 20 && MARKERS.has(text.toLowerCase());
+}
+
+export function isTrueOrFalse(text: string): boolean {
+  return /^(?:true|false)$/i.test(text);
+}
+
+/** Text as every format yields it: trimmed, composed, and with LF for any line break. */
+export function cleanText(text: string): string {
+  const trimmed = text.trim();
+  return /[^ -~]/.test(trimmed) ? trimmed.normalize('NFC').replace(/\r\n?/g, '\n') : trimmed;
+}
+
+/** The strptime format that the settings give a column, if any. */
+export function dateFormatFor(column: string, read: ReadOptions): string | undefined {
+  return settingFor(read.dateFormats, column) ?? read.dateFormat;
+}
+
+/** What the training data showed about a column. */
+export function rememberedFormat(column: string, read: ReadOptions): CellFormat {
+  const { decimalComma, dayFirst, monthFirst } = read.remembered ?? {};
+  const isIn = (names?: string[]): boolean => !!names?.some((name) => foldName(name) === foldName(column));
+  return {
+    decimal: isIn(decimalComma) ? ',' : undefined,
+    order: isIn(dayFirst) ? 'dayFirst' : isIn(monthFirst) ? 'monthFirst' : undefined,
+  };
+}
+
+/** Settings overrule the detected format. */
+export function cellRules(column: string, read: ReadOptions, detected: CellFormat = {}): CellRules {
+  const format = dateFormatFor(column, read);
+  const dateFormat = format === undefined ? undefined : compileDateFormat(format);
+  return {
+    nulls: new Set(['', ...(read.nulls ?? []).map(cleanText)]),
+    dateFormat,
+    timeZone: read.timeZone ?? 'UTC',
+    decimal: detected.decimal ?? read.decimal,
+    order: dateFormat?.order ?? detected.order,
+  };
+}
+
+function parseTime(text: string, rules: CellRules): number {
+  let time = rules.dateFormat?.parse(text);
+  if (!time) {
+    const readings = dateReadings(text);
+    if (!readings) return NaN;
+    const { dayFirst, monthFirst } = readings;
+    const order = rules.order ?? (readings.isDotted ? 'dayFirst' : undefined);
+    if (order) time = readings[order];
+    else if (!dayFirst || !monthFirst || dayFirst.day === monthFirst.day) time = dayFirst ?? monthFirst;
+  }
+  return time ? wallClockOf(time, rules.timeZone) : NaN;
+}
+
+/** NaN when the cleaned text is no value of the type. */
+export function parseValue(text: string, type: NumberColumn['type'], rules: CellRules): number {
+  switch (type) {
+    case 'boolean':
+      return BOOLEANS.get(text.toLowerCase()) ?? NaN;
+    case 'date':
+      return Math.floor(parseTime(text, rules) / DAY_MILLISECONDS) * DAY_MILLISECONDS;
+    case 'timestamp':
+      return parseTime(text, rules);
+    case 'integer':
+    case 'number':
+      return parseNumber(text, rules.decimal ?? '.');
+  }
+}
+
+/** The value of cleaned text: NaN when it is missing, null when it cannot be read. */
+export function readCell(text: string, type: NumberColumn['type'], rules: CellRules): number | null {
+  if (rules.nulls.has(text)) return NaN;
+  const value = parseValue(text, type, rules);
+  return Number.isNaN(value) && !isMarker(text) ? null : value;
+}
+
+const TYPE_WORDS = {
+  integer: 'a number',
+  number: 'a number',
+  boolean: 'true or false',
+  date: 'a date',
+  timestamp: 'a date and time',
+};
+
+export function quoteValue(text: string): string {
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+}
+
+export function describeUnreadable(text: string, column: string, type: NumberColumn['type']): string {
+  return `${quoteValue(text)} in column "${column}" is not ${TYPE_WORDS[type]}`;
+}

@@ -1,0 +1,76 @@
+import type { CellKind, Evidence } from '../types.js';
+import { type CellRules, isMarker, isTrueOrFalse } from './cell-rules.js';
+import { dateReadings } from './dates.js';
+import { magnitudeOf, undecorate } from './numbers.js';
+
+export const NUMBER_KINDS = [
+  'digit',
+  'integer',
+  'code',
+  'long',
+  'real',
+  'point',
+  'pointOrGroup',
+  'comma',
+  'commaOrGroup',
+] as const satisfies CellKind[];
+
+function numberKind(text: string): CellKind | null {
+  if (/^\d$/.test(text)) return 'digit';
+  if (/^0\d+$/.test(text)) return 'code';
+  const digits = undecorate(text)?.digits;
+  if (digits === undefined) return null;
+  const [withPoint, withComma] = [magnitudeOf(digits, '.'), magnitudeOf(digits, ',')];
+  if (Number.isNaN(withPoint)) return Number.isNaN(withComma) ? null : 'comma';
+  if (Number.isNaN(withComma)) return 'point';
+  if (/[.,]/.test(digits)) return digits.includes('.') ? 'pointOrGroup' : 'commaOrGroup';
+  if (/e/i.test(digits)) return 'real';
+  return Number.isSafeInteger(withPoint) ? 'integer' : 'long';
+}
+
+/** The kinds that a cleaned cell counts towards: what it is, and for a date what it tells about the order. */
+export function kindsOf(text: string, rules: Pick<CellRules, 'dateFormat'> = {}): CellKind[] {
+  const formatted = rules.dateFormat?.parse(text);
+  if (formatted) return [formatted.milliseconds === null ? 'date' : 'timestamp'];
+  if (isMarker(text)) return ['marker'];
+  if (!/[\d\uff10-\uff19]/.test(text)) return [isTrueOrFalse(text) ? 'boolean' : 'text'];
+
+  const readings = dateReadings(text);
+  if (!readings) return [numberKind(text) ?? 'text'];
+  const { dayFirst, monthFirst } = readings;
+  const kind = (dayFirst ?? monthFirst)?.milliseconds === null ? 'date' : 'timestamp';
+  if (!dayFirst || !monthFirst) return [kind, dayFirst ? 'dayFirst' : 'monthFirst'];
+  return dayFirst.day === monthFirst.day || readings.isDotted ? [kind] : [kind, 'eitherOrder'];
+}
+
+const KINDS_WITH_EXAMPLE = new Set<CellKind>(['text', 'marker', 'eitherOrder']);
+
+export function noEvidence(): Evidence {
+  return { counts: {}, examples: {} };
+}
+
+export function addCount(evidence: Evidence, kind: CellKind, count: number): void {
+  if (count > 0) evidence.counts[kind] = (evidence.counts[kind] ?? 0) + count;
+}
+
+export function addCell(evidence: Evidence, text: string, count: number, rules: CellRules): void {
+  if (rules.nulls.has(text)) return;
+  for (const kind of kindsOf(text, rules)) {
+    addCount(evidence, kind, count);
+    if (KINDS_WITH_EXAMPLE.has(kind)) evidence.examples[kind] ??= text.slice(0, 80);
+  }
+}
+
+export function mergeEvidence(parts: Evidence[]): Evidence {
+  const merged = noEvidence();
+  for (const { counts, examples, stored } of parts) {
+    for (const [kind, count] of Object.entries(counts)) addCount(merged, kind as CellKind, count);
+    merged.examples = { ...examples, ...merged.examples };
+    merged.stored ??= stored;
+  }
+  return merged;
+}
+
+export function countOf(evidence: Evidence, ...kinds: readonly CellKind[]): number {
+  return kinds.reduce((sum, kind) => sum + (evidence.counts[kind] ?? 0), 0);
+}
