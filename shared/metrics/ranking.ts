@@ -3,7 +3,6 @@ import type { ScoredRows } from './types.js';
 
 /** For each distinct score, highest first, the weight of the rows of each class that score at least as much. */
 export interface Ranking {
-  thresholds: Float64Array;
   truePositives: Float64Array;
   falsePositives: Float64Array;
 }
@@ -18,28 +17,34 @@ export interface PrPoint {
   precision: number;
 }
 
-/** Null unless the task is binary and both classes have rows. */
+/** Null unless the task is binary, every score is finite and both classes have rows. */
 export function rankScores({ task, label, prediction, weight }: ScoredRows): Ranking | null {
   if (task !== 'binary') return null;
-  const order = sortScores(prediction);
-  const thresholds = new Float64Array(order.length);
-  const truePositives = new Float64Array(order.length);
-  const falsePositives = new Float64Array(order.length);
+  const count = label.length;
+  const scores = prediction.slice();
+  // The weight of each row, negated for the negative class.
+  const tags = new Float64Array(count);
+  for (let row = 0; row < count; row++) {
+    if (!Number.isFinite(scores[row])) return null;
+    tags[row] = (weight ? weight[row] : 1) * (2 * label[row] - 1);
+  }
+  const truePositives = new Float64Array(count);
+  const falsePositives = new Float64Array(count);
+  sortScores({ scores, tags }, { scores: truePositives, tags: falsePositives });
+
   let last = -1;
   let positives = 0;
   let negatives = 0;
-  for (let i = 0; i < order.length; i++) {
-    const row = order[i];
-    const rowWeight = weight ? weight[row] : 1;
-    positives += rowWeight * label[row];
-    negatives += rowWeight * (1 - label[row]);
-    if (last < 0 || prediction[row] !== thresholds[last]) thresholds[++last] = prediction[row];
+  for (let i = 0; i < count; i++) {
+    // Sums without a branch, which the classes would make unpredictable.
+    positives += (Math.abs(tags[i]) + tags[i]) / 2;
+    negatives += (Math.abs(tags[i]) - tags[i]) / 2;
+    if (i === 0 || scores[i] !== scores[i - 1]) last++;
     truePositives[last] = positives;
     falsePositives[last] = negatives;
   }
   if (positives === 0 || negatives === 0) return null;
   return {
-    thresholds: thresholds.subarray(0, last + 1),
     truePositives: truePositives.subarray(0, last + 1),
     falsePositives: falsePositives.subarray(0, last + 1),
   };

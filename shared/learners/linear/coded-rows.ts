@@ -4,6 +4,8 @@ export interface DenseColumn {
   values: Float64Array;
   /** The kernel sees value - origin, and 0 where the value is missing. */
   origin: number;
+  /** Set, with an origin of 0, where the values can be used as they are. */
+  ready?: boolean;
 }
 
 export interface CodedColumn {
@@ -70,7 +72,7 @@ export function everyNthRow({ rows, dense, coded, label, weight }: CodedRows, st
   };
   return {
     rows: count,
-    dense: dense.map(({ values, origin }) => ({ values: pick(values, new Float64Array(count)), origin })),
+    dense: dense.map((column) => ({ ...column, values: pick(column.values, new Float64Array(count)) })),
     coded: coded.map(({ codes, levels }) => ({ codes: pick(codes, new Uint8Array(count)), levels })),
     label: pick(label, new Float64Array(count)),
     weight: weight && pick(weight, new Float64Array(count)),

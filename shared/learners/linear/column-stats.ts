@@ -3,7 +3,7 @@ import type { Problem } from '../types.js';
 import type { CodedColumn, CodedRows, DenseColumn } from './coded-rows.js';
 import { reserveScratch } from './load-kernel.js';
 
-const BLOCK_ROWS = 2048;
+const BLOCK_ROWS = 8000;
 
 /** Over the finite values that have a weight. Sums are weighted, and taken about the column's origin. */
 export interface Moments {
@@ -12,24 +12,27 @@ export interface Moments {
   squares: number;
   min: number;
   max: number;
+  /** Whether any value at all is missing or infinite. */
+  hasGaps: boolean;
 }
 
 export function momentsOf(
   { values, origin }: DenseColumn,
   { rows, weight }: Pick<CodedRows, 'rows' | 'weight'>,
 ): Moments {
-  const { kernel, at, doubles } = reserveScratch({ column: BLOCK_ROWS, weights: BLOCK_ROWS, moments: 5 });
-  const weights = doubles.subarray(at.weights / 8, at.weights / 8 + BLOCK_ROWS).fill(1);
+  const size = 4 * Math.ceil(Math.min(BLOCK_ROWS, rows) / 4);
+  const { kernel, at, doubles } = reserveScratch({ column: size, weights: size, moments: 6 });
+  const weights = doubles.subarray(at.weights / 8, at.weights / 8 + size).fill(1);
   doubles.set([0, 0, 0, Infinity, -Infinity], at.moments / 8);
-  for (let from = 0; from < rows; from += BLOCK_ROWS) {
-    const count = Math.min(BLOCK_ROWS, rows - from);
+  for (let from = 0; from < rows; from += size) {
+    const count = Math.min(size, rows - from);
     doubles.set(values.subarray(from, from + count), at.column / 8);
     if (weight) weights.set(weight.subarray(from, from + count));
     weights.fill(0, count);
-    kernel.addMoments(at.column, at.weights, Math.ceil(count / 4) * 4, origin, at.moments);
+    kernel.addMoments(at.column, at.weights, 4 * Math.ceil(count / 4), origin, at.moments);
   }
-  const [total, sum, squares, min, max] = doubles.subarray(at.moments / 8);
-  return { weight: total, sum, squares, min, max };
+  const [total, sum, squares, min, max, gaps] = doubles.subarray(at.moments / 8);
+  return { weight: total, sum, squares, min, max, hasGaps: gaps === 1 };
 }
 
 /** The weight of each of the values 0 to count - 1. */
@@ -66,6 +69,7 @@ export interface ColumnStats {
   deviation: number;
   /** The greatest value minus the least. */
   range: number;
+  hasGaps: boolean;
 }
 
 export function columnStats({ features }: Problem, rows: CodedRows, weights: WeightTotals): ColumnStats[] {
@@ -79,11 +83,11 @@ export function columnStats({ features }: Problem, rows: CodedRows, weights: Wei
 }
 
 function numberStats(name: string, column: DenseColumn, rows: CodedRows, weights: WeightTotals): ColumnStats {
-  const { weight, sum, squares, min, max } = momentsOf(column, rows);
-  if (!(min < max)) return { mean: weight > 0 ? min : column.origin, deviation: 0, range: 0 };
+  const { weight, sum, squares, min, max, hasGaps } = momentsOf(column, rows);
+  if (!(min < max)) return { mean: weight > 0 ? min : column.origin, deviation: 0, range: 0, hasGaps };
   requireFiniteSquares(name, squares);
   const deviation = deviationOf(squares - sum * (sum / weight), sampleDivisor(weights));
-  return { mean: column.origin + sum / weight, deviation, range: max - min };
+  return { mean: column.origin + sum / weight, deviation, range: max - min, hasGaps };
 }
 
 function levelStats({ codes, levels }: CodedColumn, rows: CodedRows, weights: WeightTotals): ColumnStats[] {
@@ -95,6 +99,7 @@ function levelStats({ codes, levels }: CodedColumn, rows: CodedRows, weights: We
       mean,
       deviation: varies ? deviationOf(total * (1 - mean), sampleDivisor(weights)) : 0,
       range: 1,
+      hasGaps: false,
     };
   });
 }

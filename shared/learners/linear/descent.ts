@@ -9,6 +9,8 @@ export interface Optimizer {
   /** Returns false if no step lowers the objective by more than rounding error. */
   step(): boolean;
   memory(): number[][];
+  /** What to report once it has converged, if not the current point. */
+  refinedPoint?(): Float64Array;
 }
 
 export interface Descent {
@@ -44,7 +46,7 @@ export function descend(
     if (!optimizer.step()) break;
     objectiveHistory.push(optimizer.current.value);
   }
-  return outcome(true);
+  return { ...outcome(true), point: optimizer.refinedPoint?.() ?? optimizer.current.point };
 }
 
 export function fitResult(model: LinearModel, descent: Descent): FitResult<LinearModel> {
@@ -57,10 +59,6 @@ const SUFFICIENT_SHARE = 1e-4;
 /** A smaller change of the objective, as a share of it, cannot be told from rounding. */
 const RESOLUTION = 1e-14;
 
-export function isMeasurable(change: number, at: Evaluation): boolean {
-  return Math.abs(change) > RESOLUTION * at.value;
-}
-
 /**
  * Shortens a step until it gives a fair part of the decrease that `slope`, the derivative along the whole step,
  * promises. Returns undefined once the promise is lost in rounding.
@@ -70,7 +68,7 @@ export function backtrack(
   slope: number,
   visit: (length: number) => Evaluation,
 ): Evaluation | undefined {
-  for (let length = 1; slope < 0 && isMeasurable(slope * length, from) && length > RESOLUTION;) {
+  for (let length = 1; -slope * length > RESOLUTION * from.value && length > RESOLUTION;) {
     const trial = visit(length);
     const change = trial.value - from.value;
     if (change <= SUFFICIENT_SHARE * slope * length) return trial;

@@ -1,4 +1,4 @@
-import { backtrack, isMeasurable, type Optimizer } from './descent.js';
+import { backtrack, type Optimizer } from './descent.js';
 import type { Evaluation, Objective } from './objective.js';
 import { l1Value, pseudoGradient } from './penalty.js';
 import { PenalizedQuadratic } from './quadratic.js';
@@ -7,6 +7,7 @@ import { addScaled, difference, dot, largestMagnitude, norm } from './vectors.js
 /** A Hessian is used again within this distance of where it was taken, for as long as each step gains this factor. */
 const HESSIAN_REACH = 0.25;
 const MIN_GAIN = 5;
+const TRUSTED_STEP = 1e-3;
 const MAX_INNER_STEPS = 20;
 const INNER_TOLERANCE = 1e-8;
 
@@ -22,9 +23,11 @@ export class Newton implements Optimizer {
     start: Float64Array,
     memory: number[][],
   ) {
-    const resumed = memory.length > 0;
-    this.anchor = objective.evaluate(resumed ? Float64Array.from(memory[0]) : start, true);
-    this.current = resumed ? objective.evaluate(start) : this.anchor;
+    const anchorPoint = Float64Array.from(memory[0] ?? start);
+    this.anchor = objective.evaluate(anchorPoint, true);
+    this.current = anchorPoint.every((value, j) => value === start[j])
+      ? this.anchor
+      : objective.evaluate(start);
   }
 
   memory(): number[][] {
@@ -41,11 +44,6 @@ export class Newton implements Optimizer {
     const target = this.minimizeModel();
     const direction = difference(target, current.point);
     const slope = dot(current.gradient, direction) + l1Value(l1, target) - l1Value(l1, current.point);
-    if (!isMeasurable(slope, current)) {
-      // This close, the quadratic model still gives digits that the objective can no longer confirm.
-      this.current = { ...current, point: target };
-      return false;
-    }
     const next = backtrack(current, slope, (length) => {
       const point = length === 1 ? target : addScaled(current.point.slice(), length, direction);
       return objective.evaluate(point, norm(difference(point, this.anchor.point)) > HESSIAN_REACH);
@@ -56,6 +54,12 @@ export class Newton implements Optimizer {
     this.current = slow && !next.hessian ? objective.evaluate(next.point, true) : next;
     if (this.current.hessian) this.anchor = this.current;
     return true;
+  }
+
+  /** This close to the optimum, one more step needs no pass over the rows to vouch for it. */
+  refinedPoint(): Float64Array {
+    const target = this.minimizeModel();
+    return norm(difference(target, this.current.point)) <= TRUSTED_STEP ? target : this.current.point;
   }
 
   private minimizeModel(): Float64Array {

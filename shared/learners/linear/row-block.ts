@@ -2,11 +2,12 @@ import { codedSlots, type CodedRows } from './coded-rows.js';
 import { reserveScratch, type Address, type Scratch } from './load-kernel.js';
 import { SymmetricMatrix, triangleSize } from './symmetric-matrix.js';
 
-/** A block of this many cells stays in the processor's second-level cache. */
-const BLOCK_CELLS = 32_768;
-/** Neither is a power of two, at which the columns would compete for the same cache lines. */
-const MIN_BLOCK_ROWS = 200;
-const MAX_BLOCK_ROWS = 1000;
+/** Shorter runs of a column are copied more slowly, since the processor has no time to read ahead. */
+const BLOCK_ROWS = 2000;
+/** A Gram matrix reads its block many times, so that block must fit the second-level cache. */
+const GRAM_BLOCK_CELLS = 60_000;
+const MAX_BLOCK_CELLS = 1_000_000;
+const MIN_BLOCK_ROWS = 100;
 
 type Region =
   | 'dense'
@@ -37,8 +38,10 @@ export class RowBlock {
     { outputs, gram }: { outputs: number; gram: boolean },
   ) {
     this.denseCount = 1 + data.dense.length;
-    const fitting = Math.max(MIN_BLOCK_ROWS, BLOCK_CELLS / (this.denseCount + outputs));
-    const size = (Math.ceil(Math.min(fitting, MAX_BLOCK_ROWS, data.rows) / 8) | 1) * 8;
+    const fitting = (gram ? GRAM_BLOCK_CELLS : MAX_BLOCK_CELLS) / (this.denseCount + outputs);
+    const wanted = Math.min(Math.max(MIN_BLOCK_ROWS, fitting), BLOCK_ROWS, data.rows);
+    // An odd number of cache lines, or the columns would compete for the same places in the cache.
+    const size = (Math.ceil(wanted / 8) | 1) * 8;
     this.size = size;
     this.firstSlots = codedSlots(data);
     this.slots = this.firstSlots[data.coded.length];
@@ -71,7 +74,7 @@ export class RowBlock {
       for (let j = 0; j < data.dense.length; j++) {
         const column = at.dense + (1 + j) * size * 8;
         doubles.set(data.dense[j].values.subarray(from, to), column / 8);
-        kernel.center(column, size, data.dense[j].origin);
+        if (!data.dense[j].ready) kernel.center(column, size, data.dense[j].origin);
       }
       data.coded.forEach(({ codes }, c) => bytes.set(codes.subarray(from, to), this.codesAt(c)));
       doubles.set(data.label.subarray(from, to), at.labels / 8);

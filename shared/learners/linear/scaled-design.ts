@@ -5,7 +5,10 @@ import { columnStats, weightTotals, type ColumnStats } from './column-stats.js';
 import type { LinearModel } from './model.js';
 import { SymmetricMatrix } from './symmetric-matrix.js';
 
-/** The training rows with the statistics of their design columns. Dense columns have their mean as origin. */
+/** Up to so many deviations, a mean can be left in the values and taken off the sums at little loss of precision. */
+const MAX_UNCENTERED_MEAN = 10;
+
+/** The training rows with the statistics of their design columns. A column with gaps has its mean as origin. */
 export interface PreparedRows {
   rows: CodedRows;
   stats: ColumnStats[];
@@ -19,7 +22,10 @@ export function prepareRows(problem: Problem, set: TrainingSet<Float64Array>): P
   const stats = columnStats(problem, rows, weights);
   const slots = designSlots(problem, rows);
   slots.forEach((slot, j) => {
-    if (slot <= rows.dense.length) rows.dense[slot - 1].origin = stats[j].mean;
+    if (slot > rows.dense.length) return;
+    const { mean, deviation, hasGaps } = stats[j];
+    const ready = !hasGaps && Math.abs(mean) < MAX_UNCENTERED_MEAN * deviation;
+    Object.assign(rows.dense[slot - 1], { origin: ready ? 0 : mean, ready });
   });
   return { rows, stats, slots };
 }

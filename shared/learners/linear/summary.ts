@@ -35,17 +35,18 @@ export function summarizeRows(problem: Problem, set: TrainingSet<Float64Array>):
   const labelMoments = momentsOf(label, rows);
   if (labelMoments.weight > 0) label.origin = labelMoments.sum / labelMoments.weight;
 
+  const moments = numbers.map((column) => momentsOf(column, rows));
   let dense = 0;
   let coded = 0;
   const ranges = problem.features.map(({ kind }) => {
-    if (kind === 'numeric') return momentsOf(numbers[dense++], rows);
+    if (kind === 'numeric') return moments[dense++];
     const { codes, levels } = rows.coded[coded++];
     const totals = weightByValue(codes, levels + 1, rows);
     const present = [...totals.keys()].filter((code) => totals[code] > 0);
     return { min: Math.min(...present), max: Math.max(...present) };
   });
 
-  const flags = numbers.map(({ values }) => missingFlags(values, rows.rows));
+  const flags = numbers.map((column, j) => (moments[j].hasGaps ? missingFlags(column) : null));
   const extended = { ...rows, dense: [...numbers, label, ...flags.filter((column) => column !== null)] };
   let nextSlot = 1 + numbers.length;
   const slots = [0, nextSlot++, ...designSlots(problem, extended)];
@@ -65,13 +66,10 @@ export function summarizeRows(problem: Problem, set: TrainingSet<Float64Array>):
   };
 }
 
-/** Null if nothing is missing. */
-function missingFlags(values: Float64Array, rows: number): DenseColumn | null {
-  let flags: Float64Array | undefined;
-  for (let row = 0; row < rows; row++) {
-    if (!Number.isFinite(values[row])) (flags ??= new Float64Array(rows))[row] = 1;
-  }
-  return flags ? { values: flags, origin: 0 } : null;
+function missingFlags({ values }: DenseColumn): DenseColumn {
+  const flags = new Float64Array(values.length);
+  for (let row = 0; row < flags.length; row++) flags[row] = Number.isFinite(values[row]) ? 0 : 1;
+  return { values: flags, origin: 0, ready: true };
 }
 
 export function mergeSummaries(a: Summary, b: Summary): Summary {

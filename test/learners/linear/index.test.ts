@@ -85,11 +85,11 @@ describe.each(LEARNERS)('%s', (_, learner, task) => {
 });
 
 it.each([
-  ['Newton', logistic, 'binary', 3, { regParam: 0.01, elasticNetParam: 0.5 }],
+  ['Newton', logistic, 'binary', 40, { regParam: 0.01, elasticNetParam: 0.5 }],
   ['OWL-QN', logistic, 'multiclass', 3, { regParam: 0.01, elasticNetParam: 0.5 }],
   ['gradient descent', linearSgd, 'regression', 3, { miniBatchFraction: 0.5, maxIter: 30 }],
 ] as const)('%s gives the same bits when paused after every step', (_, learner, task, numbers, params) => {
-  const data = messyTable(task, 8, { numbers });
+  const data = messyTable(task, 8, { numbers, rows: 2100 });
   let result = fit(learner, data, params, { shouldPause: () => true });
   expect(result.paused).toBe(true);
   while (result.paused) {

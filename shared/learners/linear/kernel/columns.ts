@@ -20,8 +20,8 @@ export function center(column: usize, rows: i32, origin: f64): void {
 }
 
 /**
- * Updates five numbers with the finite values that have a weight: the weight, the weighted sum and sum of squares
- * about `origin`, the least and the greatest.
+ * Updates six numbers. Five describe the finite values that have a weight: the weight, the weighted sum and sum of
+ * squares about `origin`, the least and the greatest. The last becomes 1 if any value is not finite.
  */
 export function addMoments(column: usize, weights: usize, rows: i32, origin: f64, moments: usize): void {
   const origins = f64x2.splat(origin);
@@ -29,11 +29,14 @@ export function addMoments(column: usize, weights: usize, rows: i32, origin: f64
   let total = zero;
   let sum = zero;
   let squares = zero;
+  let allFinite = isFinitePair(zero);
   let least = v128.load64_splat(moments, 24);
   let greatest = v128.load64_splat(moments, 32);
   for (let at: usize = 0; at < usize(rows) * 8; at += 16) {
     const x = v128.load(column + at);
-    const weight = v128.and(v128.load(weights + at), isFinitePair(x));
+    const finite = isFinitePair(x);
+    const weight = v128.and(v128.load(weights + at), finite);
+    allFinite = v128.and(allFinite, finite);
     const ignored = f64x2.eq(weight, zero);
     const offset = v128.andnot(f64x2.sub(x, origins), ignored);
     const weighted = f64x2.mul(weight, offset);
@@ -49,6 +52,7 @@ export function addMoments(column: usize, weights: usize, rows: i32, origin: f64
   addTo(moments + 16, laneSum(squares));
   store<f64>(moments, min(f64x2.extract_lane(least, 0), f64x2.extract_lane(least, 1)), 24);
   store<f64>(moments, max(f64x2.extract_lane(greatest, 0), f64x2.extract_lane(greatest, 1)), 32);
+  if (!i64x2.all_true(allFinite)) store<f64>(moments, 1, 40);
 }
 
 /** scores = columns x coefficients. Four columns at a time, so that each score is loaded and stored less often. */
