@@ -9,6 +9,8 @@ import { statsOf, type TrainingStats } from './training-stats.js';
 import type { CategoricalFeature, DatePart, Factor, Feature, NumericFeature } from './types.js';
 
 const MAX_FEATURES = 5000;
+const MAX_FEATURES_PER_CATEGORY = 8;
+const MIN_ROWS_PER_RARE_LEVEL = 5;
 const DATE_PARTS: DatePart[] = ['epoch', 'month', 'day', 'weekday', 'hour'];
 
 /** Below this, even an ordinary column may have no value twice. */
@@ -42,7 +44,7 @@ function numericFeature(factors: Factor[], stats: TrainingStats): NumericFeature
 }
 
 class FeatureBuilder {
-  /** Categories with more values than a feature can hold. */
+  /** Categories with more values than they get levels. */
   readonly cutShort = new Set<string>();
   /** Without an intercept, the first category keeps all its levels, as in R. */
   private keepsAllLevels: boolean;
@@ -58,7 +60,7 @@ class FeatureBuilder {
   featuresOf(term: string[]): Feature[] {
     const [column] = term;
     if (term.length > 1) return this.interaction(term);
-    if (this.isCategorical(column)) return [this.category(column)];
+    if (this.isCategorical(column)) return this.category(column);
     if (!isTime(statsOf(this.stats, column))) return [numericFeature([{ column }], this.stats)];
     const parts = DATE_PARTS.map((part) => numericFeature([{ column, part }], this.stats));
     return parts.filter(({ edges }, i) => i === 0 || edges.length > 0);
@@ -73,26 +75,34 @@ class FeatureBuilder {
     return stats.type === 'text' || isFew || this.columns.categorical.includes(column);
   }
 
+  /** Commonest first. Past the first feature's worth, a value needs a few rows to earn a level. */
   private levels(column: string): string[] {
     const counts = statsOf(this.stats, column).counts ?? countValues(columnNamed(this.stats.sample, column));
-    if (counts.size > MAX_BINS) this.cutShort.add(column);
-    return byFrequency(counts)
-      .slice(0, MAX_BINS)
-      .map(([level]) => level);
+    const kept = byFrequency(counts)
+      .slice(0, MAX_BINS * MAX_FEATURES_PER_CATEGORY)
+      .filter(([, rows], rank) => rank < MAX_BINS || rows >= MIN_ROWS_PER_RARE_LEVEL);
+    if (kept.length < counts.size) this.cutShort.add(column);
+    return kept.map(([level]) => level);
   }
 
-  private category(column: string): CategoricalFeature {
-    const levels = this.levels(column);
+  /** A bin code is one byte, so a column with more levels than that continues in further features. */
+  private category(column: string): CategoricalFeature[] {
+    const all = this.levels(column);
     const oneHot = this.spec.oneHot ?? (this.spec.formula === undefined ? 'all' : 'dropLast');
-    const dropsLast = oneHot === 'dropLast' && !this.keepsAllLevels && levels.length > 0;
+    const dropsLast = oneHot === 'dropLast' && !this.keepsAllLevels && all.length > 0;
     this.keepsAllLevels = false;
-    return {
-      kind: 'categorical',
-      name: column,
-      column,
-      levels,
-      oneHotLevels: levels.length - Number(dropsLast),
-    };
+    const count = Math.max(1, Math.ceil(all.length / MAX_BINS));
+    return Array.from({ length: count }, (_, i) => {
+      const levels = all.slice(i * MAX_BINS, (i + 1) * MAX_BINS);
+      const oneHotLevels = levels.length - Number(dropsLast && i === count - 1);
+      return {
+        kind: 'categorical',
+        name: i === 0 ? column : `${column}#${i + 1}`,
+        column,
+        levels,
+        oneHotLevels,
+      };
+    });
   }
 
   /** One product for each combination of the levels of the term's categories. */
@@ -157,7 +167,7 @@ export function chooseFeatures(
     [
       'rare-levels-pooled',
       [...builder.cutShort],
-      `Only the ${MAX_BINS} commonest values of ${quoteAll([...builder.cutShort])} are told apart. Derive a coarser column if the others matter.`,
+      `The rarest values of ${quoteAll([...builder.cutShort])} are treated as missing. Derive a coarser column if they matter.`,
     ],
   ];
   return {

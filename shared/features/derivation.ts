@@ -11,6 +11,8 @@ export interface DerivedTable {
   raw: ColumnSpec[];
   derivations: Derivation[];
   columns: ColumnSpec[];
+  /** The columns that `where` and `split.testWhere` read. */
+  conditionReads: string[];
 }
 
 /** Walks backwards, since a derived column may replace a column of the same name that it reads. */

@@ -22,10 +22,19 @@ export function tallyFeatures(features: Feature[], frame: Frame, matrix: Matrix)
     const tally: FeatureTally = { counts, unseen: 0, unseenExamples: [] };
     if (feature.kind === 'numeric' || counts[counts.length - 1] === 0) return tally;
 
+    // A column with many levels continues in further features. Its first one counts what none of them knows.
+    const sharing = matrix.columns.filter(
+      (_, i) => features[i].kind === 'categorical' && features[i].column === feature.column,
+    );
+    if (sharing[0] !== matrix.columns[index]) return tally;
+
     const column = columnNamed(frame, feature.column);
     const examples = new Set<string>();
     matrix.columns[index].forEach((level, row) => {
-      const spelled = Number.isNaN(level) ? spellCell(column, row) : null;
+      const spelled =
+        Number.isNaN(level) && sharing.every((levels) => Number.isNaN(levels[row]))
+          ? spellCell(column, row)
+          : null;
       if (spelled === null) return;
       tally.unseen++;
       if (examples.size < MAX_EXAMPLES) examples.add(spelled.slice(0, MAX_EXAMPLE_LENGTH));

@@ -1,6 +1,7 @@
 import { listFiles, planPartitions, scanPartition as scan } from '../ingest/index.js';
 import type { ReadOptions } from '../ingest/read-options.js';
 import type { Partition, PartitionScan, ReadContext, SourceFile } from '../ingest/types.js';
+import { derivationsOf } from '../recipe/derivations.js';
 import { readRunRequest } from '../runs/lifecycle.js';
 import { cached, saveFirst, save, stillToMake, type Artifact } from './artifacts.js';
 import { ofRun, planner, taskRunner, type RunContext } from './batch.js';
@@ -23,7 +24,8 @@ export async function readContextOf({ store, settings, runId }: RunContext): Pro
   return { store, access, partitionBytes: settings.partitionBytes };
 }
 
-export const fileNameOf = ({ file }: Partition): string => file.location.replace(/^.*[\\/]/, '');
+export const fileNameOf = ({ file }: Pick<Partition, 'file'>): string =>
+  file.location.replace(/^.*[\\/]/, '');
 
 interface ScanTask {
   partition: Partition;
@@ -38,7 +40,10 @@ export const planRun = planner<ScanTask>('plan', 'List the files', async (run) =
   const planFiles = async (locations: string[]): Promise<PlannedFiles> => {
     if (locations.length === 0) return { files: [], partitions: [] };
     const files = await listFiles(locations, context);
-    return { files, partitions: await planPartitions(files, read, context, recipe.where) };
+    return {
+      files,
+      partitions: await planPartitions(files, read, context, recipe.where, derivationsOf(recipe)),
+    };
   };
   const { data, test } = await saveFirst(run, inputPlanOf(run), {
     data: await planFiles(recipe.data),

@@ -1,5 +1,5 @@
 import type { Warning } from '../errors.js';
-import type { DerivedTable } from '../features/derivation.js';
+import { sourcesOf, type DerivedTable } from '../features/derivation.js';
 import {
   columnsReadBy,
   isTime,
@@ -7,9 +7,10 @@ import {
   resolveModelColumns,
   type ModelColumns,
 } from '../features/model-columns.js';
-import { checkQuery, settleTable } from '../ingest/index.js';
+import { checkQuery, readOptionsLike, requireColumns, settleTable } from '../ingest/index.js';
 import type { ReadOptions } from '../ingest/read-options.js';
 import type { RowQuery, SourceFile, Table } from '../ingest/types.js';
+import { derivationsOf } from '../recipe/derivations.js';
 import { recipeFault } from '../recipe/fault.js';
 import type { Recipe } from '../recipe/schema.js';
 import { readRunRequest } from '../runs/lifecycle.js';
@@ -54,10 +55,11 @@ function deriveTable(
   query: Omit<RowQuery, 'columns'>,
 ): Promise<DerivedTable> {
   return loadOrMake(run, cached<DerivedTable>('queries', raw, query, read), async () => {
-    const { columns, uses } = await checkQuery(raw, query, read);
+    const { columns, uses, conditionUses } = await checkQuery(raw, query, read);
     return {
       raw,
       columns,
+      conditionReads: conditionUses,
       derivations: query.derive.map((derived, i) => ({ ...derived, reads: uses[i].columns })),
     };
   });
@@ -73,20 +75,39 @@ function windowColumns({ window }: Recipe, { columns }: DerivedTable): string[] 
   );
 }
 
+/** An expression that deals with missing values may read a column that only some files have. */
+const HANDLES_MISSING = /\b(coalesce|ifnull|is\s+(not\s+)?null)\b/i;
+
+/** Stops before training if a file lacks a raw column that one of these is made from. */
+function requireSources(table: Table, derived: DerivedTable, names: string[]): void {
+  const derivations = derived.derivations.map((one) =>
+    HANDLES_MISSING.test(one.sql) ? { ...one, reads: [] } : one,
+  );
+  const { inputs } = sourcesOf({ ...derived, derivations }, names);
+  requireColumns(
+    table,
+    inputs.map(({ name }) => name),
+  );
+}
+
 export async function settleSource(run: RunContext): Promise<Source> {
   const { recipe } = await readRunRequest(run.store, run.runId);
   const { data, test } = await load(run, inputPlanOf(run));
   const read = recipe.read ?? {};
   const table = await settle(run, data, read, read);
-  const types = Object.fromEntries(table.columns.map(({ name, type }) => [name, type]));
-  const testTable = test.files.length === 0 ? null : await settle(run, test, read, { ...table.read, types });
+  const testTable = test.files.length === 0 ? null : await settle(run, test, read, readOptionsLike(table));
 
-  const derive = Object.entries(recipe.derive ?? {}).map(([name, sql]) => ({ name, sql }));
+  const derive = derivationsOf(recipe);
   const expressions = { derive, where: recipe.where, flag: recipe.split?.testWhere };
   const derived = await deriveTable(run, table, expressions);
   const models = recipe.models.map((_, index) => resolveModelColumns(recipe, index, derived));
   const needed = new Set([...models.flatMap(columnsReadBy), ...windowColumns(recipe, derived)]);
   const columns = derived.columns.map(({ name }) => name).filter((name) => needed.has(name));
+  // A column that is a feature only by default may be absent from some training files, and is then missing there.
+  const asked = models.flatMap((model) => columnsReadBy({ ...model, terms: [model.named] }));
+  const conditions = HANDLES_MISSING.test(recipe.where ?? '') ? [] : derived.conditionReads;
+  requireSources(table, derived, [...asked, ...conditions]);
+  if (testTable) requireSources(testTable, derived, columns);
   return {
     ...{ recipe, table, testTable, derived, models },
     files: [...data.files, ...test.files],

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { cellCounts, scoreFrame } from '../../shared/scoring/score-frame.js';
 import { houseRows, randomStream, withRows } from '../support/training.js';
 
 const rows = houseRows(1000);
@@ -140,6 +141,33 @@ describe('features', () => {
       await withRows(coded).train(model('price', 'linear', { maxCategories: 3, oneHot: 'dropLast' }))
     ).model;
     expect(Object.keys(best.coefficients[0].terms)).toEqual(['size', 'zone=0', 'zone=1']);
+  });
+
+  it('tells apart more values of a category than one feature holds', async () => {
+    const effects = Array.from({ length: 600 }, randomStream(1));
+    const zipped = Array.from({ length: 12_000 }, (_, i) => ({ zip: `z${i % 600}`, y: effects[i % 600] }));
+    const { model: result, file } = await withRows(zipped).train(model('y', 'linear'));
+    expect(result.features).toEqual(['zip', 'zip#2', 'zip#3']);
+    expect(result.best.test.r2).toBeGreaterThan(0.999);
+
+    const dictionary = [file.features[2].levels[0], 'new'];
+    const scored = scoreFrame(file, {
+      rows: 2,
+      columns: [{ name: 'zip', type: 'text', codes: Int32Array.of(0, 1), dictionary }],
+    });
+    expect(cellCounts(file, scored).unseen).toEqual({ zip: 1 });
+  });
+
+  it('stops if a file lacks a column that the recipe names, and not for a default feature', async () => {
+    const { write, run } = withRows(rows);
+    write(
+      'older.csv',
+      rows.slice(0, 50).map(({ size, price }) => ({ size, price })),
+    );
+    expect((await run(model('price', 'linear', { features: ['noise'] }))).error.message).toContain(
+      'absent from older.csv',
+    );
+    expect((await run(model('price', 'linear'))).status).toBe('succeeded');
   });
 
   it.each([
