@@ -2,15 +2,17 @@ import type { FitControl, FitResult } from '../types.js';
 import type { Checkpoint, LinearModel } from './model.js';
 import type { Evaluation } from './objective.js';
 
+export type Position = Pick<Evaluation, 'point' | 'value'>;
+
 /** An iterative method. Its point and its `memory()` are all that a later instance needs to go on with the same bits. */
 export interface Optimizer {
-  readonly current: Pick<Evaluation, 'point' | 'value'>;
+  readonly current: Position;
   hasConverged(objectiveHistory: number[]): boolean;
   /** Returns false if no step lowers the objective by more than rounding error. */
   step(): boolean;
   memory(): number[][];
   /** What to report once it has converged, if not the current point. */
-  refinedPoint?(): Float64Array;
+  refined?(): Position;
 }
 
 export interface Descent {
@@ -28,25 +30,22 @@ export function descend(
   { shouldPause, resume }: Pick<FitControl<LinearModel>, 'shouldPause' | 'resume'>,
 ): Descent {
   const objectiveHistory = [...(resume?.checkpoint?.objectiveHistory ?? [optimizer.current.value])];
-  const outcome = (converged: boolean): Descent => ({
-    point: optimizer.current.point,
-    converged,
-    objectiveHistory,
-  });
+  const unfinished = (): Descent => ({ point: optimizer.current.point, converged: false, objectiveHistory });
   for (let steps = 0; !optimizer.hasConverged(objectiveHistory); steps++) {
-    if (objectiveHistory.length > maxIter) return outcome(false);
+    if (objectiveHistory.length > maxIter) return unfinished();
     if (shouldPause() && steps > 0) {
       const checkpoint = {
         point: [...optimizer.current.point],
         memory: optimizer.memory(),
         objectiveHistory,
       };
-      return { ...outcome(false), checkpoint };
+      return { ...unfinished(), checkpoint };
     }
     if (!optimizer.step()) break;
     objectiveHistory.push(optimizer.current.value);
   }
-  return { ...outcome(true), point: optimizer.refinedPoint?.() ?? optimizer.current.point };
+  const { point, value } = optimizer.refined?.() ?? optimizer.current;
+  return { point, converged: true, objectiveHistory: objectiveHistory.with(-1, value) };
 }
 
 export function fitResult(model: LinearModel, descent: Descent): FitResult<LinearModel> {

@@ -1,4 +1,4 @@
-import { backtrack, type Optimizer } from './descent.js';
+import { backtrack, type Optimizer, type Position } from './descent.js';
 import type { Evaluation, Objective } from './objective.js';
 import { l1Value, pseudoGradient } from './penalty.js';
 import { PenalizedQuadratic } from './quadratic.js';
@@ -41,7 +41,7 @@ export class Newton implements Optimizer {
   step(): boolean {
     const { objective, current } = this;
     const { l1 } = objective.penalty;
-    const target = this.minimizeModel();
+    const target = this.minimizeModel().point;
     const direction = difference(target, current.point);
     const slope = dot(current.gradient, direction) + l1Value(l1, target) - l1Value(l1, current.point);
     const next = backtrack(current, slope, (length) => {
@@ -57,17 +57,23 @@ export class Newton implements Optimizer {
   }
 
   /** This close to the optimum, one more step needs no pass over the rows to vouch for it. */
-  refinedPoint(): Float64Array {
+  refined(): Position {
     const target = this.minimizeModel();
-    return norm(difference(target, this.current.point)) <= TRUSTED_STEP ? target : this.current.point;
+    return norm(difference(target.point, this.current.point)) <= TRUSTED_STEP ? target : this.current;
   }
 
-  private minimizeModel(): Float64Array {
+  private minimizeModel(): Position {
     const model = new PenalizedQuadratic(this.anchor.hessian!, this.objective.penalty.l1, this.current);
-    const first = model.improve();
-    for (let steps = 1; steps < MAX_INNER_STEPS; steps++)
-      if (model.improve() <= INNER_TOLERANCE * first) break;
-    return model.point;
+    let decrease = model.improve();
+    for (
+      let steps = 1, gain = decrease;
+      steps < MAX_INNER_STEPS && gain > INNER_TOLERANCE * decrease;
+      steps++
+    ) {
+      gain = model.improve();
+      decrease += gain;
+    }
+    return { point: model.point, value: this.current.value - Math.max(0, decrease) };
   }
 
   private steepness({ gradient, point }: Evaluation): number {
