@@ -1,11 +1,11 @@
 import * as z from 'zod';
 import { UserError } from '../../shared/errors.js';
 import { nameSchema, recipeSchema, type Recipe } from '../../shared/recipe/schema.js';
+import { decodeRecipe } from '../../shared/recipe/text.js';
 import { redactSecrets } from '../../shared/runs/secrets.js';
 import type { RecipeBlob } from '../../shared/runs/stored-recipes.js';
 import type { BlobStore } from '../../shared/storage/store.js';
 import { pageQuery } from './paging.js';
-import { decodeText } from './request-parts.js';
 import { route } from './route.js';
 
 const storedRecipes = (): Promise<typeof import('../../shared/runs/stored-recipes.js')> =>
@@ -81,10 +81,12 @@ route({
   params,
   rawBody: { 'application/json': recipeSchema, 'application/yaml': recipeSchema },
   reply: { schema: recipeReply },
-  async handle({ params: { name }, bytes, services: { store } }) {
+  async handle({ params: { name }, bytes, services: { store, settings } }) {
     const { parseNamedRecipe, saveRecipe } = await storedRecipes();
-    const text = decodeText(bytes);
+    const { checkReach } = await import('../../shared/runs/inputs.js');
+    const text = decodeRecipe(bytes);
     const recipe = parseNamedRecipe(text, name);
+    await checkReach({ store, settings }, recipe);
     await saveRecipe(store, name, text);
     return { body: await withoutSecrets(recipe) };
   },

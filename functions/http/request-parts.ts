@@ -24,7 +24,7 @@ export async function readBytes(request: HttpRequest, maxBytes: number): Promise
   return Buffer.concat(chunks);
 }
 
-export function decodeText(bytes: Uint8Array): string {
+function decodeText(bytes: Uint8Array): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {

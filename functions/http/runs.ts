@@ -2,12 +2,12 @@ import type { HttpRequest, InvocationContext } from '@azure/functions';
 import * as z from 'zod';
 import { UserError } from '../../shared/errors.js';
 import { nameSchema, recipeSchema } from '../../shared/recipe/schema.js';
+import { decodeRecipe } from '../../shared/recipe/text.js';
 import type { RunStanding } from '../../shared/runs/lifecycle.js';
 import { runPaths } from '../../shared/runs/paths.js';
 import type { RunState } from '../../shared/runs/types.js';
 import { dispatcherFor } from '../dispatcher.js';
 import { pageQuery } from './paging.js';
-import { decodeText } from './request-parts.js';
 import { route, type RouteCall } from './route.js';
 import { RUN_STATUSES, runPageSchema, runStateSchema } from './run-schemas.js';
 
@@ -83,7 +83,7 @@ route({
     const { bytes, request, context } = call;
     const { startRequestedRun } = await import('../../shared/runs/start-requested.js');
     const key = idempotencyKeyOf(request);
-    const runId = await startRequestedRun(await dispatcherFor(context), decodeText(bytes), key);
+    const runId = await startRequestedRun(await dispatcherFor(context), decodeRecipe(bytes), key);
     const body = await present(await requireRun(context, runId), call);
     return { body, headers: { Location: runUrl(request, runId) } };
   },

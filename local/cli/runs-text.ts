@@ -1,5 +1,6 @@
 import type { RunPage, RunSummary } from '../../shared/runs/listing.js';
 import type { RunState } from '../../shared/runs/types.js';
+import { formatResult } from './result-text.js';
 import { formatNumber, formatTable, printable } from './table.js';
 
 const MAX_OUTCOME_LENGTH = 80;
@@ -40,6 +41,6 @@ export function formatRun(run: RunState): string {
     return `${heading}\n${stage}: ${done} of ${total}`;
   }
   return run.status === 'succeeded'
-    ? `${heading}\nReport: ${run.report}`
+    ? `${heading}\n\n${formatResult(run)}`
     : `${heading}\n${printable(run.error.message)}`;
 }

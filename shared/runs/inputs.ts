@@ -1,4 +1,4 @@
-import { listFiles } from '../ingest/index.js';
+import { checkBlobAccess, listFiles } from '../ingest/sources/list-files.js';
 import type { ReadContext } from '../ingest/types.js';
 import type { Recipe } from '../recipe/schema.js';
 import type { Settings } from '../settings.js';
@@ -18,6 +18,14 @@ export function appReadContext(
 ): ReadContext {
   const access = { localRoot: null, allowedAccounts: settings.allowedAccounts, sasTokens };
   return { store, access, partitionBytes: settings.partitionBytes };
+}
+
+/** Throws `UserError` if the recipe names a place that it may not read. Its data need not exist yet. */
+export async function checkReach(app: App, withSecrets: Recipe): Promise<void> {
+  const { recipe, sasTokens } = splitRecipeSecrets(withSecrets);
+  for (const location of [recipe.data, recipe.split?.testData ?? []].flat()) {
+    await checkBlobAccess(location, appReadContext(app, sasTokens));
+  }
 }
 
 /**

@@ -2,12 +2,13 @@ import { isMap, parseDocument } from 'yaml';
 import { suggest, UserError } from '../errors.js';
 import { parseRecipe } from '../recipe/parse.js';
 import { nameSchema, type Recipe } from '../recipe/schema.js';
+import { decodeRecipe } from '../recipe/text.js';
 import { FORMAT_VERSION } from '../storage/documents.js';
 import type { BlobInfo, BlobStore } from '../storage/store.js';
 
 /** In order of precedence. The API writes the first. */
 const EXTENSIONS = ['yaml', 'yml', 'json'];
-export const MAX_RECIPE_BYTES = 2 ** 20;
+const MAX_RECIPE_BYTES = 2 ** 20;
 
 export interface RecipeBlob extends BlobInfo {
   name: string;
@@ -63,12 +64,12 @@ export async function loadRecipe(store: BlobStore, { path, name, size }: RecipeB
   }
   const blob = await store.read(path);
   if (!blob) throw new UserError('unknown-recipe', `The recipe "${name}" was just deleted. Store it again.`);
-  return parseNamedRecipe(new TextDecoder().decode(blob.bytes), name);
+  return parseNamedRecipe(decodeRecipe(blob.bytes), name);
 }
 
 /** Stores a valid recipe as its author wrote it, comments included, with a format version. */
 export async function saveRecipe(store: BlobStore, name: string, text: string): Promise<void> {
-  const document = parseDocument(text);
+  const document = parseDocument(text.replace(/\r\n?/g, '\n'));
   if (!document.has('formatVersion')) document.set('formatVersion', FORMAT_VERSION);
   if (isMap(document.contents)) document.contents.flow = false;
   await store.write(pathsOf(name)[0], document.toString({ lineWidth: 0 }));

@@ -90,7 +90,9 @@ export async function lookAtUploads(starter: Starter, recipe: string): Promise<n
 async function handleWhenQuiet(starter: Starter, recipe: string, signal: string): Promise<number | null> {
   const { store, settings } = starter;
   const quietMs = 1000 * settings.uploadQuietSeconds;
-  const [uploads, blob] = await Promise.all([listUploads(store, recipe), findRecipeBlob(store, recipe)]);
+  const [listed, blob] = await Promise.all([listUploads(store, recipe), findRecipeBlob(store, recipe)]);
+  // Tools mark folders and finished jobs with empty blobs, under any name.
+  const uploads = listed.filter(({ size }) => size > 0);
   const files = contentKey(uploads.map(({ path, etag }) => [path, etag]));
   // Storing the recipe begins the wait anew, so that a run requested right after it gets there first.
   const fingerprint = contentKey(files, blob?.etag);

@@ -1,3 +1,4 @@
+import { isDataInFolder } from '../ingest/sources/list-files.js';
 import { nameSchema, type Recipe } from '../recipe/schema.js';
 import type { BlobInfo, BlobStore } from '../storage/store.js';
 
@@ -6,13 +7,12 @@ export const MAX_UPLOAD_BYTES = 64 * 2 ** 20;
 
 export const uploadFolder = (recipe: string): string => `uploads/${recipe}/`;
 
-/** Spark and Hadoop leave `_SUCCESS`, `.part.crc` and `_temporary/` beside their output. */
-const isMarker = (name: string): boolean => /(^|\/)[._]/.test(name);
-
 /** The recipe whose data a blob in `uploads` is. Null for a marker file, and for a blob in no recipe's folder. */
 export function recipeFedBy(path: string): string | null {
   const [, recipe, ...rest] = path.split('/');
-  return rest.length > 0 && !isMarker(rest.join('/')) && nameSchema.safeParse(recipe).success ? recipe : null;
+  return rest.length > 0 && isDataInFolder(rest.join('/')) && nameSchema.safeParse(recipe).success
+    ? recipe
+    : null;
 }
 
 /** Without marker files. */

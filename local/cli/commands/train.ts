@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { RunResult } from '../../../shared/runs/types.js';
+import type { TrainOptions } from '../../train.js';
 import {
   commaList,
   examples,
@@ -12,15 +13,19 @@ import {
   workersOption,
 } from '../options.js';
 import { ProgressDisplay } from '../progress-display.js';
+import type { LocatedRecipe } from '../recipe-file.js';
+import { keyOption, remoteClient, urlOption, type RemoteOptions } from '../remote-options.js';
 import { formatResult } from '../result-text.js';
 import { printable } from '../table.js';
 import type { RecipeFlags } from '../train-recipe.js';
 
-interface TrainFlags extends RecipeFlags {
+interface TrainFlags extends RecipeFlags, RemoteOptions {
   store: string;
   workers?: number;
   json?: boolean;
 }
+
+type Following = Required<Pick<TrainOptions, 'signal' | 'onProgress'>>;
 
 /** The first Ctrl-C cancels the run, and a second one ends the process. */
 function interruption(display: ProgressDisplay): AbortSignal {
@@ -50,14 +55,29 @@ function printResult(run: RunResult, { json }: TrainFlags, signal: AbortSignal):
   }
 }
 
+async function runRecipe(inputs: string[], flags: TrainFlags, following: Following): Promise<RunResult> {
+  const readRecipe = async (): Promise<LocatedRecipe> =>
+    (await import('../train-recipe.js')).recipeFromArguments(inputs, flags);
+  const client = await remoteClient(flags);
+  if (client) {
+    const { trainRemotely } = await import('../../api/train.js');
+    const { recipe, baseDir } = await readRecipe();
+    const onNotice = (text: string): void => console.error(printable(text));
+    return trainRemotely(client, recipe, { baseDir, onNotice, ...following });
+  }
+  const { trainOn, withLocalServices } = await import('../../train.js');
+  return withLocalServices(flags, async (services) => {
+    const { recipe, baseDir } = await readRecipe();
+    return trainOn(services, recipe, { baseDir, ...following });
+  });
+}
+
 async function train(inputs: string[], flags: TrainFlags): Promise<void> {
   const display = new ProgressDisplay();
   const signal = interruption(display);
-  const { trainOn, withLocalServices } = await import('../../train.js');
-  const run = await withLocalServices(flags, async (services) => {
-    const { recipe, baseDir } = await (await import('../train-recipe.js')).recipeFromArguments(inputs, flags);
-    return trainOn(services, recipe, { baseDir, signal, onProgress: display.show });
-  }).finally(() => display.clear());
+  const run = await runRecipe(inputs, flags, { signal, onProgress: display.show }).finally(() =>
+    display.clear(),
+  );
   printResult(run, flags, signal);
 }
 
@@ -85,6 +105,8 @@ export function register(program: Command): void {
     .option('--seed <number>', 'the seed of every random choice', integerIn(0, 2 ** 31 - 1))
     .addOption(storeOption())
     .addOption(workersOption())
+    .addOption(urlOption())
+    .addOption(keyOption())
     .addOption(jsonOption())
     .addHelpText(
       'after',

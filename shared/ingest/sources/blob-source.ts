@@ -16,7 +16,7 @@ export interface BlobSource {
 
 /** Fanfold's own records, and those of the Functions host and the Durable engine. They hold tokens and keys. */
 const PRIVATE_CONTAINER =
-  /^(runs|models|cache|recipes|deployments?|scm-releases|azure-(webjobs|jobs)-.*|app-package.*|function-releases|durabletask-.*|.*-(leases|applease|largemessages))$/;
+  /^(runs|models|cache|recipes|state|embedded-host|deployments?|scm-releases|azure-(webjobs|jobs)-.*|app-package.*|function-releases|durabletask-.*|.*-(leases|applease|largemessages))$/;
 
 function checkContainer(path: string, { access }: ReadContext): void {
   const [container] = path.split('/');

@@ -48,7 +48,7 @@ function checkFileCount(count: number, location: string): void {
   );
 }
 
-async function listLocal(location: string, root: string): Promise<SourceFile[]> {
+export async function listLocal(location: string, root: string): Promise<SourceFile[]> {
   const absolute = path.resolve(root, location);
   const stats = statLocal(absolute);
   if (stats?.isFile()) return [localFile(absolute, stats)];
@@ -90,18 +90,35 @@ async function listBlobs(location: string, context: ReadContext): Promise<Source
   return (found.length === 0 && blob ? [blob] : found).map(asFile);
 }
 
+export function mayBeInStore(location: string): boolean {
+  return CONTAINER_PATH.test(location) && !/(^|\/)\.\.?(\/|$)|\/\/|\\/.test(location);
+}
+
+function checkLocalAccess(location: string, { access }: ReadContext): void {
+  if (access.localRoot !== null || isUrl(location) || mayBeInStore(location)) return;
+  throw new UserError(
+    'forbidden-location',
+    `${location} is a local path, which this run may not read. Upload the data and name it as <container>/<path>.`,
+  );
+}
+
+/** Throws if a run without local files may not read the location. It sends no request, so the data need not exist yet. */
+export async function checkBlobAccess(location: string, context: ReadContext): Promise<void> {
+  checkLocalAccess(location, context);
+  await openBlobSource(location, context);
+}
+
+/** Whether reading a folder takes the file at this path below it. */
+export function isDataInFolder(relative: string): boolean {
+  return !relative.split('/').some((name) => BOOKKEEPING.test(name)) && !DOCUMENT.test(relative);
+}
+
 async function listLocation(location: string, context: ReadContext): Promise<SourceFile[]> {
   const { localRoot } = context.access;
   if (isUrl(location)) return listBlobs(location, context);
-  const mayBeInStore = CONTAINER_PATH.test(location) && !/(^|\/)\.\.?(\/|$)|\/\/|\\/.test(location);
-  if (localRoot === null && !mayBeInStore) {
-    throw new UserError(
-      'forbidden-location',
-      `${location} is a local path, which this run may not read. Upload the data and name it as <container>/<path>.`,
-    );
-  }
+  checkLocalAccess(location, context);
   const local = localRoot === null ? [] : await listLocal(location, localRoot);
-  return local.length === 0 && mayBeInStore ? listBlobs(location, context) : local;
+  return local.length === 0 && mayBeInStore(location) ? listBlobs(location, context) : local;
 }
 
 /** The files that the locations name, each once and sorted. A local path wins over a `container/path` like it. */
