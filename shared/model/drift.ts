@@ -13,7 +13,7 @@ export interface DriftReport {
 /** Thresholds for the index, such as the customary 0.25, assume about ten groups. */
 const GROUPS = 10;
 /** Fewer rows than this say nothing about a distribution. */
-const MIN_ROWS = 20;
+export const MIN_DRIFT_ROWS = 20;
 /** Standard deviations beyond chance. A feature that has not changed passes it once in 30,000 batches. */
 const SIGNIFICANCE = 4;
 const MIN_NEW_CATEGORY_SHARE = 0.005;
@@ -34,7 +34,7 @@ export function measureDrift(
 
     const { psi, chanceLimit } = stabilityIndex(trained, tally.counts);
     indices.push([feature.name, psi]);
-    if (rows < MIN_ROWS || followsCalendar(feature)) return;
+    if (rows < MIN_DRIFT_ROWS || followsCalendar(feature) || continuesColumn(model.features, index)) return;
 
     const isNew = hasNewCategories(feature, trained, tally);
     if (!isNew && psi <= Math.max(threshold, chanceLimit)) return;
@@ -100,6 +100,12 @@ function followsCalendar(feature: Feature): boolean {
   );
 }
 
+/** A column with many levels goes on in further features. The first speaks for them all. */
+function continuesColumn(features: Feature[], index: number): boolean {
+  const [before, feature] = [features[index - 1], features[index]];
+  return before?.kind === 'categorical' && feature.kind === 'categorical' && before.column === feature.column;
+}
+
 /**
  * A new category on a few percent of the rows barely moves the index, so it has a test of its own. Some unknown
  * values are to be expected: about as many as the training rows had of levels seen once (the Good-Turing estimate),
@@ -127,7 +133,8 @@ function describeShift(feature: Feature, trained: number[], counts: number[]): s
   const changes = now.map((share, bin) => Math.abs(share - before[bin]));
   const bin = changes.indexOf(Math.max(...changes));
   const shares = `${percent(now[bin])} of the rows, against ${percent(before[bin])}`;
-  if (bin === trained.length - 1) return `it is missing in ${shares}`;
+  if (bin === trained.length - 1)
+    return `it is missing${feature.kind === 'categorical' ? ', rare or new' : ''} in ${shares}`;
   if (feature.kind === 'categorical') return `it is ${JSON.stringify(feature.levels[bin])} in ${shares}`;
 
   const [medianBefore, medianNow] = [trained, counts].map((bins) => describeMedian(feature.edges, bins));

@@ -17,6 +17,8 @@ export interface Lineage {
   trainedAt: string;
   /** Equal for the same model from the same inputs. */
   contentKey?: string;
+  /** Names the fingerprints of the training rows, which the registry keeps beside the versions. */
+  trainingRows?: string;
 }
 
 /** A self-contained model: all that is needed to turn raw columns into predictions. */

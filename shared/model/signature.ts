@@ -22,8 +22,11 @@ export function describeInputs(model: ModelFile): InputDescription[] {
 
     const feature = model.features[index];
     if (feature.kind === 'categorical') {
-      const [commonest = null] = feature.levels;
-      return { ...input, levels: feature.levels, typical: commonest && typedLevel(input, commonest) };
+      const levels = model.features.flatMap((part) =>
+        part.kind === 'categorical' && part.column === input.name ? part.levels : [],
+      );
+      const [commonest = null] = levels;
+      return { ...input, levels, typical: commonest && typedLevel(input, commonest) };
     }
     const [low, middle, high] = [0.05, 0.5, 0.95].map((quantile) =>
       valueInBin(feature.edges, quantileBin(model.distributions[index], quantile), feature.center),

@@ -60,7 +60,8 @@ async function publishOne(
   const evaluation = await load(run, refit.evaluation);
 
   const model = await assembleModel(run, index, evaluation.fitted, evaluation.details.test);
-  const { warnings, ...published } = await publishWinner(run, model, contentKey(refit.evaluation));
+  const entry = { model, dataset: plan.dataset, contentKey: contentKey(refit.evaluation) };
+  const { warnings, ...published } = await publishWinner(run, entry);
   const { task, metric, label, features, lineage } = model;
   const result: ModelResult = {
     ...{ task, target: label.column, metric, ...published },

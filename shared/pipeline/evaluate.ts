@@ -12,7 +12,7 @@ import { problemOf } from '../model/model-file.js';
 import { diagnoseModel } from '../report/diagnosis/diagnose.js';
 import type { DiagnosisInput, ModelDiagnostics } from '../report/types.js';
 import type { ModelResult } from '../runs/types.js';
-import { concatBatches, ScoreSheet, type ScoredBatch } from '../tuning/score-sheet.js';
+import { concatBatches, ScoreSheet, takeBatch, type ScoredBatch } from '../tuning/score-sheet.js';
 import { load, loadOnce, save, stillToMake } from './artifacts.js';
 import { assembleModel } from './assemble.js';
 import { planner, taskRunner, type RunContext } from './batch.js';
@@ -53,25 +53,6 @@ async function joinFits(
     results.push(...fits);
   }
   return { fitted: joined.length === 1 ? joined[0].model : { kind: 'blend', members: joined }, results };
-}
-
-function takeBatch(
-  { label, prediction, weight }: ScoredBatch,
-  rows: Uint32Array,
-  outputs: number,
-): ScoredBatch {
-  const cells =
-    outputs === 1
-      ? rows
-      : Uint32Array.from(
-          { length: rows.length * outputs },
-          (_, i) => rows[Math.floor(i / outputs)] * outputs + (i % outputs),
-        );
-  return {
-    label: takeCells(label, rows),
-    prediction: takeCells(prediction, cells),
-    weight: weight && takeCells(weight, rows),
-  };
 }
 
 interface TestScores extends Omit<DiagnosisInput, 'model'> {

@@ -1,4 +1,4 @@
-import { concatCells } from '../features/select-rows.js';
+import { concatCells, takeCells } from '../features/select-rows.js';
 import type { Problem } from '../learners/types.js';
 import { computeMetric, computeMetrics, RegressionTotals } from '../metrics/index.js';
 import type { MetricName, Metrics, ScoredRows } from '../metrics/types.js';
@@ -18,6 +18,25 @@ export function concatBatches(
     label: join(batches.map(({ label }) => label)),
     prediction: join(batches.map(({ prediction }) => prediction)),
     weight: weights.length === 0 ? null : join(weights),
+  };
+}
+
+export function takeBatch(
+  { label, prediction, weight }: ScoredBatch,
+  rows: Uint32Array,
+  outputs: number,
+): ScoredBatch {
+  const cells =
+    outputs === 1
+      ? rows
+      : Uint32Array.from(
+          { length: rows.length * outputs },
+          (_, i) => rows[Math.floor(i / outputs)] * outputs + (i % outputs),
+        );
+  return {
+    label: takeCells(label, rows),
+    prediction: takeCells(prediction, cells),
+    weight: weight && takeCells(weight, rows),
   };
 }
 
