@@ -1,13 +1,23 @@
 import type { Command } from 'commander';
 import { softwareVersion } from '../../shared/software.js';
 import * as models from './commands/models.js';
+import * as predict from './commands/predict.js';
 import * as promote from './commands/promote.js';
+import * as prune from './commands/prune.js';
 import * as runs from './commands/runs.js';
 import * as serve from './commands/serve.js';
 import * as train from './commands/train.js';
 
 /** In the order of the help page. */
-const COMMANDS: { register: (program: Command) => void }[] = [train, runs, models, promote, serve];
+const COMMANDS: { register: (program: Command) => void }[] = [
+  train,
+  predict,
+  runs,
+  models,
+  promote,
+  prune,
+  serve,
+];
 
 export function buildProgram(program: Command): Command {
   program

@@ -2,6 +2,7 @@ import { listFiles, planPartitions, scanPartition as scan } from '../ingest/inde
 import type { ReadOptions } from '../ingest/read-options.js';
 import type { Partition, PartitionScan, ReadContext, SourceFile } from '../ingest/types.js';
 import { derivationsOf } from '../recipe/derivations.js';
+import { waitForPrune } from '../prune/lease.js';
 import { readRunRequest } from '../runs/lifecycle.js';
 import { cached, saveFirst, save, stillToMake, type Artifact } from './artifacts.js';
 import { ofRun, planner, taskRunner, type RunContext } from './batch.js';
@@ -34,6 +35,7 @@ interface ScanTask {
 
 /** Lists the files and cuts them into partitions. */
 export const planRun = planner<ScanTask>('plan', 'List the files', async (run) => {
+  await waitForPrune(run.store);
   const { recipe } = await readRunRequest(run.store, run.runId);
   const context = await readContextOf(run);
   const read = recipe.read ?? {};

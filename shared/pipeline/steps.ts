@@ -21,6 +21,12 @@ export const STEPS = {
   completeRun: async () => (await import('./complete-run.js')).completeRun,
   endRun: async () => (await import('./end-run.js')).endRun,
   profileUploads: async () => (await import('./profile-uploads.js')).profileUploads,
+  listBatchFiles: async () => (await import('../batch/steps.js')).listBatchFiles,
+  scanBatchPartition: async () => (await import('../batch/steps.js')).scanBatchPartition,
+  planBatch: async () => (await import('../batch/steps.js')).planBatch,
+  scoreBatchPartition: async () => (await import('../batch/steps.js')).scoreBatchPartition,
+  completeBatch: async () => (await import('../batch/steps.js')).completeBatch,
+  endBatch: async () => (await import('../batch/steps.js')).endBatch,
 } satisfies Record<string, () => Promise<(input: never, context: StepContext) => Promise<object>>>;
 
 export type StepName = keyof typeof STEPS;

@@ -1,0 +1,23 @@
+import type { InvocationContext } from '@azure/functions';
+import * as df from 'durable-functions';
+import { scoreBatch } from '../orchestrations/score-batch.js';
+import type { BatchStarter } from '../shared/batch/start.js';
+import { onBlobCreated } from './blob-events.js';
+import { dispatcherFor } from './dispatcher.js';
+
+/** The function must have the Durable client bound. */
+export async function batchStarterFor(context: InvocationContext): Promise<BatchStarter> {
+  const client = df.getClient(context);
+  return {
+    ...(await dispatcherFor(context)),
+    launchBatch: async (batchId) =>
+      void (await client.startNew('scoreBatch', { instanceId: batchId, input: { batchId } })),
+  };
+}
+
+df.app.orchestration('scoreBatch', scoreBatch);
+
+onBlobCreated('onScoreUpload', 'score', async (path, _client, context) => {
+  const { startUploadedBatch } = await import('../shared/batch/start.js');
+  await startUploadedBatch(await batchStarterFor(context), path);
+});

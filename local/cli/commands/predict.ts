@@ -1,0 +1,37 @@
+import type { Command } from 'commander';
+import { readNamedModel } from '../model-source.js';
+import { commaList, examples, jsonOption, positiveNumber, storeOption, workersOption } from '../options.js';
+import type { PredictFlags } from '../predict-files.js';
+import { keyOption, urlOption, type RemoteOptions } from '../remote-options.js';
+
+export function register(program: Command): void {
+  program
+    .command('predict')
+    .description('score a table: one row of CSV for each of its rows, in order')
+    .argument('<model>', 'name (its champion), name@3, name@alias, or a model file')
+    .argument('<data...>', 'files, folders, globs or blob URLs')
+    .option('--out <file>', 'write a .csv or .parquet file instead of printing')
+    .option('--keep <columns>', 'input columns to carry through, such as id,date, or "*" for all', commaList)
+    .option(
+      '--drift-threshold <index>',
+      "warn past this population stability index (default: the recipe's)",
+      positiveNumber,
+    )
+    .addOption(storeOption())
+    .addOption(urlOption())
+    .addOption(keyOption())
+    .addOption(workersOption())
+    .addOption(jsonOption())
+    .addHelpText(
+      'after',
+      examples(
+        'fanfold predict tips trips.csv --keep id',
+        'fanfold predict tips@3 "2025/*.parquet" --out scored.parquet',
+      ),
+    )
+    .action(async (reference: string, data: string[], flags: PredictFlags & RemoteOptions) => {
+      const model = await readNamedModel(reference, flags);
+      const { predictFiles } = await import('../predict-files.js');
+      await predictFiles({ model, reference, data, read: {} }, flags);
+    });
+}

@@ -1,0 +1,54 @@
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { PruneOptions, PruneResult } from '../../../shared/prune/prune.js';
+import { examples, jsonOption, printJson, storeOption } from '../options.js';
+import { keyOption, remoteClient, urlOption, type RemoteOptions } from '../remote-options.js';
+import { formatNumber } from '../table.js';
+
+interface PruneFlags extends RemoteOptions, Omit<PruneOptions, 'olderThanDays'> {
+  olderThan: number;
+  store: string;
+  json?: boolean;
+}
+
+export function register(program: Command): void {
+  program
+    .command('prune')
+    .description('delete old runs and cache entries; never a model')
+    .option('--older-than <days>', 'the age past which they go; 0 for all', parseDays, 30)
+    .addOption(new Option('--only <part>', 'leave the other part alone').choices(['runs', 'cache']))
+    .option('--dry-run', 'count, but delete nothing')
+    .addOption(storeOption())
+    .addOption(urlOption())
+    .addOption(keyOption())
+    .addOption(jsonOption())
+    .addHelpText(
+      'after',
+      examples('fanfold prune --older-than 7 --dry-run', 'fanfold prune --only cache --older-than 0'),
+    )
+    .action(async (flags: PruneFlags) => {
+      const result = await pruneStore(flags);
+      if (flags.json) printJson(result);
+      else console.log(describe(result));
+    });
+}
+
+function parseDays(text: string): number {
+  if (/^\d+(\.\d+)?d?$/.test(text)) return parseFloat(text);
+  throw new InvalidArgumentError('Give a number of days, such as 30.');
+}
+
+async function pruneStore(flags: PruneFlags): Promise<PruneResult> {
+  const options = { olderThanDays: flags.olderThan, only: flags.only, dryRun: flags.dryRun };
+  const remote = await remoteClient(flags);
+  if (remote) return remote.call<PruneResult>('POST', 'prune', { json: options });
+  const { prune } = await import('../../../shared/prune/prune.js');
+  const { openStore, parseStoreOption } = await import('../../../shared/storage/open.js');
+  return prune(await openStore(parseStoreOption(flags.store)), options);
+}
+
+function describe({ dryRun, runs, cache, busy }: PruneResult): string {
+  const megabytes = ((runs.bytes + cache.bytes) / 1e6).toFixed(1);
+  const done = `${dryRun ? 'Would delete' : 'Deleted'} ${formatNumber(runs.count)} run(s) and ${formatNumber(cache.count)} cache file(s), ${megabytes} MB in all.`;
+  if (busy.length === 0) return done;
+  return `${done}\nThe cache is in use by ${busy.join(', ')}. Prune it again when nothing is running.`;
+}

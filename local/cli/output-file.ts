@@ -1,0 +1,81 @@
+import { randomUUID } from 'node:crypto';
+import { rmSync, type BigIntStats } from 'node:fs';
+import { mkdir, realpath, rename, stat, writeFile } from 'node:fs/promises';
+import path from 'node:path';
+import { messageOf, UserError } from '../../shared/errors.js';
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** Removes a file or folder once `work` ends, or the process does, also by a signal. */
+export async function withTemporary<T>(temporary: string, work: () => Promise<T>): Promise<T> {
+  const remove = (): void => {
+    rmSync(temporary, { recursive: true, force: true });
+    process.off('exit', remove);
+    for (const signal of SIGNALS) process.off(signal, removeAndEnd);
+  };
+  const removeAndEnd = (signal: NodeJS.Signals): void => {
+    remove();
+    // Once no listener is left, the signal has its usual effect.
+    if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
+  };
+  process.on('exit', remove);
+  for (const signal of SIGNALS) process.on(signal, removeAndEnd);
+  try {
+    return await work();
+  } finally {
+    remove();
+  }
+}
+
+const statOrNull = (file: string): Promise<BigIntStats | null> =>
+  stat(file, { bigint: true }).catch(() => null);
+
+/** Throws if writing the output would destroy one of the inputs, by whatever path or link. */
+export async function checkOutputIsNoInput(out: string, inputs: string[]): Promise<void> {
+  const target = await statOrNull(out);
+  for (const input of target?.isFile() ? inputs : []) {
+    const source = await statOrNull(input);
+    if (source?.dev !== target?.dev || source?.ino !== target?.ino) continue;
+    throw new UserError(
+      'output-is-input',
+      `--out ${out} would overwrite the input ${input}. Choose another name or folder.`,
+    );
+  }
+}
+
+/** The file appears whole or not at all, and an earlier one stays until then. A device or a pipe is written as it is. */
+export async function writeOutputFile(out: string, chunks: AsyncIterable<Uint8Array>): Promise<void> {
+  const existing = await statOrNull(out);
+  if (existing?.isDirectory() || /[\\/]$/.test(out)) {
+    throw new UserError('bad-output', `--out ${out} is a folder. Name a file in it.`);
+  }
+  try {
+    if (existing && !existing.isFile()) return await writeFile(out, chunks);
+    const target = existing ? await realpath(out) : out;
+    await mkdir(path.dirname(target), { recursive: true });
+    const temporary = path.join(path.dirname(target), `.fanfold-${randomUUID()}.tmp`);
+    await withTemporary(temporary, async () => {
+      await writeFile(temporary, chunks, { mode: existing ? Number(existing.mode) : undefined });
+      await rename(temporary, target);
+    });
+  } catch (error) {
+    if (!['open', 'write', 'mkdir', 'rename'].includes((error as NodeJS.ErrnoException).syscall ?? ''))
+      throw error;
+    const cause = messageOf(error).replace(/^\w+: |,.*/gs, '');
+    throw new UserError('bad-output', `Cannot write ${out}: ${cause}. Choose another --out.`);
+  }
+}
+
+/** Waits for a slow reader, and stops quietly, letting the source clean up, when the reader closes the pipe. */
+export async function writeStandardOutput(chunks: AsyncIterable<Uint8Array>): Promise<'done' | 'closed'> {
+  // The program's own listener would exit at once, while threads may be at work.
+  process.stdout.removeAllListeners('error').on('error', () => undefined);
+  for await (const chunk of chunks) {
+    const error = await new Promise<NodeJS.ErrnoException | null | undefined>((resolve) =>
+      process.stdout.write(chunk, resolve),
+    );
+    if (error?.code === 'EPIPE') return 'closed';
+    if (error) throw error;
+  }
+  return 'done';
+}

@@ -1,0 +1,128 @@
+import { messageOf, UserError } from '../errors.js';
+import { listFiles, splitSecrets } from '../ingest/index.js';
+import { isDataInFolder } from '../ingest/sources/list-files.js';
+import { parseReference, type ModelReference } from '../registry/reference.js';
+import { resolveVersion } from '../registry/resolve.js';
+import { appReadContext } from '../runs/inputs.js';
+import { ownerIsAlive } from '../runs/owner.js';
+import { newRunId } from '../runs/run-id.js';
+import { START_GRACE_MS, type Supervisor } from '../runs/settle.js';
+import { formatOfFile } from '../scoring/output.js';
+import type { Settings } from '../settings.js';
+import { contentKey } from '../storage/content-key.js';
+import { updateDocument, writeDocument } from '../storage/documents.js';
+import {
+  batchPaths,
+  failBatch,
+  leaveErrorNote,
+  readBatch,
+  type BatchRecord,
+  type BatchRequest,
+} from './record.js';
+
+/** What the app starts batches with. */
+export interface BatchStarter extends Supervisor {
+  settings: Settings;
+  /** Starts the orchestration of a batch that has been recorded. */
+  launchBatch(batchId: string): Promise<void>;
+}
+
+type BatchOrder = Pick<BatchRequest, 'data' | 'read' | 'keep' | 'format'>;
+
+/** Refuses at once a model or data that does not exist. */
+export async function startRequestedBatch(
+  starter: BatchStarter,
+  reference: ModelReference,
+  order: BatchOrder,
+): Promise<BatchRecord> {
+  const { store, owner } = starter;
+  const version = await resolveVersion(store, reference);
+  const { locations: data, sasTokens } = splitSecrets(order.data);
+  await listFiles(data, appReadContext(starter, sasTokens));
+
+  const now = starter.now();
+  const batchId = newRunId(now);
+  const paths = batchPaths(batchId);
+  const record: BatchRecord = {
+    ...{ ...order, data, batchId, model: reference.name, version, owner },
+    output: `predictions/${reference.name}/${batchId}.${order.format}`,
+    startedAt: new Date(now).toISOString(),
+    status: 'running',
+  };
+  await writeDocument(store, paths.record, record);
+  try {
+    if (Object.keys(sasTokens).length > 0) await writeDocument(store, paths.secrets, { sasTokens });
+    await starter.launchBatch(batchId);
+  } catch (error) {
+    await failBatch(store, batchId, { code: 'never-started', message: messageOf(error), userError: false });
+    throw error;
+  }
+  return record;
+}
+
+/** Scores a file in `score/<model>/`. An event that is delivered again starts nothing new, unless the work was lost. */
+export async function startUploadedBatch(starter: BatchStarter, path: string): Promise<void> {
+  const { store, owner } = starter;
+  const name = path.slice('score/'.length);
+  const blob = isDataInFolder(name) ? await store.stat(path) : null;
+  // A folder may be marked by an empty blob of its name.
+  if (!blob || (blob.size === 0 && !/\.[^/]+$/.test(name))) return;
+
+  const format = formatOfFile(name);
+  const output = `predictions/${name}${format === 'csv' && !/\.csv$/i.test(name) ? '.csv' : ''}`;
+  const reference = parseReference(name.split('/')[0]);
+  let version: number;
+  try {
+    if (!name.includes('/'))
+      throw new UserError('no-model', 'Put it in the folder of a model: score/<model>/.');
+    version = await resolveVersion(store, reference);
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    return leaveErrorNote(store, output, [path], error.message);
+  }
+
+  const batchId = contentKey(path, blob.etag);
+  const fresh: BatchRecord = {
+    ...{ batchId, model: reference.name, version, data: [path], keep: [], format, output, owner },
+    ...{ uploadVersion: blob.etag, startedAt: new Date(starter.now()).toISOString(), status: 'running' },
+  };
+  const record = await updateDocument<BatchRecord>(store, batchPaths(batchId).record, (earlier) =>
+    !earlier
+      ? fresh
+      : earlier.status === 'running' && earlier.owner?.id !== owner?.id
+        ? { ...earlier, owner }
+        : null,
+  );
+  // Should two deliveries race here, the loser's launch fails, and its event comes again and finds the batch alive.
+  if (record?.status === 'running' && (await starter.orchestrationOf(batchId)).state !== 'alive') {
+    await starter.launchBatch(batchId);
+  }
+}
+
+/** Reads a batch, and ends it as failed if nothing is working on it any more. */
+export async function settleBatch(supervisor: Supervisor, batchId: string): Promise<BatchRecord | null> {
+  const { store } = supervisor;
+  const batch = await readBatch(store, batchId);
+  const cause = batch?.status === 'running' ? await causeOfDeath(supervisor, batch) : null;
+  if (cause === null) return batch;
+  await failBatch(store, batchId, {
+    code: 'interrupted',
+    message: `${cause} Start the batch again.`,
+    userError: false,
+  });
+  return readBatch(store, batchId);
+}
+
+async function causeOfDeath(
+  supervisor: Supervisor,
+  { batchId, owner, startedAt }: BatchRequest,
+): Promise<string | null> {
+  const [started, now] = [Date.parse(startedAt), supervisor.now()];
+  if (owner && !(await ownerIsAlive(supervisor.store, owner, started, now)))
+    return 'The process that ran it ended first.';
+  // A store can be shared, and a scheduler knows only what was given to it.
+  if (owner?.id !== supervisor.owner?.id) return null;
+  const orchestration = await supervisor.orchestrationOf(batchId);
+  if (orchestration.state === 'ended') return orchestration.cause;
+  return orchestration.state === 'unknown' && now > started + START_GRACE_MS ? 'It was never started.' : null;
+}

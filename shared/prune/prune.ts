@@ -1,0 +1,141 @@
+import { BATCHES_FOLDER, batchPaths, readBatch } from '../batch/record.js';
+import { activeSlots } from '../runs/admission.js';
+import { listRunIds, readStanding } from '../runs/lifecycle.js';
+import { ownerIsAlive } from '../runs/owner.js';
+import { runPaths } from '../runs/paths.js';
+import { mapInParallel } from '../storage/in-parallel.js';
+import type { BlobInfo, BlobStore } from '../storage/store.js';
+import { withPruneLease } from './lease.js';
+
+export interface PruneOptions {
+  /** Counted from the end of a run, and from the writing of a cache entry. */
+  olderThanDays: number;
+  only?: 'runs' | 'cache';
+  /** Count, but delete nothing. */
+  dryRun?: boolean;
+}
+
+export interface PruneResult {
+  dryRun: boolean;
+  /** Training runs, and the records of scoring batches. */
+  runs: { count: number; bytes: number };
+  /** Files. */
+  cache: { count: number; bytes: number };
+  /** The runs and batches for whose sake the cache, or the rest of it, was left alone. */
+  busy: string[];
+}
+
+const DAY_MS = 86_400_000;
+/** Cache entries deleted between two looks for a run that has started. */
+const ENTRIES_PER_SPELL = 200;
+
+const sizeOf = (blobs: BlobInfo[]): number => blobs.reduce((bytes, { size }) => bytes + size, 0);
+
+/** Tells which runs and batches have ended, and when. It remembers, so that looking again reads only the new ones. */
+class Activity {
+  /** Milliseconds since the epoch, by id. */
+  readonly endedRuns = new Map<string, number>();
+  readonly endedBatches = new Map<string, number>();
+
+  constructor(private readonly store: BlobStore) {}
+
+  async running(): Promise<string[]> {
+    const { store, endedRuns, endedBatches } = this;
+    const running: string[] = [];
+    await mapInParallel(
+      (await listRunIds(store)).filter((id) => !endedRuns.has(id)),
+      async (id) => {
+        const run = await readStanding(store, id);
+        if (run?.status === 'running') running.push(id);
+        else if (run) endedRuns.set(id, Date.parse(run.finishedAt));
+      },
+    );
+    const batchIds = (await store.list(BATCHES_FOLDER)).flatMap(
+      ({ path }) => /([^/]+)\.json$/.exec(path)?.[1] ?? [],
+    );
+    await mapInParallel(
+      batchIds.filter((id) => !endedBatches.has(id)),
+      async (id) => {
+        const batch = await readBatch(store, id);
+        if (!batch) return;
+        const started = Date.parse(batch.startedAt);
+        if (batch.status !== 'running') endedBatches.set(id, Date.parse(batch.finishedAt));
+        else if (batch.owner && !(await ownerIsAlive(store, batch.owner, started, Date.now())))
+          endedBatches.set(id, started);
+        else running.push(id);
+      },
+    );
+    return running.sort();
+  }
+}
+
+/**
+ * Deletes old runs and cache entries. It touches only the `runs` and `cache` containers, so never a model, an upload
+ * or a prediction. A run may rely on a cache entry of any age, so the cache is left alone while one goes on.
+ */
+export async function prune(
+  store: BlobStore,
+  { olderThanDays, only, dryRun = false }: PruneOptions,
+): Promise<PruneResult> {
+  const cutoff = Date.now() - olderThanDays * DAY_MS;
+  const remove = async (blobs: BlobInfo[]): Promise<void> => {
+    for (const { path } of dryRun ? [] : blobs) await store.delete(path);
+  };
+  const activity = new Activity(store);
+  let busy = await activity.running();
+  // A run's slot is freed by finding its result, so that must happen while the result exists.
+  if (!dryRun) await activeSlots(store);
+
+  const runs = only === 'cache' ? [] : await oldRuns(store, activity, cutoff);
+  await mapInParallel(runs, remove);
+
+  const entries = only === 'runs' || busy.length > 0 ? [] : await oldCacheEntries(store, cutoff);
+  let done = dryRun ? entries.length : 0;
+  await withPruneLease(store, async (renew) => {
+    for (; done < entries.length; done += ENTRIES_PER_SPELL) {
+      await renew();
+      busy = await activity.running();
+      if (busy.length > 0) return;
+      await mapInParallel(entries.slice(done, done + ENTRIES_PER_SPELL), remove);
+    }
+  });
+  const files = entries.slice(0, done).flat();
+  return {
+    dryRun,
+    runs: { count: runs.length, bytes: sizeOf(runs.flat()) },
+    cache: { count: files.length, bytes: sizeOf(files) },
+    busy: only === 'runs' ? [] : busy,
+  };
+}
+
+/** The files of each old run. The result comes last, or a prune that is cut short would leave a run that seems alive. */
+async function oldRuns(store: BlobStore, activity: Activity, cutoff: number): Promise<BlobInfo[][]> {
+  const old = (ended: Map<string, number>): string[] =>
+    [...ended].flatMap(([id, at]) => (at <= cutoff ? id : []));
+  const runs = await mapInParallel(old(activity.endedRuns), async (id) => {
+    const { folder, result } = runPaths(id);
+    return (await store.list(folder)).sort((a, b) => Number(a.path === result) - Number(b.path === result));
+  });
+  const batches = await mapInParallel(old(activity.endedBatches), async (id) => {
+    const { secrets, record } = batchPaths(id);
+    return [await store.stat(secrets), await store.stat(record)].filter((blob) => blob !== null);
+  });
+  return [...runs, ...batches];
+}
+
+/**
+ * Files whose paths share a key are one entry, which goes whole or not at all. Its newest file is the one that says
+ * that the entry is complete, so that goes first.
+ */
+async function oldCacheEntries(store: BlobStore, cutoff: number): Promise<BlobInfo[][]> {
+  const entries = new Map<string, BlobInfo[]>();
+  for (const blob of await store.list('cache/')) {
+    const key = /^.*?[0-9a-f]{32}/.exec(blob.path)?.[0] ?? blob.path;
+    const files = entries.get(key) ?? [];
+    files.push(blob);
+    entries.set(key, files);
+  }
+  return [...entries.values()]
+    .map((files) => files.sort((a, b) => b.modified - a.modified))
+    .filter(([newest]) => newest.modified <= cutoff);
+}

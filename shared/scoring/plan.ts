@@ -1,0 +1,101 @@
+import { suggest, UserError, type Warning } from '../errors.js';
+import { findColumn, type ColumnSpec } from '../ingest/frame.js';
+import { readOptionsLike, requireColumns } from '../ingest/index.js';
+import { listSome } from '../ingest/names.js';
+import type { ReadOptions } from '../ingest/read-options.js';
+import type { Table } from '../ingest/types.js';
+import type { ModelFile } from '../model/model-file.js';
+import { predictionSpecs } from './score-frame.js';
+
+export const OUTPUT_FORMATS = ['csv', 'parquet'] as const;
+export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
+
+export interface OutputRequest {
+  /** Input columns to carry through. `*` is all of them. */
+  keep: string[];
+  format: OutputFormat;
+}
+
+/** How one model scores one table. Plain JSON. */
+export interface ScoringPlan {
+  table: Table;
+  hasLabels: boolean;
+  /** With the types that they are read as. */
+  kept: ColumnSpec[];
+  /** The kept columns, then the predictions. */
+  outputs: ColumnSpec[];
+  warnings: Warning[];
+}
+
+/** Empty cells are counted anyway, and a column that only some files have matters only if the model needs it. */
+const NEEDLESS_WARNINGS = [
+  'missing-markers',
+  'columns-differ',
+  'types-differ',
+  'mixed-column',
+  'nested-columns',
+];
+
+/** New data is read with the training data's types, so that a code such as 02116 stays the same category. */
+export function scoringReadOptions(model: ModelFile, overrides: ReadOptions = {}): ReadOptions {
+  const columns = [...model.labelSource.inputs, ...model.inputs];
+  return readOptionsLike({ columns, read: { ...model.read, ...overrides } });
+}
+
+/** @param open Opens the table with `scoringReadOptions`. */
+export async function planScoring(
+  model: ModelFile,
+  open: () => Table | Promise<Table>,
+  { keep, format }: OutputRequest,
+): Promise<ScoringPlan> {
+  const table = await openEvenIfEmpty(model, open, keep);
+  requireInputs(model, table);
+  const named = keep.flatMap((name) => (name === '*' ? table.columns.map((column) => column.name) : name));
+  requireColumns({ ...table, partitions: [] }, named);
+  // Read as text, a cell reaches a CSV file just as it was written.
+  const kept = [...new Set(named.map((name) => findColumn(table.columns, name) as ColumnSpec))].map(
+    ({ name, type }): ColumnSpec => ({ name, type: format === 'csv' ? 'text' : type }),
+  );
+  const predictions = predictionSpecs(model);
+  const freeName = (name: string, taken: ColumnSpec[]): string =>
+    findColumn(taken, name) ? freeName(`input_${name}`, [...predictions, ...kept]) : name;
+  return {
+    table,
+    hasLabels: model.labelSource.inputs.every(({ name }) => findColumn(table.columns, name)),
+    kept,
+    outputs: [...kept.map(({ name, type }) => ({ name: freeName(name, predictions), type })), ...predictions],
+    warnings: table.warnings.filter(({ code }) => !NEEDLESS_WARNINGS.includes(code)),
+  };
+}
+
+/** A day without rows is no fault: it gives an output without rows. */
+async function openEvenIfEmpty(
+  model: ModelFile,
+  open: () => Table | Promise<Table>,
+  keep: string[],
+): Promise<Table> {
+  try {
+    return await open();
+  } catch (error) {
+    if (!(error instanceof UserError) || error.code !== 'no-rows') throw error;
+    const others = keep.filter((name) => name !== '*' && !findColumn(model.inputs, name));
+    const columns = [...model.inputs, ...others.map((name): ColumnSpec => ({ name, type: 'text' }))];
+    const warnings = [{ code: 'no-rows', message: 'The data has a header but no rows.' }];
+    return { columns, partitions: [], read: model.read, warnings };
+  }
+}
+
+function requireInputs({ name: model, inputs }: ModelFile, table: Table): void {
+  const names = inputs.map(({ name }) => name);
+  const absent = names.filter((name) => !findColumn(table.columns, name));
+  const quoted = (some: string[]): string => listSome(some.map((name) => `"${name}"`));
+  if (absent.length > 0) {
+    const others = table.columns.map(({ name }) => name).filter((name) => !findColumn(inputs, name));
+    const remedy = absent.length === 1 ? suggest(absent[0], others) : '';
+    throw new UserError(
+      'missing-column',
+      `The data lacks ${quoted(absent)}, which the model "${model}" needs. ${remedy.startsWith('Did you') ? `${remedy} Rename it.` : 'Add what is missing, with empty cells where values are unknown.'}`,
+    );
+  }
+  requireColumns(table, names);
+}

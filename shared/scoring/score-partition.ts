@@ -1,0 +1,110 @@
+import { UserError, type Warning } from '../errors.js';
+import { columnsOf } from '../features/encode.js';
+import { encodeLabel } from '../features/label.js';
+import { rowsWhere, takeCells, takeRows } from '../features/select-rows.js';
+import type { Column, Frame } from '../ingest/frame.js';
+import { readPartition } from '../ingest/index.js';
+import type { PartitionRows, ReadContext, RejectedRow, RowQuery } from '../ingest/types.js';
+import type { ModelFile } from '../model/model-file.js';
+import { countMissing } from '../model/tally.js';
+import type { ScoringPlan } from './plan.js';
+import { predictionColumns, scoreFrame, type ScoredFrame } from './score-frame.js';
+
+/** One partition's output rows, and its part in the summary. `outputs` and `label` are of its readable rows. */
+export interface ScoredPartition extends Omit<ScoredFrame, 'matrix'> {
+  /** One row for every input row. */
+  frame: Frame;
+  label: Float64Array | null;
+  /** Rows whose target is a class that the model does not have. */
+  unknownLabels: number;
+  unreadable: { rows: number; examples: RejectedRow[] };
+  warnings: Warning[];
+}
+
+const MAX_EXAMPLES = 20;
+
+type Read = (
+  query: Pick<RowQuery, 'derive' | 'columns'>,
+  columns?: ScoringPlan['kept'],
+) => Promise<PartitionRows>;
+
+/**
+ * Scores every row of a partition, in order. A row with a cell that the model needs and cannot read keeps its place
+ * and gets empty predictions. The target and the kept columns are read apart, so that a fault in them costs none.
+ */
+export async function scorePartition(
+  model: ModelFile,
+  plan: ScoringPlan,
+  index: number,
+  context: ReadContext,
+): Promise<ScoredPartition> {
+  const { table } = plan;
+  const partition = table.partitions[index];
+  const read: Read = (query, columns = table.columns) =>
+    readPartition(partition, { columns, read: table.read }, { ...query, keepRejected: true }, context);
+
+  const columns = [
+    ...new Set([...model.features.flatMap(columnsOf), ...model.inputs.map(({ name }) => name)]),
+  ];
+  const { frame, rejected, rejectedRowNumbers } = await read({ derive: model.derive, columns });
+  const unreadable = new Set(rejectedRowNumbers.map((row) => row - partition.firstRow));
+  const readable = unreadable.size === 0 ? null : rowsWhere(frame.rows, (row) => !unreadable.has(row));
+  const { outputs, tallies, missing } = scoreFrame(model, readable ? takeRows(frame, readable) : frame);
+  const predictions = predictionColumns(model, outputs).map((column) =>
+    readable ? spread(column, readable, frame.rows) : column,
+  );
+
+  const warnings: Warning[] = [];
+  const kept = await readKept(plan, read, warnings);
+  const labels = plan.hasLabels ? await readLabels(model, read, warnings) : null;
+  const named = [...kept, ...predictions].map((column, i) => ({ ...column, name: plan.outputs[i].name }));
+  return {
+    ...{ outputs, tallies, missing, warnings },
+    frame: { rows: frame.rows, columns: named },
+    label: labels && (readable ? takeCells(labels.label, readable) : labels.label),
+    unknownLabels: labels?.unknown ?? 0,
+    unreadable: { rows: unreadable.size, examples: rejected.slice(0, MAX_EXAMPLES) },
+  };
+}
+
+/** Puts a column's cells at the given rows of a longer one, whose other cells are missing. */
+function spread(column: Column, positions: Uint32Array, rows: number): Column {
+  const place = <Cells extends Int32Array | Float64Array>(from: Cells, to: Cells): Cells => {
+    positions.forEach((position, row) => (to[position] = from[row]));
+    return to;
+  };
+  return column.type === 'text'
+    ? { ...column, codes: place(column.codes, new Int32Array(rows).fill(-1)) }
+    : { ...column, values: place(column.values, new Float64Array(rows).fill(NaN)) };
+}
+
+async function readKept({ kept }: ScoringPlan, read: Read, warnings: Warning[]): Promise<Column[]> {
+  if (kept.length === 0) return [];
+  const { frame, rejected } = await read({ derive: [], columns: kept.map(({ name }) => name) }, kept);
+  if (rejected.length > 0 && kept.some(({ type }) => type !== 'text')) {
+    const [{ line, source, reason }] = rejected;
+    const message = `Some kept cells are left empty, such as at line ${line} of ${source}: ${reason}. CSV output carries any text.`;
+    warnings.push({ code: 'kept-cells-unreadable', message });
+  }
+  return frame.columns;
+}
+
+async function readLabels(
+  { label: encoding, labelSource }: ModelFile,
+  read: Read,
+  warnings: Warning[],
+): Promise<{ label: Float64Array; unknown: number } | null> {
+  try {
+    const { frame } = await read({ derive: labelSource.derive, columns: [encoding.column] });
+    const label = encodeLabel(encoding, frame);
+    const unlabelled = countMissing({ name: encoding.column, type: 'number', values: label });
+    return { label, unknown: unlabelled - countMissing(frame.columns[0]) };
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    warnings.push({
+      code: 'labels-unreadable',
+      message: `Some rows are left out of the metrics. ${error.message}`,
+    });
+    return null;
+  }
+}

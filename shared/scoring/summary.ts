@@ -1,0 +1,114 @@
+import { UserError, type Warning } from '../errors.js';
+import type { RejectedRow } from '../ingest/types.js';
+import type { Metrics } from '../metrics/types.js';
+import { measureDrift } from '../model/drift.js';
+import { problemOf, type ModelFile } from '../model/model-file.js';
+import { addTallies, type FeatureTally } from '../model/tally.js';
+import { LabelledRows } from './labelled-rows.js';
+import type { ScoringPlan } from './plan.js';
+import { cellCounts, type CellCounts } from './score-frame.js';
+import type { ScoredPartition } from './score-partition.js';
+
+export interface ScoringSummary extends CellCounts {
+  model: string;
+  version: number | null;
+  /** Input rows, and so output rows. */
+  rows: number;
+  /** Rows that could not be read, and have empty predictions. */
+  unreadable: number;
+  /** The first of them. */
+  unreadableRows: RejectedRow[];
+  /** The rows that `metrics` were computed on. */
+  labelledRows: number;
+  /** Null unless the data has the target. */
+  metrics: Metrics | null;
+  /** Population stability index against the training rows, by feature. */
+  drift: Record<string, number>;
+  warnings: Warning[];
+}
+
+const MAX_UNREADABLE_LISTED = 20;
+
+/** Adds up the partitions of one table as they go by. */
+export class Summarizer {
+  private rows = 0;
+  private unreadable = 0;
+  private unreadableRows: RejectedRow[] = [];
+  private unknownLabels = 0;
+  private tallies: FeatureTally[] = [];
+  private missing: number[] = [];
+  private readonly labelled: LabelledRows;
+  private readonly warningsByCode = new Map<string, Warning>();
+  private readonly totalRows: number;
+
+  constructor(
+    private readonly model: ModelFile,
+    private readonly plan: ScoringPlan,
+  ) {
+    this.labelled = new LabelledRows(problemOf(model));
+    this.totalRows = plan.table.partitions.reduce((rows, partition) => rows + partition.rows, 0);
+  }
+
+  /** Throws once most of the table is known to be unreadable, since then it is being read the wrong way. */
+  add(part: ScoredPartition): void {
+    this.rows += part.frame.rows;
+    this.unreadable += part.unreadable.rows;
+    this.unreadableRows = [...this.unreadableRows, ...part.unreadable.examples].slice(
+      0,
+      MAX_UNREADABLE_LISTED,
+    );
+    this.unknownLabels += part.unknownLabels;
+    this.tallies = addTallies(this.tallies, part.tallies);
+    this.missing = part.missing.map((count, input) => count + (this.missing[input] ?? 0));
+    if (part.label) this.labelled.add(part.label, part.outputs);
+    for (const warning of part.warnings) {
+      if (!this.warningsByCode.has(warning.code)) this.warningsByCode.set(warning.code, warning);
+    }
+    if (2 * this.unreadable <= this.totalRows) return;
+    throw new UserError(
+      'too-many-rejected',
+      `${this.describeUnreadable('cannot be read')}. Correct the data, or say how to read it.`,
+    );
+  }
+
+  result(driftThreshold = this.model.lineage.recipe.driftThreshold): ScoringSummary {
+    const { model, rows, unreadable, unreadableRows, tallies, missing } = this;
+    const labelled = this.labelled.result();
+    const drift =
+      tallies.length > 0 ? measureDrift(model, tallies, driftThreshold) : { psi: {}, warnings: [] };
+    return {
+      ...{ model: model.name, version: model.version ?? null, rows, unreadable, unreadableRows },
+      ...cellCounts(model, { missing, tallies }),
+      labelledRows: labelled?.rows ?? 0,
+      metrics: labelled?.metrics ?? null,
+      drift: drift.psi,
+      warnings: [
+        ...this.plan.warnings,
+        ...this.warningsByCode.values(),
+        ...this.countWarnings(),
+        ...drift.warnings,
+      ],
+    };
+  }
+
+  private countWarnings(): Warning[] {
+    const warnings = [];
+    if (this.unreadable > 0) {
+      warnings.push({
+        code: 'unreadable-rows',
+        message: `${this.describeUnreadable('could not be read and got no prediction')}.`,
+      });
+    }
+    if (this.unknownLabels > 0) {
+      const { column, classes } = this.model.label;
+      const message = `${this.unknownLabels} row(s) are left out of the metrics: their "${column}" is none of the model's classes, such as "${classes[0]}".`;
+      warnings.push({ code: 'unseen-classes', message });
+    }
+    return warnings;
+  }
+
+  private describeUnreadable(fate: string): string {
+    const [{ line, source, reason }] = this.unreadableRows;
+    return `${this.unreadable} of ${this.totalRows} rows ${fate}, the first at line ${line} of ${source}: ${reason}`;
+  }
+}
