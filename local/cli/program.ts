@@ -1,9 +1,12 @@
 import type { Command } from 'commander';
 import { softwareVersion } from '../../shared/software.js';
+import * as explore from './commands/explore.js';
+import * as init from './commands/init.js';
 import * as models from './commands/models.js';
 import * as predict from './commands/predict.js';
 import * as promote from './commands/promote.js';
 import * as prune from './commands/prune.js';
+import * as query from './commands/query.js';
 import * as runs from './commands/runs.js';
 import * as serve from './commands/serve.js';
 import * as train from './commands/train.js';
@@ -12,6 +15,9 @@ import * as train from './commands/train.js';
 const COMMANDS: { register: (program: Command) => void }[] = [
   train,
   predict,
+  explore,
+  query,
+  init,
   runs,
   models,
   promote,

@@ -25,7 +25,7 @@ export interface RecipeFlags {
 const isUrl = (location: string): boolean => /^[a-z][a-z0-9+]+:\/\//i.test(location);
 
 /** A path on the command line starts from the working directory, and one in a recipe from the recipe's folder. */
-function rebase(location: string, baseDir: string): string {
+export function rebase(location: string, baseDir: string): string {
   const [top] = location.split(/[\\/]/);
   const isInStore = CONTAINERS.some((container) => container === top) && !existsSync(top);
   if (isUrl(location) || isInStore || path.isAbsolute(location) || baseDir === process.cwd()) return location;
@@ -33,7 +33,7 @@ function rebase(location: string, baseDir: string): string {
 }
 
 /** The file's name without its endings, or for a glob the name of its folder. */
-function nameAfter(location: string): string {
+export function nameAfter(location: string): string {
   const whole = isUrl(location) ? location.replace(/\?.*/, '') : path.resolve(location);
   const segment = whole.split(/[\\/]/).findLast((part) => part !== '' && !/[*?{]/.test(part)) ?? '';
   return toName(segment.replace(/(\.[a-z]{2,7})?(\.gz)?$/i, ''));

@@ -22,7 +22,7 @@ function quantile(sorted: Float64Array, share: number): number {
   return sorted[below] + (rank - below) * (sorted[Math.ceil(rank)] - sorted[below]);
 }
 
-export function isTime(type: Column['type']): boolean {
+function isTime(type: Column['type']): boolean {
   return type === 'date' || type === 'timestamp';
 }
 

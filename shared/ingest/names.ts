@@ -1,4 +1,5 @@
 import { suggest, UserError, type Warning } from '../errors.js';
+import { findColumn } from './frame.js';
 import type { ReadOptions } from './read-options.js';
 
 /** Names that fold alike are the same column. */
@@ -73,4 +74,10 @@ export function nestedWarnings(names: string[]): Warning[] {
   if (names.length === 0) return [];
   const message = `Nested columns are left out: ${listSome(names)}. Flatten them before export to use them.`;
   return [{ code: 'nested-columns', message }];
+}
+
+export function requireColumn<T extends { name: string }>(columns: readonly T[], name: string): T {
+  const column = findColumn(columns, name);
+  if (!column) throw unknownColumn('The data has', name, columns);
+  return column;
 }

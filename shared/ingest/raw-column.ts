@@ -1,4 +1,5 @@
-import type { Column, ColumnSpec, NumberColumn, TextColumn } from './frame.js';
+import type { Column, ColumnSpec, Frame, NumberColumn, TextColumn } from './frame.js';
+import type { ProgramResult } from './sql/program.js';
 import { type CellRules, cleanText, describeUnreadable, parseValue, readCell } from './values/cell-rules.js';
 
 /** A column as a format's reader leaves it: each cell is a value of the column's type, text still to be read, or empty. */
@@ -25,6 +26,8 @@ export interface FileRows {
   firstValues: string[];
   /** Where the given rows, which ascend, are in the file. */
   locate(rows: number[]): { line: number; text: string }[];
+  /** Present when the reader ran the program as it read: gives its result, from the finished columns. */
+  programResult?: (input: Frame) => ProgramResult;
 }
 
 export const EMPTY_COLUMN: RawColumn = { values: null, codes: null, dictionary: [] };

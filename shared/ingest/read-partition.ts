@@ -1,19 +1,20 @@
 import { UserError } from '../errors.js';
+import { rowsWhere, takeCells, takeRows } from '../features/select-rows.js';
 import { loadText, readText } from './csv/read-text.js';
 import { saltOf } from './file-salt.js';
-import { type Column, type ColumnSpec, findColumn, type Frame } from './frame.js';
+import { type ColumnSpec, findColumn, type Frame } from './frame.js';
 import { MAX_REJECTED_LISTED } from './limits.js';
-import { foldName, unknownColumn } from './names.js';
+import { foldName, requireColumn } from './names.js';
 import { EMPTY_COLUMN, type FileColumn, type FileRows, toColumn } from './raw-column.js';
 import type { ReadOptions } from './read-options.js';
-import { takeRows } from './take-rows.js';
-import type { PartitionRows, PlacedPartition, ReadContext, RowQuery, Table } from './types.js';
+import type { Program, ProgramResult } from './sql/program.js';
+import type { PartitionRows, PlacedPartition, ReadContext, RejectedRow, RowQuery, Table } from './types.js';
 import { type CellRules, cellRules, quoteValue } from './values/cell-rules.js';
 
 const MAX_REJECTED_TEXT = 2000;
 
 /** Every row of a partition, and for the rejected ones the reason. */
-interface LoadedRows extends Pick<FileRows, 'firstValues' | 'locate'> {
+interface LoadedRows extends Pick<FileRows, 'firstValues' | 'locate' | 'programResult'> {
   frame: Frame;
   faults: Map<number, string>;
 }
@@ -31,37 +32,32 @@ function checkDateOrder({ name, type, position, rules }: FileColumn, partition: 
   );
 }
 
-async function readFileRows(
-  partition: PlacedPartition,
-  wanted: FileColumn[],
-  read: ReadOptions,
-  context: ReadContext,
-): Promise<FileRows> {
-  const { file, piece } = partition;
-  if (piece.format === 'text')
-    return readText(await loadText(file, piece, context), partition, piece, wanted, read);
-  const { readParquet } = await import('./parquet/read-parquet.js');
-  return readParquet(partition, piece, wanted, read, context);
-}
-
 async function loadRows(
   partition: PlacedPartition,
-  specs: ColumnSpec[],
+  { inputs, program }: { inputs: ColumnSpec[]; program?: Program },
   read: ReadOptions,
   context: ReadContext,
 ): Promise<LoadedRows> {
   const positions = new Map(
     partition.names.flatMap((name, position) => (name === null ? [] : [[foldName(name), position]])),
   );
-  const sought = specs.map((spec): FileColumn => {
+  const sought = inputs.map((spec): FileColumn => {
     const position = positions.get(foldName(spec.name)) ?? -1;
     return { ...spec, position, rules: rulesAt(partition, position, read) };
   });
   const wanted = sought.filter(({ position }) => position >= 0);
   for (const column of wanted) checkDateOrder(column, partition);
-  const { columns: raw, malformed: faults, ...rest } = await readFileRows(partition, wanted, read, context);
 
-  const { rows } = partition;
+  const { file, piece, rows } = partition;
+  const {
+    columns: raw,
+    malformed: faults,
+    ...rest
+  } = piece.format === 'text'
+    ? readText(await loadText(file, piece, context), partition, piece, wanted, read)
+    : await (
+        await import('./parquet/read-parquet.js')
+      ).readParquet({ ...partition, piece }, { wanted, program }, read, context);
   const rawOf = new Map(wanted.map((column, index) => [column, raw[index]]));
   const columns = sought.map((column) => {
     const folder = findColumn(partition.folderValues, column.name);
@@ -73,17 +69,40 @@ async function loadRows(
   return { frame: { rows, columns }, faults, ...rest };
 }
 
-function rowsExcept(count: number, excluded: Map<number, unknown>): Float64Array {
-  const rows = new Float64Array(count - excluded.size);
-  for (let row = 0, kept = 0; row < count; row++)
-    if (excluded.size === 0 || !excluded.has(row)) rows[kept++] = row;
-  return rows;
+/** Runs the program, if there is one, on the rows that are readable. `kept` counts within the partition. */
+async function selectRows(
+  loaded: LoadedRows,
+  readable: Uint32Array,
+  program: Program | undefined,
+  { file, piece }: PlacedPartition,
+  read: ReadOptions,
+): Promise<ProgramResult & { kept: Uint32Array }> {
+  const isWhole = readable.length === loaded.frame.rows;
+  const frame = isWhole ? loaded.frame : takeRows(loaded.frame, readable);
+  if (!program) return { frame, kept: readable, flags: null };
+  const describeRow = (row: number): string =>
+    `${piece.format === 'text' ? 'line' : 'row'} ${loaded.locate([readable[row]])[0].line} of ${file.location}`;
+  const result =
+    isWhole && loaded.programResult
+      ? loaded.programResult(frame)
+      : await (await import('./sql/evaluate.js')).runProgram(program, frame, read, describeRow);
+  return { ...result, kept: result.kept ? takeCells(readable, result.kept) : readable };
 }
 
-function requireColumn<T extends ColumnSpec | Column>(columns: T[], name: string): T {
-  const column = findColumn(columns, name);
-  if (!column) throw unknownColumn('The data has', name, columns);
-  return column;
+function listRejected(loaded: LoadedRows, rows: number[], source: string): RejectedRow[] {
+  if (rows.length === 0) return [];
+  return loaded.locate(rows.slice(0, MAX_REJECTED_LISTED)).map(({ line, text }, index) => ({
+    source,
+    line,
+    reason: loaded.faults.get(rows[index]) ?? '',
+    text: text.slice(0, MAX_REJECTED_TEXT),
+  }));
+}
+
+function numbersInFile(rows: ArrayLike<number>, { firstRow }: PlacedPartition): Float64Array {
+  const numbers = new Float64Array(rows.length);
+  for (let index = 0; index < rows.length; index++) numbers[index] = firstRow + rows[index];
+  return numbers;
 }
 
 /**
@@ -97,46 +116,27 @@ export async function readPartition(
   context: ReadContext,
 ): Promise<PartitionRows> {
   const { read } = table;
-  const needsSql = query.derive.length > 0 || query.where !== undefined || query.flag !== undefined;
-  const sql = needsSql ? await import('./sql/evaluate.js') : null;
-  const program = await sql?.compileProgram(table.columns, query, read);
+  const hasSql = query.derive.length > 0 || query.where !== undefined || query.flag !== undefined;
+  const program = hasSql
+    ? await (await import('./sql/program.js')).compileProgram(table.columns, query, read)
+    : undefined;
   const inputs = program?.inputs ?? [
     ...new Set(query.columns.map((name) => requireColumn(table.columns, name))),
   ];
-  const loaded = await loadRows(partition, inputs, read, context);
+  const loaded = await loadRows(partition, { inputs, program }, read, context);
 
-  const rejectedRows = [...loaded.faults.keys()].sort((a, b) => a - b);
-  const dropped = query.keepRejected ? new Map<number, string>() : loaded.faults;
-  let rows = rowsExcept(partition.rows, dropped);
-  let frame = dropped.size > 0 ? takeRows(loaded.frame, rows) : loaded.frame;
-  let flags: Uint8Array | null = null;
-  if (sql && program) {
-    const readable = rows;
-    const describeRow = (row: number): string =>
-      `${partition.piece.format === 'text' ? 'line' : 'row'} ${loaded.locate([readable[row]])[0].line} of ${partition.file.location}`;
-    const result = await sql.runProgram(program, frame, read, describeRow);
-    ({ frame, flags } = result);
-    if (result.kept) rows = result.kept.map((row) => readable[row]);
-  }
-
-  const listed = rejectedRows.slice(0, MAX_REJECTED_LISTED);
-  const rejected = (listed.length > 0 ? loaded.locate(listed) : []).map(({ line, text }, index) => ({
-    source: partition.file.location,
-    line,
-    reason: loaded.faults.get(listed[index]) ?? '',
-    text: text.slice(0, MAX_REJECTED_TEXT),
-  }));
+  const { faults, firstValues } = loaded;
+  const keepsAll = query.keepRejected === true || faults.size === 0;
+  const readable = rowsWhere(partition.rows, (row) => keepsAll || !faults.has(row));
+  const { frame, kept, flags } = await selectRows(loaded, readable, program, partition, read);
+  const rejectedRows = [...faults.keys()].sort((a, b) => a - b);
   return {
     frame: { rows: frame.rows, columns: query.columns.map((name) => requireColumn(frame.columns, name)) },
-    rowNumbers: partition.firstRow === 0 ? rows : rows.map((row) => row + partition.firstRow),
-    fileSalt: saltOf(loaded.firstValues, (position) => rulesAt(partition, position, read)),
+    rowNumbers: numbersInFile(kept, partition),
+    fileSalt: saltOf(firstValues, (position) => rulesAt(partition, position, read)),
     flags,
-    counts: {
-      read: partition.rows,
-      rejected: rejectedRows.length,
-      filtered: partition.rows - dropped.size - frame.rows,
-    },
-    rejected,
-    rejectedRowNumbers: Float64Array.from(rejectedRows, (row) => row + partition.firstRow),
+    counts: { read: partition.rows, rejected: faults.size, filtered: readable.length - kept.length },
+    rejected: listRejected(loaded, rejectedRows, partition.file.location),
+    rejectedRowNumbers: numbersInFile(rejectedRows, partition),
   };
 }

@@ -1,5 +1,5 @@
 import { UserError } from '../errors.js';
-import type { ColumnSpec, Frame } from './frame.js';
+import { type Column, type ColumnSpec, type Frame, spellValue } from './frame.js';
 import { cleanName, foldName, settingFor } from './names.js';
 import { type RawColumn, toColumn } from './raw-column.js';
 import type { ReadOptions } from './read-options.js';
@@ -69,4 +69,19 @@ export function frameFromRecords(records: DataRecord[], specs: ColumnSpec[], rea
     });
   });
   return { rows, columns };
+}
+
+function valueAt(column: Column, row: number): string | number | boolean | null {
+  if (column.type === 'text') return column.dictionary[column.codes[row]] ?? null;
+  const value = column.values[row];
+  if (Number.isNaN(value)) return null;
+  if (column.type === 'date' || column.type === 'timestamp') return spellValue(column.type, value);
+  return column.type === 'boolean' ? value !== 0 : value;
+}
+
+/** The rows of a frame as JSON objects. Missing is null, and times are spelled out. */
+export function recordsOf({ rows, columns }: Frame): DataRecord[] {
+  return Array.from({ length: rows }, (_, row) =>
+    Object.fromEntries(columns.map((column) => [column.name, valueAt(column, row)])),
+  );
 }

@@ -1,6 +1,6 @@
 import { UserError } from '../errors.js';
 import { findColumn } from './frame.js';
-import { fileName, foldName, listSome, unknownColumn } from './names.js';
+import { fileName, foldName, listSome, requireColumn } from './names.js';
 import type { ReadOptions } from './read-options.js';
 import type { Table } from './types.js';
 
@@ -19,7 +19,7 @@ export function filesLacking(table: Pick<Table, 'partitions'>, column: string): 
 /** Throws unless every file has every one of these raw columns. */
 export function requireColumns(table: Pick<Table, 'columns' | 'partitions'>, names: string[]): void {
   for (const name of names) {
-    if (!findColumn(table.columns, name)) throw unknownColumn('The data has', name, table.columns);
+    requireColumn(table.columns, name);
     const lacking = filesLacking(table, name);
     if (lacking.length === 0) continue;
     throw new UserError(

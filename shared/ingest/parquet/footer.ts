@@ -20,6 +20,8 @@ export interface Footer {
   groupRows: number[];
 }
 
+/** A file up to this size is read whole, which is quicker than picking its columns. */
+export const SMALL_PARQUET_BYTES = 2 ** 20;
 const TAIL_BYTES = 64 * 1024;
 const MAX_FOOTER_BYTES = 256 * 2 ** 20;
 

@@ -2,12 +2,10 @@ import { checkColumnCount } from '../limits.js';
 import { nestedWarnings } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
 import type { CellKind, Evidence, ParquetPiece, Partition, ReadContext, SourceFile } from '../types.js';
-import { type ParquetColumn, readFooter } from './footer.js';
+import { type ParquetColumn, readFooter, SMALL_PARQUET_BYTES } from './footer.js';
 
 const MAX_PARTITION_ROWS = 2 ** 20;
 const BYTES_PER_CELL = 8;
-/** A file up to this size is read whole, which is quicker than picking its columns. */
-export const SMALL_PARQUET_BYTES = 2 ** 20;
 
 const KINDS = {
   integer: 'integer',

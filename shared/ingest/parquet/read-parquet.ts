@@ -1,122 +1,34 @@
-import { closeSync, openSync, writeFileSync, writeSync } from 'node:fs';
-import type { ByteRange } from '../../storage/store.js';
-import { type Column, type ColumnSpec, type ColumnType, type Frame, spellValue } from '../frame.js';
+import { type Column, type ColumnType, spellValue } from '../frame.js';
 import type { FileColumn, FileRows, RawColumn } from '../raw-column.js';
 import type { ReadOptions } from '../read-options.js';
-import { readChunks, readRange } from '../sources/file-bytes.js';
-import { toVector } from '../sql/column-types.js';
-import { quoteText, sqlProblem, withConnection, withScratchFile } from '../sql/database.js';
+import { sqlProblem, withConnection } from '../sql/database.js';
+import type { Program } from '../sql/program.js';
 import { selectFrame } from '../sql/read-vectors.js';
 import type { ParquetPiece, PlacedPartition, ReadContext, SourceFile } from '../types.js';
-import { damagedParquet, type Footer, readFooter } from './footer.js';
-import { SMALL_PARQUET_BYTES } from './plan-parquet.js';
-
-/** Closer ranges are fetched as one. */
-const MAX_GAP_BYTES = 64 * 1024;
-/** Old versions of parquet-mr left the dictionary page's header out of a chunk's size. */
-const CHUNK_SLACK_BYTES = 100;
-
-/** The byte ranges that hold some columns of some rows. */
-function rangesOf(
-  { columns, groupRows }: Footer,
-  positions: number[],
-  [firstRow, endRow]: [number, number],
-): ByteRange[] {
-  let groupEnd = 0;
-  const chunks = groupRows.flatMap((rows, group) => {
-    groupEnd += rows;
-    const isNeeded = groupEnd > firstRow && groupEnd - rows < endRow;
-    return isNeeded ? positions.map((position) => columns[position].chunks[group]) : [];
-  });
-  const spans = chunks.map((chunk) => {
-    const offsets = [chunk.data_page_offset, chunk.dictionary_page_offset]
-      .map(Number)
-      .filter((offset) => offset > 0);
-    return { offset: Math.min(...offsets), length: Number(chunk.total_compressed_size) + CHUNK_SLACK_BYTES };
-  });
-  const ranges = [{ offset: 0, length: 4 }];
-  for (const span of spans.sort((a, b) => a.offset - b.offset)) {
-    const last = ranges[ranges.length - 1];
-    if (span.offset > last.offset + last.length + MAX_GAP_BYTES) ranges.push(span);
-    else last.length = Math.max(last.length, span.offset + span.length - last.offset);
-  }
-  return ranges;
-}
-
-/**
- * DuckDB may read only its scratch folder, so the bytes that it needs are put there, at their own offsets in a sparse
- * file. That makes local files and blobs alike, and fetches nothing but the wanted columns and row groups.
- */
-async function copyForReading(
-  target: string,
-  file: SourceFile,
-  piece: ParquetPiece,
-  positions: number[],
-  context: ReadContext,
-): Promise<void> {
-  if (file.size <= SMALL_PARQUET_BYTES)
-    return writeFileSync(target, await readRange(file, { offset: 0, length: file.size }, context));
-  const footer = await readFooter(file, context, piece.footerBytes);
-  const descriptor = openSync(target, 'w');
-  const writeAt = (bytes: Buffer, offset: number): number => {
-    for (let done = 0; done < bytes.length;)
-      done += writeSync(descriptor, bytes, done, bytes.length - done, offset + done);
-    return offset + bytes.length;
-  };
-  try {
-    writeAt(footer.bytes, file.size - footer.bytes.length);
-    for (const range of rangesOf(footer, positions, piece.rowRange)) {
-      let { offset } = range;
-      for await (const bytes of readChunks(file, context, range)) offset = writeAt(bytes, offset);
-    }
-  } finally {
-    closeSync(descriptor);
-  }
-}
-
-function selectionOf(position: number, piece: ParquetPiece): { sql: string; spec: ColumnSpec } {
-  const stored = piece.types[position] ?? 'text';
-  const column = `#${position + 1}`;
-  if (stored !== 'binary') return { sql: toVector(column, stored), spec: { name: column, type: stored } };
-  return {
-    sql: `coalesce(TRY(decode(${column})), CAST(${column} AS VARCHAR))`,
-    spec: { name: column, type: 'text' },
-  };
-}
+import { damagedParquet } from './footer.js';
+import { withLocalCopy } from './local-copy.js';
+import { storedColumn, storedRows } from './stored-sql.js';
+import { readWithProgram } from './with-program.js';
 
 /** Columns of a piece by position, in the types that the file gives them. */
 async function readStored(
-  file: SourceFile,
-  piece: ParquetPiece,
+  copy: string,
+  { file, piece }: { file: SourceFile; piece: ParquetPiece },
   positions: number[],
   read: ReadOptions,
-  context: ReadContext,
-): Promise<Frame> {
-  const [firstRow, endRow] = piece.rowRange;
-  const rows = endRow - firstRow;
-  if (positions.length === 0) return { rows, columns: [] };
-  const selections = positions.map((position) => selectionOf(position, piece));
-  const filter =
-    piece.isWholeFile && rows > 1
-      ? ''
-      : `WHERE file_row_number >= ${firstRow} AND file_row_number < ${endRow}`;
-
-  const frame = await withScratchFile(async (copy) => {
-    await copyForReading(copy, file, piece, positions, context);
-    const select = `SELECT ${selections.map(({ sql }) => sql).join(', ')} FROM read_parquet(${quoteText(copy)}, hive_partitioning = false) ${filter}`;
-    return withConnection(read.timeZone, (connection) =>
-      selectFrame(
-        connection,
-        select,
-        selections.map(({ spec }) => spec),
-      ).catch((error) => {
-        throw damagedParquet(file, sqlProblem(error).replaceAll(copy, file.location));
-      }),
-    );
-  });
+): Promise<Column[]> {
+  if (positions.length === 0) return [];
+  const selections = positions.map((position) => storedColumn(position, piece));
+  const select = `SELECT ${selections.map(({ sql }) => sql).join(', ')} FROM ${storedRows(copy, piece)}`;
+  const frame = await withConnection(read.timeZone, (connection) =>
+    selectFrame(connection, select, selections).catch((error) => {
+      throw damagedParquet(file, sqlProblem(error).replaceAll(copy, file.location));
+    }),
+  );
+  const rows = piece.rowRange[1] - piece.rowRange[0];
   if (frame.rows < rows)
     throw damagedParquet(file, `it holds ${frame.rows} rows where its footer says ${rows}`);
-  return frame;
+  return frame.columns;
 }
 
 const readablePositions = (piece: ParquetPiece): number[] =>
@@ -136,8 +48,10 @@ export async function readFirstValues(
 ): Promise<string[]> {
   if (piece.rowRange[1] === 0) return [];
   const positions = readablePositions(piece);
-  const first: ParquetPiece = { ...piece, rowRange: [0, 1] };
-  const { columns } = await readStored(file, first, positions, read, context);
+  const first = { file, piece: { ...piece, rowRange: [0, 1] satisfies [number, number] } };
+  const columns = await withLocalCopy(first, positions, context, (copy) =>
+    readStored(copy, first, positions, read),
+  );
   return piece.types.map((_, position) => spellCell(columns[positions.indexOf(position)], 0));
 }
 
@@ -173,20 +87,25 @@ function toRaw(column: Column, wanted: ColumnType): RawColumn {
 }
 
 export async function readParquet(
-  partition: PlacedPartition,
-  piece: ParquetPiece,
-  wanted: FileColumn[],
+  partition: PlacedPartition & { piece: ParquetPiece },
+  { wanted, program }: { wanted: FileColumn[]; program?: Program },
   read: ReadOptions,
   context: ReadContext,
 ): Promise<FileRows> {
-  const positions = partition.firstValues ? wanted.map(({ position }) => position) : readablePositions(piece);
-  const { columns } = await readStored(partition.file, piece, positions, read, context);
+  const { piece, firstValues, firstRow } = partition;
+  const positions = firstValues ? wanted.map(({ position }) => position) : readablePositions(piece);
+  const { columns, programResult } = await withLocalCopy(partition, positions, context, async (copy) => {
+    const together = program && (await readWithProgram(copy, piece, { positions, wanted, program }, read));
+    return (
+      together ?? { columns: await readStored(copy, partition, positions, read), programResult: undefined }
+    );
+  });
   const byPosition = new Map(positions.map((position, index) => [position, columns[index]]));
   return {
-    firstValues:
-      partition.firstValues ?? piece.types.map((_, position) => spellCell(byPosition.get(position), 0)),
+    firstValues: firstValues ?? piece.types.map((_, position) => spellCell(byPosition.get(position), 0)),
     columns: wanted.map(({ position, type }) => toRaw(byPosition.get(position) as Column, type)),
     malformed: new Map(),
-    locate: (rows) => rows.map((row) => ({ line: partition.firstRow + row + 1, text: '' })),
+    locate: (rows) => rows.map((row) => ({ line: firstRow + row + 1, text: '' })),
+    programResult,
   };
 }

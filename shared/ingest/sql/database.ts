@@ -1,6 +1,6 @@
 import duckdb, { type Connection, type Database } from '@duckdb/node-bindings';
 import { randomUUID } from 'node:crypto';
-import { mkdirSync, realpathSync, rmSync } from 'node:fs';
+import { closeSync, openSync, realpathSync, unlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { messageOf } from '../../errors.js';
@@ -54,9 +54,9 @@ export async function openLockedDatabase(
   return database;
 }
 
-/** The only folder that this thread's databases may read. It exists only while a file is in it. */
-const scratchFolder = newScratchPath();
-let scratchFiles = 0;
+/** The only file that this thread's databases may read. */
+const scratchFile = newScratchPath();
+let lastScratchUse: Promise<unknown> = Promise.resolve();
 
 /** One for each time zone, since the configuration is locked. */
 const databases = new Map<string, Promise<Database>>();
@@ -70,7 +70,7 @@ export async function withConnection<T>(
   const database =
     databases.get(zone) ??
     openLockedDatabase(zone, {
-      allowed_directories: `[${quoteText(scratchFolder + path.sep)}]`,
+      allowed_paths: `[${quoteText(scratchFile)}]`,
       temp_directory: quoteText(''),
       memory_limit: quoteText('2GB'),
       enable_external_file_cache: 'false',
@@ -85,14 +85,22 @@ export async function withConnection<T>(
   }
 }
 
-/** Lends the path of a file that the thread's database may read, and removes the file afterwards. */
-export async function withScratchFile<T>(work: (file: string) => Promise<T>): Promise<T> {
-  if (scratchFiles === 0) mkdirSync(scratchFolder, { recursive: true, mode: 0o700 });
-  scratchFiles++;
-  const file = path.join(scratchFolder, randomUUID());
-  try {
-    return await work(file);
-  } finally {
-    rmSync(--scratchFiles === 0 ? scratchFolder : file, { recursive: true, force: true });
-  }
+/** Lends the scratch file, new and empty, to one caller at a time, and removes it afterwards. */
+export function withScratchFile<T>(
+  work: (file: { path: string; descriptor: number }) => Promise<T>,
+): Promise<T> {
+  const use = lastScratchUse.then(async () => {
+    const descriptor = openSync(scratchFile, 'wx', 0o600);
+    try {
+      return await work({ path: scratchFile, descriptor });
+    } finally {
+      closeSync(descriptor);
+      unlinkSync(scratchFile);
+    }
+  });
+  lastScratchUse = use.then(
+    () => undefined,
+    () => undefined,
+  );
+  return use;
 }

@@ -10,8 +10,9 @@ import type { NamedSql, SourceFile } from '../types.js';
 import { cellRules } from '../values/cell-rules.js';
 import { addCell, noEvidence } from '../values/evidence.js';
 import { quoteText, withConnection } from './database.js';
-import { compileProgram, runProgram } from './evaluate.js';
+import { runProgram } from './evaluate.js';
 import { enclose, parseExpression } from './expression.js';
+import { compileProgram } from './program.js';
 import { selectFrame } from './read-vectors.js';
 import { nodesOf, type SyntaxNode } from './syntax.js';
 

@@ -15,6 +15,9 @@ export interface SyntaxNode {
   children?: SyntaxNode[];
   select_list?: SyntaxNode[];
   lhs?: SyntaxNode;
+  function?: SyntaxNode;
+  table_name?: string;
+  column_name_alias?: string[];
 }
 
 export type Parsed =

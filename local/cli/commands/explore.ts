@@ -1,0 +1,73 @@
+import path from 'node:path';
+import type { Command } from 'commander';
+import type { Warning } from '../../../shared/errors.js';
+import type { TableProfile } from '../../../shared/explore/profile-table.js';
+import { examples, jsonOption, printJson, storeOption } from '../options.js';
+import { formatProfile } from '../profile-text.js';
+import { addReadFlags } from '../read-flags.js';
+import { writeOutput } from '../write-output.js';
+
+interface ExploreFlags {
+  store: string;
+  json?: boolean;
+  html?: string;
+  rejected?: string;
+}
+
+const CHART_ROWS = 10_000;
+
+async function renderHtml(
+  input: string,
+  { rows, columns, sample: whole }: TableProfile,
+  warnings: Warning[],
+): Promise<string> {
+  const { rowsWhere, takeRows } = await import('../../../shared/features/select-rows.js');
+  const { renderDataReport } = await import('../../../shared/report/data-report.js');
+  const stride = Math.ceil(whole.rows / CHART_ROWS);
+  const sample = takeRows(
+    whole,
+    rowsWhere(whole.rows, (row) => row % stride === 0),
+  );
+  return renderDataReport({
+    title: path.basename(input.replace(/\?.*/s, '')),
+    data: { rows, columns, sample },
+    warnings,
+  });
+}
+
+async function explore(inputs: string[], flags: ExploreFlags): Promise<void> {
+  const { openData, printWarnings, warningsOf } = await import('../open-data.js');
+  const { profileTable } = await import('../../../shared/explore/profile-table.js');
+  const { rejectedRowsCsv } = await import('../../../shared/ingest/rejected.js');
+  const { table, cleaning, context } = await openData(inputs, flags);
+  const profile = await profileTable(table, cleaning, context);
+  const warnings = warningsOf(table, profile);
+
+  if (flags.rejected) await writeOutput(flags.rejected, rejectedRowsCsv(profile.rejected));
+  if (flags.html) await writeOutput(flags.html, await renderHtml(inputs[0], profile, warnings));
+  if (flags.json) printJson({ rows: profile.rows, ...profile.counts, columns: profile.columns, warnings });
+  else console.log(formatProfile(profile));
+  printWarnings(warnings);
+  if (flags.html) console.error(`Wrote ${flags.html}`);
+}
+
+export function register(program: Command): void {
+  addReadFlags(
+    program
+      .command('explore')
+      .description('profile every column of a table')
+      .argument('<data...>', 'files, folders, globs or blob URLs; or a recipe, for its cleaned table')
+      .option('--html <file>', 'also write a page with a chart of each column')
+      .option('--rejected <file>', 'write the rejected rows, with source, line and reason, as CSV')
+      .addOption(storeOption())
+      .addOption(jsonOption()),
+  )
+    .addHelpText(
+      'after',
+      examples(
+        'fanfold explore trips.csv',
+        'fanfold explore "sales/*.xlsx" --types zip=text --html sales.html',
+      ),
+    )
+    .action(explore);
+}

@@ -1,0 +1,84 @@
+import { mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { UserError, type Warning } from '../../shared/errors.js';
+import type { Accounting, Cleaning } from '../../shared/explore/read-table.js';
+import { describeRejected, openTable, splitSecrets } from '../../shared/ingest/index.js';
+import type { ReadOptions } from '../../shared/ingest/read-options.js';
+import type { ReadContext, Table } from '../../shared/ingest/types.js';
+import { readSettings } from '../../shared/settings.js';
+import { openStore, parseStoreOption } from '../../shared/storage/open.js';
+import { EXIT } from './options.js';
+import { readOptionsFrom } from './read-flags.js';
+import { printable } from './table.js';
+
+export interface OpenData {
+  table: Table;
+  cleaning: Cleaning;
+  context: ReadContext;
+}
+
+interface DataSource {
+  locations: string[];
+  read: ReadOptions;
+  cleaning: Cleaning;
+  baseDir: string;
+}
+
+const MAX_RECIPE_BYTES = 2 ** 20;
+
+/** A .json file may be a recipe or rows. A recipe is one object that says what to train, and on what. */
+function isRecipe(input: string): boolean {
+  if (/\.ya?ml$/i.test(input)) return true;
+  try {
+    if (!/\.json$/i.test(input) || statSync(input).size > MAX_RECIPE_BYTES) return false;
+    const { models, data, target } = JSON.parse(readFileSync(input, 'utf8').trim()) as Record<
+      string,
+      unknown
+    >;
+    return Array.isArray(models) || (data !== undefined && typeof target === 'string');
+  } catch {
+    return false;
+  }
+}
+
+async function sourceOf(inputs: string[]): Promise<DataSource> {
+  if (!inputs.some(isRecipe))
+    return { locations: inputs, read: {}, cleaning: { derive: [] }, baseDir: process.cwd() };
+  if (inputs.length > 1) throw new UserError('usage', 'Give either one recipe, or data files.');
+  const { recipe, baseDir } = await (await import('./recipe-file.js')).readRecipeFile(inputs[0]);
+  const derive = Object.entries(recipe.derive ?? {}).map(([name, sql]) => ({ name, sql }));
+  return {
+    locations: recipe.data,
+    read: recipe.read ?? {},
+    cleaning: { derive, where: recipe.where },
+    baseDir,
+  };
+}
+
+/** Opens data files, or the data of a recipe. Converted copies go to a temporary folder, so nothing is left behind. */
+export async function openData(inputs: string[], flags: { store: string }): Promise<OpenData> {
+  const { locations: given, read, cleaning, baseDir } = await sourceOf(inputs);
+  const { locations, sasTokens } = splitSecrets(given);
+  const root = mkdtempSync(path.join(tmpdir(), 'fanfold-'));
+  process.once('exit', () => rmSync(root, { recursive: true, force: true }));
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(EXIT.interrupted));
+  const context: ReadContext = {
+    store: await openStore(parseStoreOption(flags.store)),
+    cache: await openStore({ kind: 'folder', root }),
+    access: { localRoot: baseDir, allowedAccounts: 'any', sasTokens },
+    partitionBytes: readSettings().partitionBytes,
+  };
+  const table = await openTable(locations, { ...read, ...readOptionsFrom(flags) }, context, cleaning);
+  return { table, cleaning, context };
+}
+
+/** What the reader noticed, and any rows that it rejected. */
+export function warningsOf(table: Table, { counts, rejected }: Accounting): Warning[] {
+  if (counts.rejected === 0) return table.warnings;
+  return [...table.warnings, { code: 'rows-rejected', message: `${describeRejected(counts, rejected)}.` }];
+}
+
+export function printWarnings(warnings: Warning[]): void {
+  for (const { message } of warnings) console.error(`warning: ${printable(message)}`);
+}
