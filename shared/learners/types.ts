@@ -88,7 +88,7 @@ interface LearnerBase<P, Model> {
   /** Parameters for which the model of a larger value contains the model of a smaller one. */
   nestedParams?(params: P): string[];
   /** The model that `params` would have given, cut from one fitted with larger nested parameters. */
-  truncate?(model: Model, params: P): Model;
+  truncate?(model: Model, params: P, problem: Problem): Model;
   /** Present when a fit can be split with `FitControl.part`. The result has the bits of a single fit. */
   joinParts?(parts: Model[]): Model;
 }

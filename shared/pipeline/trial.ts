@@ -78,7 +78,9 @@ async function score(
 ): Promise<TrialResult> {
   const learner = learnerNamed(task.fit.learner);
   const model =
-    task.trials.length > 1 && learner.truncate ? learner.truncate(fitted.model, trial.params) : fitted.model;
+    task.trials.length > 1 && learner.truncate
+      ? learner.truncate(fitted.model, trial.params, problemFor(plan.dataset, task.fit.learner))
+      : fitted.model;
   const sheet = await validate(run, plan, task, model);
   const value = sheet.metric(plan.metric);
   if (value === null) {

@@ -1,4 +1,6 @@
-import { MAX_BINS, MISSING_BIN } from '../types.js';
+import { MAX_BINS } from '../types.js';
+
+export { binValues } from './bin-values.js';
 
 /**
  * Thresholds that cut a sample into at most 255 bins. Each lies between two distinct values. NaN is ignored.
@@ -9,22 +11,6 @@ export function binEdges(sample: Float64Array): number[] {
   const { values, counts } = distinctValues(sample);
   const masses = values.length > MAX_BINS ? capAtOneBin(favourTails(counts)) : counts;
   return evenCuts(masses, MAX_BINS).map((last) => between(values[last], values[last + 1]));
-}
-
-/** The bin of each value: the first b with value <= edges[b], or else the last. */
-export function binValues(values: Float64Array, edges: number[]): Uint8Array {
-  const padded = new Float64Array(256).fill(Infinity);
-  padded.set(edges);
-  const firstStep = edges.length === 0 ? 0 : 1 << (31 - Math.clz32(edges.length));
-  const bins = new Uint8Array(values.length);
-  for (let row = 0; row < values.length; row++) {
-    const value = values[row];
-    let bin = 0;
-    // Arithmetic instead of a branch, which would be mispredicted half the time.
-    for (let step = firstStep; step > 0; step >>= 1) bin += step & -Number(value > padded[bin + step - 1]);
-    bins[row] = Number.isNaN(value) ? MISSING_BIN : bin;
-  }
-  return bins;
 }
 
 /**

@@ -1,0 +1,66 @@
+// The loop that both boosting learners run.
+import type { FitControl, FitResult } from '../types.js';
+import type { EarlyStopping } from './early-stopping.js';
+import type { Grower } from './grower.js';
+import type { TreeModel } from './model.js';
+import type { Objective } from './objectives.js';
+import { loadTrees, packTrees } from './packed-trees.js';
+import { treeKey } from './params.js';
+
+export interface BoostingScheme {
+  objective: Objective;
+  rounds: number;
+  seed: number;
+  /** Tells the kernel what to fit this tree to, and returns the tree's weight. */
+  prepareTree(round: number, output: number): number;
+  stopping?: EarlyStopping;
+}
+
+/** Each round adds one tree for each output. */
+export function boost(
+  grower: Grower,
+  scheme: BoostingScheme,
+  control: FitControl<TreeModel>,
+): FitResult<TreeModel> {
+  const { kernel } = grower;
+  const { objective, stopping } = scheme;
+  const outputs = objective.base.length;
+  const trees = [...(control.resume?.trees ?? [])];
+  const model: TreeModel = {
+    kind: 'trees',
+    ensemble: 'boosting',
+    link: objective.link,
+    base: objective.base,
+    trees,
+  };
+
+  // The rounds of a paused fit are applied again, which leaves every score as it was to the last bit.
+  const resumedRounds = trees.length / outputs;
+  const addResumedTree = loadTrees(kernel, packTrees(model, grower.problem, grower.merges), 1);
+
+  objective.refresh();
+  for (let round = 0; round < scheme.rounds && !stopping?.isDue(); round++) {
+    if (round > resumedRounds && control.shouldPause()) return { model, paused: true, iterations: round };
+    for (let output = 0; output < outputs; output++) {
+      const index = round * outputs + output;
+      const scores = objective.scores(output);
+      if (round < resumedRounds) {
+        addResumedTree(index, objective.direction * trees[index].weight, scores, grower.set.rows);
+      } else {
+        const weight = scheme.prepareTree(round, output);
+        trees.push(grower.grow(treeKey(scheme.seed, index), weight));
+        kernel.addGrownTree(scores, objective.direction * weight);
+      }
+    }
+    objective.refresh();
+    stopping?.endRound();
+  }
+
+  const iterations = trees.length / outputs;
+  if (stopping === undefined) return { model, iterations };
+  return { model: firstRounds(model, stopping.bestRounds), iterations, bestIteration: stopping.bestRounds };
+}
+
+export function firstRounds(model: TreeModel, rounds: number): TreeModel {
+  return { ...model, trees: model.trees.slice(0, rounds * model.base.length) };
+}

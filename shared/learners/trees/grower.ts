@@ -1,0 +1,147 @@
+import { UserError } from '../../errors.js';
+import type { Problem, TrainingSet } from '../types.js';
+import { copyIn, type Address, type Kernel } from './kernel.js';
+import type { Tree } from './model.js';
+import { readTree, type BinMerge } from './packed-trees.js';
+import { labelScaleOf, loadBins, loadClasses, loadEligibleRows, loadWeights } from './training-table.js';
+
+/** What a learner's parameters mean for each tree. Each is a global of kernel/settings.ts. */
+export interface TreeSettings {
+  maxDepth: number;
+  /** 0 for no limit. */
+  maxLeaves: number;
+  /** For each side of a split: its rows, with their repeats, and its hessian. */
+  minRows: number;
+  minWeight: number;
+  minGain: number;
+  /** Whether `minGain` is per unit of the node's weight, as impurity is. */
+  gainIsPerWeight: boolean;
+  /** The L2 and L1 penalties on leaf values. */
+  lambda: number;
+  alpha: number;
+  /** The greatest size of a leaf value. */
+  maxValue: number;
+  categorySmoothing: number;
+  featuresPerTree: number;
+  featuresPerNode: number;
+  /** Above 0, splits are judged by the impurity of classes instead of by residuals. */
+  classCount: number;
+  entropy: boolean;
+  /** Whether the hessian is that of log loss. Otherwise it is the row's weight. */
+  curved: boolean;
+}
+
+export interface GrowthPlan {
+  tree: TreeSettings;
+  maxBins: number;
+  /** The expected draws of each row for each tree. */
+  samplingRate: number;
+  withReplacement: boolean;
+}
+
+/** A variance tree on all features, to which each learner adds its own limits. */
+export function plainTree(problem: Problem): TreeSettings {
+  return {
+    maxDepth: 0,
+    maxLeaves: 0,
+    minRows: 1,
+    minWeight: 0,
+    minGain: 0,
+    gainIsPerWeight: true,
+    lambda: 0,
+    alpha: 0,
+    maxValue: Infinity,
+    categorySmoothing: 0,
+    featuresPerTree: problem.features.length,
+    featuresPerNode: problem.features.length,
+    classCount: 0,
+    entropy: false,
+    curved: false,
+  };
+}
+
+const MAX_NODES = 2 ** 21;
+/** Past this, nodes do without a histogram of their own, which is slower but gives the same tree. */
+const HISTOGRAM_BYTES = 2 ** 27;
+/** With more rows than this, 32 bits are too few for the sums of a gradient and a hessian. */
+const MAX_NARROW_CURVED_ROWS = 2 ** 22;
+/** A Poisson draw of mean 1 exceeds this once in a million. */
+const MAX_REPEATS = 8;
+
+/** Whether gradient, hessian and row count need 16 bytes; see kernel/moments.ts. */
+export function needsWideMoments(
+  { curved, minRows }: TreeSettings,
+  rows: number,
+  isWeighted: boolean,
+): boolean {
+  return curved ? minRows > 1 || rows > MAX_NARROW_CURVED_ROWS : isWeighted;
+}
+
+export function maxNodesOf({ maxDepth, maxLeaves }: TreeSettings, rows: number): number {
+  return Math.min(2 * Math.min(2 ** maxDepth, maxLeaves || Infinity, rows), MAX_NODES);
+}
+
+export function histogramsOf(tree: TreeSettings, isWide: boolean): { count: number; bytes: number } {
+  const bytes = Math.max(1, tree.featuresPerTree) * 264 * (isWide ? 16 : 8);
+  const needed = tree.maxLeaves || tree.maxDepth + 1;
+  return { count: Math.min(needed, Math.max(4, Math.floor(HISTOGRAM_BYTES / bytes))), bytes };
+}
+
+/** For each further draw of a row, the signed 32-bit hash above which it is made. */
+function hashLimits({ samplingRate: rate, withReplacement }: GrowthPlan): number[] {
+  const toHash = (chance: number): number => Math.max(0, Math.round(chance * 2 ** 32) - 1) - 2 ** 31;
+  if (!withReplacement) return rate < 1 ? [toHash(1 - rate)] : [];
+  let chance = Math.exp(-rate);
+  let atMost = 0;
+  return Array.from({ length: MAX_REPEATS }, (_, draws) => {
+    atMost += chance;
+    chance *= rate / (draws + 1);
+    return toHash(Math.min(1, atMost));
+  });
+}
+
+/** A training set inside the kernel, and the trees grown on it. */
+export class Grower {
+  readonly merges: (BinMerge | null)[];
+  readonly labelCenter: number;
+  readonly labelUnit: number;
+  /** Floats, or 0 when all rows weigh 1. */
+  readonly weights: Address;
+  /** Bytes that are 0 for the rows that no tree is grown on, or 0 when there are none. */
+  readonly eligible: Address;
+  /** 16-bit labels, or 0 for regression. */
+  readonly classes: Address;
+  private readonly width: number;
+
+  constructor(
+    readonly kernel: Kernel,
+    readonly problem: Problem,
+    readonly set: TrainingSet<Uint8Array>,
+    plan: GrowthPlan,
+    heldOut: Int32Array = new Int32Array(0),
+  ) {
+    if (set.rows === 0)
+      throw new UserError('no-rows', 'There are no rows to grow trees on. Check the filter and the split.');
+    ({ center: this.labelCenter, unit: this.labelUnit } = labelScaleOf(problem, set));
+    this.merges = loadBins(kernel, problem, set, plan.maxBins);
+    this.weights = loadWeights(kernel, set);
+    this.eligible = loadEligibleRows(kernel, set.rows, this.weights, heldOut);
+    this.classes = problem.task === 'regression' ? 0 : loadClasses(kernel, set);
+    this.width = plan.tree.classCount > 2 ? plan.tree.classCount : 1;
+
+    const wide = needsWideMoments(plan.tree, set.rows, set.weight !== null);
+    const globals = kernel as unknown as Record<string, WebAssembly.Global>;
+    for (const [name, value] of Object.entries({ ...plan.tree, wide, labelUnit: this.labelUnit })) {
+      globals[name].value = Number(value);
+    }
+    const limits = hashLimits(plan);
+    kernel.createSampler(this.weights, this.eligible, copyIn(kernel, Int32Array, limits), limits.length);
+    kernel.createGrower(maxNodesOf(plan.tree, set.rows), histogramsOf(plan.tree, wide).count, this.classes);
+  }
+
+  /** Grows a tree on what the kernel was last told to `fitTo`. `key` decides every random choice. */
+  grow(key: number, weight: number): Tree {
+    const nodeCount = this.kernel.growTree(key);
+    return readTree(this.kernel, { nodeCount, width: this.width, weight }, this.problem, this.merges);
+  }
+}

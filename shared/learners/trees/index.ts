@@ -1,0 +1,5 @@
+export { gbt } from './gbt.js';
+export { treeKind } from './kind.js';
+export type { Tree, TreeModel } from './model.js';
+export { newtonBoost } from './newton-boost.js';
+export { randomForest } from './random-forest.js';

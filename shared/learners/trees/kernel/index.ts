@@ -1,0 +1,12 @@
+// The hot loops of the tree learners, in AssemblyScript. ../kernel.ts gives their types.
+export { findBins, levelBins } from './binning';
+export { addGrownTree, createGrower, growTree } from './grow';
+export { logisticResiduals, signsOf, softmaxResiduals } from './losses';
+export { allocate, emptyArena } from './memory';
+export { fitTo } from './moments';
+export { covers, gains, levelSets, rules, values } from './node';
+export { createRowLists } from './partition';
+export { addToScores, routeAllRows, useTree } from './route';
+export { createSampler } from './sample';
+export * from './settings';
+export { columnOf, countBins, createTable, describeFeature, recode } from './table';

@@ -1,0 +1,197 @@
+// Finds splits from sums of gradients G and hessians H. A side scores G^2 / (H + lambda), and a split gains what its
+// sides score above their parent. With lambda 0 and the weight as hessian, that is the fall in squared error.
+import {
+  ORDER,
+  SORT_KEYS,
+  TOUCHED,
+  binAt,
+  listTouchedBins,
+  moveMissingFirst,
+  orderLength,
+  recordSplit,
+  setOrderLength,
+  sortBins,
+} from './bin-order';
+import { addCells, cellsOf, gatherMoments } from './histogram';
+import { allocateArray, at, put } from './memory';
+import { cellBytes, center, hessianScale, lowBits } from './moments';
+import { Node, covers, values } from './node';
+import { featureIn } from './panels';
+import * as settings from './settings';
+import { MISSING, binCountOf, columnOf, isCategorical, rowCount } from './table';
+
+/** A gain below this share of the parent's score is rounding error. */
+const NOISE: f64 = 4e-15;
+const MAX_GATHERED: i32 = 1 << 20;
+
+/** The histogram of one feature, for a node that has none of its own. All 0 between uses. */
+const LONE_CELLS = memory.data(4096, 16);
+let gathered: usize = 0;
+
+// The node being searched, in its integer units.
+let lambda: f64 = 0;
+let alpha: f64 = 0;
+let minHessian: f64 = 0;
+let parentScore: f64 = 0;
+let bestScore: f64 = 0;
+let found = false;
+
+export function createMomentSearch(): void {
+  gathered = allocateArray<v128>(min(rowCount, MAX_GATHERED));
+}
+
+/** The L1 penalty moves a sum towards 0. */
+function shrunk(gradient: f64, by: f64): f64 {
+  return abs(gradient) > by ? gradient - copysign(by, gradient) : 0;
+}
+
+export function recordMomentValue(node: Node): void {
+  const hessian = node.hessian / hessianScale;
+  const value = shrunk(node.gradient / node.gradientScale, settings.alpha) / (hessian + settings.lambda);
+  put<f64>(values, node.index, center + max(-settings.maxValue, min(settings.maxValue, value)));
+  put<f64>(covers, node.index, settings.curved ? f64(node.count) : hessian);
+}
+
+export function hasRoomToSplit(node: Node): bool {
+  return node.size >= 2 * settings.minRows && node.hessian >= 2 * settings.minWeight * hessianScale;
+}
+
+export function beginMomentSearch(node: Node): void {
+  lambda = settings.lambda * hessianScale;
+  alpha = settings.alpha * node.gradientScale;
+  minHessian = settings.minWeight * hessianScale;
+  const gradient = shrunk(node.gradient, alpha);
+  parentScore = (gradient * gradient) / (node.hessian + lambda);
+  const minGain = settings.minGain * (settings.gainIsPerWeight ? node.hessian / hessianScale : 1);
+  const minScoreGain = ((minGain * node.gradientScale) / hessianScale) * node.gradientScale;
+  bestScore = parentScore + max(minScoreGain - parentScore * NOISE, parentScore * NOISE);
+  found = false;
+  if (!node.histogram && node.count <= MAX_GATHERED) gather(node.rows, node.count);
+}
+
+/** Returns whether a split was found. */
+export function endMomentSearch(node: Node): bool {
+  const unit = node.gradientScale * settings.labelUnit;
+  node.gain = (((bestScore - parentScore) / unit) * hessianScale) / unit;
+  return found;
+}
+
+function gather(rows: usize, count: i32): void {
+  if (settings.wide) gatherMoments<v128>(rows, count, gathered);
+  else gatherMoments<i64>(rows, count, gathered);
+}
+
+function addColumn<Cell>(column: usize, rows: usize, count: i32): void {
+  const source = gathered;
+  for (let i = 0; i < count; i++) {
+    const bin: usize = load<u8>(column + at<u32>(rows, i));
+    const cell = bin * sizeof<Cell>();
+    store<Cell>(
+      cell,
+      inline.always(addCells<Cell>(load<Cell>(cell, LONE_CELLS), at<Cell>(source, i))),
+      LONE_CELLS,
+    );
+    store<u8>(bin, 255, TOUCHED);
+  }
+}
+
+function fillLoneCells(node: Node, feature: i32): void {
+  for (let first = 0; first < node.count; first += MAX_GATHERED) {
+    const rows = node.rows + usize(first) * 4;
+    const count = min(MAX_GATHERED, node.count - first);
+    if (node.count > MAX_GATHERED) gather(rows, count);
+    if (settings.wide) addColumn<v128>(columnOf(feature), rows, count);
+    else addColumn<i64>(columnOf(feature), rows, count);
+  }
+  listTouchedBins(binCountOf(feature));
+}
+
+function clearLoneCells(): void {
+  for (let position = 0; position < orderLength; position++) {
+    if (settings.wide) put<v128>(LONE_CELLS, binAt(position), i64x2.splat(0));
+    else put<i64>(LONE_CELLS, binAt(position), 0);
+  }
+}
+
+function listFilledBins(cells: usize, bins: i32): void {
+  const stride = cellBytes();
+  // The last word of a cell holds its hessian, which is never 0 for a row.
+  const words = cells + stride - 8;
+  let length = 0;
+  for (let bin = 0; bin < bins; bin++) {
+    put<u8>(ORDER, length, u8(bin));
+    length += i32(load<i64>(words + usize(bin) * stride) != 0);
+  }
+  put<u8>(ORDER, length, u8(MISSING));
+  setOrderLength(length + i32(load<i64>(words + usize(MISSING) * stride) != 0));
+}
+
+/** By mean residual, drawn towards the node's as if each level had some more rows that are average. */
+function sortLevels(node: Node, cells: usize): void {
+  const priorShare = settings.categorySmoothing / f64(node.count);
+  for (let position = 0; position < orderLength; position++) {
+    const bin = binAt(position);
+    const cell = cells + usize(bin) * cellBytes();
+    const first = load<i64>(cell);
+    const gradient = f64(settings.wide ? first : first >> lowBits);
+    const hessian = f64(settings.wide ? load<i64>(cell, 8) >> lowBits : first & ((i64(1) << lowBits) - 1));
+    put<f64>(SORT_KEYS, bin, (gradient + priorShare * node.gradient) / (hessian + priorShare * node.hessian));
+  }
+  sortBins();
+}
+
+/** Tries each prefix of the order from `minLength` on. The first of equal scores wins. */
+function scan(node: Node, feature: i32, cells: usize, minLength: i32): void {
+  const isWide = settings.wide;
+  const shift = lowBits;
+  const lowMask = (i64(1) << shift) - 1;
+  let first: i64 = 0;
+  let second: i64 = 0;
+  let bestLength = 0;
+  for (let length = 1, end = orderLength; length < end; length++) {
+    const bin = binAt(length - 1);
+    first += at<i64>(cells, isWide ? 2 * bin : bin);
+    if (isWide) second += at<i64>(cells, 2 * bin + 1);
+    const gradient = f64(isWide ? first : first >> shift);
+    const hessian = f64(isWide ? second >> shift : first & lowMask);
+    let left = gradient;
+    let right = node.gradient - gradient;
+    if (alpha > 0) {
+      left = shrunk(left, alpha);
+      right = shrunk(right, alpha);
+    }
+    const leftHessian = hessian + lambda;
+    const rightHessian = node.hessian - hessian + lambda;
+    const score = (left * left * rightHessian + right * right * leftHessian) / (leftHessian * rightHessian);
+    if (score <= bestScore || length < minLength) continue;
+
+    const size = isWide ? f64(second & lowMask) : hessian;
+    if (size < settings.minRows || node.size - size < settings.minRows) continue;
+    if (hessian < minHessian || node.hessian - hessian < minHessian) continue;
+    bestScore = score;
+    bestLength = length;
+    node.leftGradient = gradient;
+    node.leftHessian = hessian;
+    node.leftSize = size;
+  }
+  if (bestLength == 0) return;
+  found = true;
+  if (recordSplit(node, feature, bestLength, 2 * node.leftHessian > node.hessian)) return;
+  node.leftGradient = node.gradient - node.leftGradient;
+  node.leftHessian = node.hessian - node.leftHessian;
+  node.leftSize = node.size - node.leftSize;
+}
+
+/** Returns whether the feature varies within the node. */
+export function searchMoments(node: Node, slot: i32): bool {
+  const feature = featureIn(slot);
+  const cells = node.histogram ? cellsOf(node.histogram, slot) : LONE_CELLS;
+  if (node.histogram) listFilledBins(cells, binCountOf(feature));
+  else fillLoneCells(node, feature);
+
+  if (isCategorical(feature)) sortLevels(node, cells);
+  scan(node, feature, cells, 1);
+  if (!isCategorical(feature) && moveMissingFirst()) scan(node, feature, cells, 2);
+  if (!node.histogram) clearLoneCells();
+  return orderLength > 1;
+}

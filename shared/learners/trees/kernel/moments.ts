@@ -1,0 +1,194 @@
+// Each row's gradient and hessian, rounded to integers and packed so that one addition sums them all. Integer sums
+// are exact: they do not depend on the order of the rows, and a histogram can be subtracted from its parent's.
+//
+//   narrow, 8 bytes:  gradient << lowBits | hessian       (the hessian doubles as the row count)
+//   wide, 16 bytes:   gradient,  hessian << lowBits | rows
+//
+// "Gradient" is the residual, the direction in which the score should move. Scales come from sums, not from the
+// largest value, so every bit is used and no sum can overflow.
+import { allocate, at, put } from './memory';
+import { Node } from './node';
+import { repeats, weights } from './sample';
+import { curved, wide } from './settings';
+import { rowCount } from './table';
+
+/** Adding 1.5 x 2^52 to a double leaves the nearest integer in its low bits. */
+const ROUNDER: f64 = 6755399441055744;
+const MAX_SUM_BITS: i32 = 51;
+/** A node whose gradients all round to less than this is packed again, on a scale of its own. */
+const COARSE: i64 = 1 << 14;
+
+export let moments: usize = 0;
+export let lowBits: i64 = 0;
+/** Integer units per unit of hessian. */
+export let hessianScale: f64 = 1;
+
+/** A double per row. The tree is fitted to (residual - center) x factor. */
+let residuals: usize = 0;
+export let center: f64 = 0;
+let factor: f64 = 1;
+
+let absoluteGradientSum: f64 = 0;
+/** The same without weights. */
+let unweightedGradientSum: f64 = 0;
+let hessianSum: f64 = 0;
+let repeatSum: i64 = 0;
+
+export function createMoments(): void {
+  moments = allocate(f64(rowCount) * f64(cellBytes()));
+}
+
+export function cellBytes(): usize {
+  return wide ? 16 : 8;
+}
+
+export function fitTo(rowResiduals: usize, residualCenter: f64, residualFactor: f64): void {
+  residuals = rowResiduals;
+  center = residualCenter;
+  factor = residualFactor;
+}
+
+function rounded(value: f64): i64 {
+  return reinterpret<i64>(value + ROUNDER) - reinterpret<i64>(ROUNDER);
+}
+
+/** No hessian may round to 0: it is how a bin is known to hold rows. */
+function roundedHessian(value: f64): i64 {
+  const nearest = rounded(value);
+  return nearest + i64(nearest == 0);
+}
+
+/** Under log loss the residual is label - p, and the hessian is p (1 - p) whichever the label. */
+function curvature(residual: f64): f64 {
+  return abs(residual) * (1 - abs(residual));
+}
+
+/** The greatest power of two that keeps a sum within so many bits, with a quarter spare for rounding. */
+function scaleFor(sum: f64, bits: i32): f64 {
+  const scale = min(0.75 * (f64(i64(1) << min(bits, MAX_SUM_BITS)) / sum), 1e300);
+  return reinterpret<f64>(reinterpret<i64>(scale) & 0x7ff0000000000000);
+}
+
+function measure(node: Node, isCurved: bool, rowRepeats: usize, rowWeights: usize): void {
+  const source = residuals;
+  const offset = center;
+  let gradients: f64 = 0;
+  let unweighted: f64 = 0;
+  let hessians: f64 = 0;
+  let size: i64 = 0;
+  for (let next = node.rows, end = next + usize(node.count) * 4; next < end; next += 4) {
+    const row = load<i32>(next);
+    const times: i32 = rowRepeats ? at<u8>(rowRepeats, row) : 1;
+    const weight = rowWeights ? f64(times) * at<f32>(rowWeights, row) : f64(times);
+    const residual = at<f64>(source, row) - offset;
+    gradients += abs(residual) * weight;
+    if (rowWeights) unweighted += abs(residual) * f64(times);
+    hessians += isCurved ? curvature(residual) * weight : weight;
+    size += times;
+  }
+  absoluteGradientSum = gradients * factor;
+  unweightedGradientSum = unweighted * factor;
+  hessianSum = hessians;
+  repeatSum = size;
+}
+
+function packNarrow(node: Node, isCurved: bool, rowRepeats: usize, rowWeights: usize): void {
+  const source = residuals;
+  const target = moments;
+  const offset = center;
+  const shift = lowBits;
+  const toGradient = node.gradientScale * factor;
+  const toHessian = hessianScale;
+  let total: i64 = 0;
+  for (let next = node.rows, end = next + usize(node.count) * 4; next < end; next += 4) {
+    const row = load<i32>(next);
+    const residual = at<f64>(source, row) - offset;
+    const weight: f64 = rowWeights ? at<f32>(rowWeights, row) : 1;
+    const hessian = isCurved ? roundedHessian(curvature(residual) * weight * toHessian) : 1;
+    let cell = (rounded(residual * weight * toGradient) << shift) + hessian;
+    if (rowRepeats) cell *= at<u8>(rowRepeats, row);
+    put<i64>(target, row, cell);
+    total += cell;
+  }
+  node.gradient = f64(total >> shift);
+  node.hessian = f64(total & ((i64(1) << shift) - 1));
+  node.size = node.hessian;
+}
+
+function packWide(node: Node): void {
+  const toGradient = node.gradientScale * factor;
+  let gradients: i64 = 0;
+  let hessians: i64 = 0;
+  for (let i = 0; i < node.count; i++) {
+    const row = at<i32>(node.rows, i);
+    const residual = at<f64>(residuals, row) - center;
+    const times: i64 = repeats ? at<u8>(repeats, row) : 1;
+    const weight: f64 = weights ? at<f32>(weights, row) : 1;
+    const hessian = roundedHessian((curved ? curvature(residual) : 1) * weight * hessianScale);
+    // Weighing by the rounded hessian keeps a node's mean exact however light its rows are.
+    const gradient = rounded(residual * (curved ? weight : f64(hessian) / hessianScale) * toGradient);
+    put<i64>(moments, 2 * row, gradient * times);
+    put<i64>(moments, 2 * row + 1, ((hessian << lowBits) + 1) * times);
+    gradients += gradient * times;
+    hessians += hessian * times;
+  }
+  node.gradient = f64(gradients);
+  node.hessian = f64(hessians);
+  node.size = f64(repeatSum);
+}
+
+/** The common cases are spelled out so that each is compiled without the tests that it does not need. */
+function measureRows(node: Node): void {
+  if (weights || repeats) inline.always(measure(node, curved, repeats, weights));
+  else if (curved) inline.always(measure(node, true, 0, 0));
+  else inline.always(measure(node, false, 0, 0));
+}
+
+function packRows(node: Node): void {
+  // Rounding can make each row heavier by one integer unit.
+  const bound = absoluteGradientSum + (curved ? 0 : unweightedGradientSum / hessianScale);
+  node.gradientScale = scaleFor(bound, wide ? MAX_SUM_BITS : 63 - i32(lowBits));
+  if (wide) packWide(node);
+  else if (curved) inline.always(packNarrow(node, true, 0, weights));
+  else inline.always(packNarrow(node, false, repeats, 0));
+}
+
+/** Chooses the scales for a tree, packs its rows and fills in the root's sums. */
+export function packRoot(root: Node): void {
+  measureRows(root);
+  lowBits = curved && !wide ? 32 : 64 - clz(repeatSum);
+  if (wide) hessianScale = scaleFor(hessianSum, 63 - i32(lowBits));
+  else hessianScale = curved ? scaleFor(hessianSum, 32) : 1;
+  packRows(root);
+}
+
+/** Whether all rows have the same residual, so that no split can help. It nearly always ends at the second row. */
+export function isPure(node: Node): bool {
+  const first = at<f64>(residuals, at<i32>(node.rows, 0));
+  for (let i = 1; i < node.count; i++) if (at<f64>(residuals, at<i32>(node.rows, i)) != first) return false;
+  return !curved || first == 0;
+}
+
+/** False when the sums alone show that `refine` has nothing to do. */
+export function mayBeCoarse(gradient: f64, size: f64): bool {
+  return !curved && abs(gradient) < size * f64(COARSE);
+}
+
+/**
+ * An outlier sets a scale on which the other rows all look alike. Once a split has parted them from it, this packs
+ * them again. Returns whether it did.
+ */
+export function refine(node: Node): bool {
+  if (!mayBeCoarse(node.gradient, node.size)) return false;
+  let allZero = true;
+  for (let i = 0; i < node.count; i++) {
+    const row = at<i32>(node.rows, i);
+    const gradient = wide ? at<i64>(moments, 2 * row) : at<i64>(moments, row) >> lowBits;
+    if (abs(gradient) >= COARSE) return false;
+    if (at<f64>(residuals, row) != center) allZero = false;
+  }
+  if (allZero) return false;
+  measureRows(node);
+  packRows(node);
+  return true;
+}

@@ -1,0 +1,78 @@
+// The tree being grown. What routes rows and what goes into the model are arrays of their own, beside the nodes.
+import { allocate, allocateArray } from './memory';
+import { LEVEL_SET_BYTES, Rule } from './partition';
+import { classCount } from './settings';
+
+declare function tooManyNodes(): void;
+
+/** Sums over rows, in the integer units of moments.ts. They stay below 2^53, so doubles hold them exactly. */
+@unmanaged
+export class Node {
+  gradient: f64;
+  hessian: f64;
+  /** Rows with their repeats. Where the packing has no room for it, the hessian stands in. */
+  size: f64;
+  /** The same three for the left side of the best split. */
+  leftGradient: f64;
+  leftHessian: f64;
+  leftSize: f64;
+  /** Integer units per unit of gradient. */
+  gradientScale: f64;
+  /** Of the best split, in the model's unit. */
+  gain: f64;
+  index: i32;
+  depth: i32;
+  /** Decides the node's random choices. It depends only on the path from the root. */
+  key: u32;
+  rows: usize;
+  count: i32;
+  /** 0 when it has none. */
+  histogram: usize;
+}
+
+export let nodeCount: i32 = 0;
+export let rules: usize = 0;
+/** One for each node. */
+export let levelSets: usize = 0;
+/** Shape: nodes x `valueWidth`. */
+export let values: usize = 0;
+export let covers: usize = 0;
+export let gains: usize = 0;
+let nodes: usize = 0;
+let capacity: i32 = 0;
+
+/** Class shares for many classes, and otherwise one number. */
+export function valueWidth(): i32 {
+  return classCount > 2 ? classCount : 1;
+}
+
+export function createNodes(maxNodes: i32): void {
+  capacity = maxNodes;
+  nodes = allocate(f64(maxNodes) * f64(offsetof<Node>()));
+  rules = allocate(f64(maxNodes) * f64(offsetof<Rule>()));
+  levelSets = allocate(f64(maxNodes) * f64(LEVEL_SET_BYTES));
+  values = allocate(f64(maxNodes) * f64(valueWidth() * 8));
+  covers = allocateArray<f64>(maxNodes);
+  gains = allocateArray<f64>(maxNodes);
+}
+
+export function clearNodes(): void {
+  nodeCount = 0;
+}
+
+export function nodeAt(index: i32): Node {
+  return changetype<Node>(nodes + usize(index) * offsetof<Node>());
+}
+
+export function addNode(depth: i32, key: u32, rows: usize, count: i32): Node {
+  if (nodeCount == capacity) tooManyNodes();
+  const node = nodeAt(nodeCount);
+  node.index = nodeCount++;
+  node.depth = depth;
+  node.key = key;
+  node.rows = rows;
+  node.count = count;
+  node.histogram = 0;
+  store<i32>(rules + usize(node.index) * offsetof<Rule>(), 0, offsetof<Rule>('left'));
+  return node;
+}

@@ -1,0 +1,148 @@
+// A node's rows are a range of a list of row numbers. There are two lists: a split reads its range in one and writes
+// the same range of the other, the left rows from the front and the right rows from the back.
+import { allocateArray, at, put } from './memory';
+
+export const MISSING_RIGHT: i32 = 0;
+export const MISSING_LEFT: i32 = 1;
+export const BY_LEVEL: i32 = 2;
+
+/** A bit for each bin, set where it goes left. */
+export const LEVEL_SET_BYTES: usize = 32;
+
+/** One node of a tree, as far as routing goes. ../packed-trees.ts reads and writes the same four integers. */
+@unmanaged
+export class Rule {
+  /** 0 at a leaf. */
+  left: i32;
+  feature: i32;
+  /** The last bin that goes left, or the number of the level set. */
+  split: i32;
+  kind: i32;
+}
+
+export function ruleAt(rules: usize, node: i32): Rule {
+  return changetype<Rule>(rules + usize(node) * offsetof<Rule>());
+}
+
+export let firstList: usize = 0;
+export let secondList: usize = 0;
+
+/** For each pattern of four sides, the byte shuffle that puts the left rows first and the right rows last, reversed. */
+const SHUFFLES = memory.data(256, 16);
+for (let goRight = 0; goRight < 16; goRight++) {
+  for (let lane = 0, front = 0, back = 3; lane < 4; lane++) {
+    const place = (goRight >> lane) & 1 ? back-- : front++;
+    put<u32>(SHUFFLES, goRight * 4 + place, 0x03020100 + lane * 0x04040404);
+  }
+}
+
+export function createRowLists(rows: i32): void {
+  firstList = allocateArray<i32>(rows);
+  secondList = allocateArray<i32>(rows);
+}
+
+/** The same place in the other list. */
+export function mirror(rows: usize): usize {
+  return rows < secondList ? rows + (secondList - firstList) : rows - (secondList - firstList);
+}
+
+export function listAllRows(rows: usize, count: i32): void {
+  let numbers = i32x4(0, 1, 2, 3);
+  for (let i = 0; i < count; i += 4) {
+    v128.store(rows + usize(i) * 4, numbers);
+    numbers = i32x4.add(numbers, i32x4.splat(4));
+  }
+}
+
+export function hasLevel(levelSet: usize, bin: i32): i32 {
+  return (at<i32>(levelSet, bin >> 5) >> bin) & 1;
+}
+
+/** 1 or 0. Adding `kind` wraps the missing bin, 255, round to the front where it goes left. */
+export function goesRight(bin: i32, kind: i32, split: i32, levelSet: usize): i32 {
+  return kind == BY_LEVEL ? hasLevel(levelSet, bin) ^ 1 : i32(((bin + kind) & 255) > split + kind);
+}
+
+function gatherSixteen(column: usize, rows: usize): v128 {
+  let low = v128.load8_splat(column + load<u32>(rows));
+  let high = v128.load8_splat(column + load<u32>(rows, 32));
+  low = v128.load8_lane(column + load<u32>(rows, 4), low, 1);
+  high = v128.load8_lane(column + load<u32>(rows, 36), high, 1);
+  low = v128.load8_lane(column + load<u32>(rows, 8), low, 2);
+  high = v128.load8_lane(column + load<u32>(rows, 40), high, 2);
+  low = v128.load8_lane(column + load<u32>(rows, 12), low, 3);
+  high = v128.load8_lane(column + load<u32>(rows, 44), high, 3);
+  low = v128.load8_lane(column + load<u32>(rows, 16), low, 4);
+  high = v128.load8_lane(column + load<u32>(rows, 48), high, 4);
+  low = v128.load8_lane(column + load<u32>(rows, 20), low, 5);
+  high = v128.load8_lane(column + load<u32>(rows, 52), high, 5);
+  low = v128.load8_lane(column + load<u32>(rows, 24), low, 6);
+  high = v128.load8_lane(column + load<u32>(rows, 56), high, 6);
+  low = v128.load8_lane(column + load<u32>(rows, 28), low, 7);
+  high = v128.load8_lane(column + load<u32>(rows, 60), high, 7);
+  return i64x2.shuffle(low, high, 0, 2);
+}
+
+/** `goesRight` for sixteen bins, as sixteen bits. */
+function sidesOfSixteen(bins: v128, kind: i32, split: i32, levelSet: usize): i32 {
+  if (kind != BY_LEVEL) {
+    return i8x16.bitmask(i8x16.gt_u(i8x16.add(bins, i8x16.splat(i8(kind))), i8x16.splat(i8(split + kind))));
+  }
+  const byteNumbers = i8x16.shr_u(bins, 3);
+  const bytes = v128.or(
+    i8x16.swizzle(v128.load(levelSet), byteNumbers),
+    i8x16.swizzle(v128.load(levelSet, 16), i8x16.sub(byteNumbers, i8x16.splat(16))),
+  );
+  const bits = i8x16.swizzle(i64x2.splat(0x8040201008040201), v128.and(bins, i8x16.splat(7)));
+  return i8x16.bitmask(i8x16.eq(v128.and(bytes, bits), i8x16.splat(0)));
+}
+
+/** Writes four rows at both ends of the gap; what lands on the wrong side is overwritten later. */
+function dealFour(rows: usize, sides: i32, front: usize, back: usize): usize {
+  const sorted = i8x16.swizzle(v128.load(rows), v128.load(usize(sides << 4), SHUFFLES));
+  v128.store(front, sorted);
+  v128.store(back - 16, sorted);
+  return popcnt(sides) << 2;
+}
+
+/** Moves rows to `mirror(rows)`, those that go left first, and returns how many do. Both sides stay monotonic. */
+export function partition(
+  rows: usize,
+  count: i32,
+  column: usize,
+  kind: i32,
+  split: i32,
+  levelSet: usize,
+): i32 {
+  const start = mirror(rows);
+  const end = rows + usize(count) * 4;
+  let front = start;
+  let back = start + usize(count) * 4;
+  let next = rows;
+  // The two writes of `dealFour` must not overlap, so the last rows go one by one.
+  for (; next + 80 <= end; next += 64) {
+    const bins = inline.always(gatherSixteen(column, next));
+    const sides = inline.always(sidesOfSixteen(bins, kind, split, levelSet));
+    let moved = inline.always(dealFour(next, sides & 15, front, back));
+    front += 16 - moved;
+    back -= moved;
+    moved = inline.always(dealFour(next + 16, (sides >> 4) & 15, front, back));
+    front += 16 - moved;
+    back -= moved;
+    moved = inline.always(dealFour(next + 32, (sides >> 8) & 15, front, back));
+    front += 16 - moved;
+    back -= moved;
+    moved = inline.always(dealFour(next + 48, sides >> 12, front, back));
+    front += 16 - moved;
+    back -= moved;
+  }
+  for (; next < end; next += 4) {
+    const row = load<u32>(next);
+    const moved = inline.always(goesRight(load<u8>(column + row), kind, split, levelSet)) << 2;
+    store<u32>(front, row);
+    store<u32>(back - 4, row);
+    front += 4 - moved;
+    back -= moved;
+  }
+  return i32((front - start) >> 2);
+}

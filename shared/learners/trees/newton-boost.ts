@@ -1,0 +1,129 @@
+// Second-order boosting, as in XGBoost and LightGBM: a leaf's value is the Newton step G / (H + regLambda).
+import * as z from 'zod';
+import { outputCount, type BinLearner, type Problem } from '../types.js';
+import { boost, firstRounds } from './boosting.js';
+import { EarlyStopping, heldOutRows } from './early-stopping.js';
+import { estimateFitBytes } from './estimate-bytes.js';
+import { Grower, plainTree, type GrowthPlan } from './grower.js';
+import { withKernel } from './kernel.js';
+import type { TreeModel } from './model.js';
+import { bestConstant, crossEntropy, squaredError } from './objectives.js';
+import * as shared from './params.js';
+import { predictBins } from './predict.js';
+
+const DEFAULT_DEPTH = 6;
+/** The most that one tree may move a log-odds. Where the hessian is near 0, a Newton step overshoots wildly. */
+const MAX_LOGIT_STEP = 4;
+
+const penalty = z.number().min(0);
+
+const params = z
+  .strictObject({
+    maxIter: shared.treeCount
+      .default(100)
+      .describe('The number of rounds. Each adds a tree, or with more than two classes one for each.'),
+    numTrees: shared.numTreesAlias,
+    stepSize: shared.stepSize,
+    maxDepth: shared.maxDepth
+      .optional()
+      .describe(
+        `The most splits from the root to a leaf. Default: ${DEFAULT_DEPTH}, or ${shared.MAX_DEPTH} with maxLeaves.`,
+      ),
+    maxLeaves: z
+      .int()
+      .min(2)
+      .max(65_536)
+      .optional()
+      .describe('Grow each tree at the leaf that gains most, until it has so many leaves.'),
+    maxBins: shared.maxBins.default(255).describe(shared.MAX_BINS_MEANING),
+    minInstancesPerNode: shared.minInstancesPerNode,
+    minChildWeight: penalty
+      .default(1)
+      .describe(
+        'The least sum of hessians on each side of a split. For numbers, a hessian is the weight of its row.',
+      ),
+    minInfoGain: penalty.default(0).describe("The least gain for which a node is split: XGBoost's gamma."),
+    regLambda: penalty.default(1).describe('The L2 penalty on leaf values.'),
+    regAlpha: penalty.default(0).describe('The L1 penalty on leaf values.'),
+    categorySmoothing: penalty
+      .default(10)
+      .describe(
+        'Judge each category as if it had so many more rows, all average. It keeps rare ones from misleading.',
+      ),
+    subsamplingRate: shared.share.default(1).describe('The share of rows drawn for each tree.'),
+    colsampleByTree: shared.share.default(1).describe('The share of features drawn for each tree.'),
+    featureSubsetStrategy: shared.featureSubsetStrategy.default('all').describe(shared.STRATEGY_MEANING),
+    earlyStoppingRounds: z
+      .int()
+      .min(0)
+      .optional()
+      .describe(
+        'Hold out a tenth of the training rows, stop once so many rounds have not lowered their loss, and keep the best round. 0 is off.',
+      ),
+    seed: shared.seed,
+  })
+  .overwrite(shared.resolveNumTrees);
+export type NewtonBoostParams = z.infer<typeof params>;
+
+function planOf(problem: Problem, given: NewtonBoostParams): GrowthPlan {
+  const curved = problem.task !== 'regression';
+  const featuresPerTree = shared.shareOfFeatures(given.colsampleByTree, problem.features.length);
+  return {
+    tree: {
+      ...plainTree(problem),
+      maxDepth: given.maxDepth ?? (given.maxLeaves === undefined ? DEFAULT_DEPTH : shared.MAX_DEPTH),
+      maxLeaves: given.maxLeaves ?? 0,
+      minRows: given.minInstancesPerNode,
+      minWeight: given.minChildWeight,
+      minGain: given.minInfoGain,
+      gainIsPerWeight: false,
+      lambda: given.regLambda,
+      alpha: given.regAlpha,
+      maxValue: curved ? MAX_LOGIT_STEP / given.stepSize : Infinity,
+      categorySmoothing: given.categorySmoothing,
+      featuresPerTree,
+      featuresPerNode: shared.featuresPerNode(given.featureSubsetStrategy, featuresPerTree),
+      curved,
+    },
+    maxBins: given.maxBins,
+    samplingRate: given.subsamplingRate,
+    withReplacement: false,
+  };
+}
+
+export const newtonBoost: BinLearner<NewtonBoostParams, TreeModel> = {
+  input: 'bins',
+  tasks: ['binary', 'multiclass', 'regression'],
+  params,
+  version: 1,
+
+  fit: (problem, set, given, control) =>
+    withKernel((kernel) => {
+      const patience = given.earlyStoppingRounds ?? 0;
+      const heldOut = patience > 0 ? heldOutRows(set) : new Int32Array(0);
+      const grower = new Grower(kernel, problem, set, planOf(problem, given), heldOut);
+      const base = bestConstant(grower);
+      const objective =
+        problem.task === 'regression' ? squaredError(grower, base[0]) : crossEntropy(grower, base);
+      const prepareTree = (_round: number, output: number): number => {
+        kernel.fitTo(objective.residuals(output), 0, 1);
+        return given.stepSize;
+      };
+      const stopping =
+        heldOut.length > 0 ? new EarlyStopping(grower, objective, heldOut, patience) : undefined;
+      const seed = given.seed ?? control.seed;
+      return boost(grower, { objective, rounds: given.maxIter, seed, prepareTree, stopping }, control);
+    }),
+
+  predictBins,
+
+  estimateBytes: (problem, rows, given) =>
+    estimateFitBytes(problem, rows, planOf(problem, given), {
+      treeCount: given.maxIter * outputCount(problem),
+      doublesPerRow: problem.task === 'regression' ? 1 : 2 * outputCount(problem),
+    }),
+
+  // With early stopping, a shorter fit may have another best round.
+  nestedParams: ({ earlyStoppingRounds }) => (earlyStoppingRounds ? [] : ['maxIter']),
+  truncate: (model, { maxIter }) => firstRounds(model, maxIter),
+};

@@ -1,0 +1,149 @@
+// Trees as the kernel holds them: see `Rule` in kernel/partition.ts.
+import { MISSING_BIN, type Problem } from '../types.js';
+import { copyIn, view, type Address, type Kernel } from './kernel.js';
+import { valueWidth, type Tree, type TreeModel } from './model.js';
+
+const RULE_INTS = 4;
+const [LEFT, FEATURE, SPLIT, KIND] = [0, 1, 2, 3];
+const BY_LEVEL = 2;
+const LEVEL_SET_BYTES = 32;
+
+/** How the bins that a fit works on relate to the problem's, one feature's at a time. */
+export interface BinMerge {
+  /** For each of the problem's bins, the merged one. */
+  merged: Uint8Array;
+  /** For each merged bin, the last of the problem's in it. */
+  lastOriginal: Uint8Array;
+}
+
+/** All trees of a model, one after another. */
+export interface PackedTrees {
+  rules: Int32Array;
+  levelSets: Uint8Array;
+  values: Float64Array;
+  firstNodes: number[];
+  /** The features that some split reads. */
+  features: number[];
+}
+
+export function packTrees(model: TreeModel, problem: Problem, merges: (BinMerge | null)[] = []): PackedTrees {
+  const width = valueWidth(model);
+  const nodeCount = model.trees.reduce((sum, tree) => sum + tree.left.length, 0);
+  const setCount = model.trees.reduce((sum, tree) => sum + tree.levelSets.length, 0);
+  const rules = new Int32Array(nodeCount * RULE_INTS);
+  const levelSets = new Uint8Array(setCount * LEVEL_SET_BYTES);
+  const values = new Float64Array(nodeCount * width);
+  const firstNodes: number[] = [];
+  const isUsed = new Uint8Array(problem.features.length);
+  let firstNode = 0;
+  let nextSet = 0;
+  const addLevel = (bin: number): void => {
+    levelSets[nextSet * LEVEL_SET_BYTES + (bin >> 3)] |= 1 << (bin & 7);
+  };
+
+  for (const tree of model.trees) {
+    firstNodes.push(firstNode);
+    values.set(tree.value, firstNode * width);
+    for (let node = 0; node < tree.left.length; node++) {
+      if (tree.left[node] === 0) continue;
+      const rule = (firstNode + node) * RULE_INTS;
+      const feature = tree.feature[node];
+      isUsed[feature] = 1;
+      rules[rule + LEFT] = tree.left[node];
+      rules[rule + FEATURE] = feature;
+      if (problem.features[feature].kind === 'numeric') {
+        rules[rule + SPLIT] = merges[feature]?.merged[tree.split[node]] ?? tree.split[node];
+        rules[rule + KIND] = tree.missingLeft[node];
+      } else {
+        tree.levelSets[tree.split[node]].forEach(addLevel);
+        if (tree.missingLeft[node] === 1) addLevel(MISSING_BIN);
+        rules[rule + SPLIT] = nextSet++;
+        rules[rule + KIND] = BY_LEVEL;
+      }
+    }
+    firstNode += tree.left.length;
+  }
+  const features = [...isUsed.keys()].filter((feature) => isUsed[feature] === 1);
+  return { rules, levelSets, values, firstNodes, features };
+}
+
+/** Copies trees into the kernel. The result adds weight x one tree to the scores of the table's first rows. */
+export function loadTrees(
+  kernel: Kernel,
+  packed: PackedTrees,
+  width: number,
+): (treeIndex: number, weight: number, scores: Address, rows: number) => void {
+  const rules = copyIn(kernel, Int32Array, packed.rules);
+  const levelSets = copyIn(kernel, Uint8Array, packed.levelSets);
+  const values = copyIn(kernel, Float64Array, packed.values);
+  return (treeIndex, weight, scores, rows) => {
+    const firstNode = packed.firstNodes[treeIndex];
+    kernel.useTree(rules + firstNode * RULE_INTS * 4, levelSets, values + firstNode * width * 8, width);
+    kernel.addToScores(scores, weight);
+    kernel.routeAllRows(rows);
+  };
+}
+
+/** The tree that the kernel has just grown. */
+export function readTree(
+  kernel: Kernel,
+  { nodeCount, width, weight }: { nodeCount: number; width: number; weight: number },
+  problem: Problem,
+  merges: (BinMerge | null)[],
+): Tree {
+  const rules = view(kernel, Int32Array, kernel.rules.value, nodeCount * RULE_INTS);
+  const sets = view(kernel, Int32Array, kernel.levelSets.value, (nodeCount * LEVEL_SET_BYTES) / 4);
+  const gains = view(kernel, Float64Array, kernel.gains.value, nodeCount);
+  const zeros = (): number[] => new Array<number>(nodeCount).fill(0);
+  const tree: Tree = {
+    weight,
+    left: zeros(),
+    feature: zeros(),
+    split: zeros(),
+    missingLeft: zeros(),
+    levelSets: [],
+    value: plainCopy(view(kernel, Float64Array, kernel.values.value, nodeCount * width)),
+    cover: plainCopy(view(kernel, Float64Array, kernel.covers.value, nodeCount)),
+    gain: zeros(),
+  };
+  for (let node = 0; node < nodeCount; node++) {
+    const rule = node * RULE_INTS;
+    if (rules[rule + LEFT] === 0) continue;
+    const feature = rules[rule + FEATURE];
+    const shape = problem.features[feature];
+    const split = rules[rule + SPLIT];
+    tree.left[node] = rules[rule + LEFT];
+    tree.feature[node] = feature;
+    tree.gain[node] = gains[node];
+    if (shape.kind === 'numeric') {
+      tree.split[node] = Math.min(merges[feature]?.lastOriginal[split] ?? split, shape.edges.length);
+      tree.missingLeft[node] = rules[rule + KIND];
+    } else {
+      const levels = binsInSet(sets, split);
+      if (levels.at(-1) === MISSING_BIN) {
+        levels.pop();
+        tree.missingLeft[node] = 1;
+      }
+      tree.split[node] = tree.levelSets.push(levels) - 1;
+    }
+  }
+  return tree;
+}
+
+function binsInSet(sets: Int32Array, set: number): number[] {
+  const words = LEVEL_SET_BYTES / 4;
+  const bins: number[] = [];
+  for (let word = 0; word < words; word++) {
+    for (let bits = sets[set * words + word]; bits !== 0; bits &= bits - 1) {
+      bins.push(word * 32 + 31 - Math.clz32(bits & -bits));
+    }
+  }
+  return bins;
+}
+
+function plainCopy(numbers: Float64Array): number[] {
+  const copy = new Array<number>(numbers.length);
+  // Adding zero turns -0, which JSON cannot hold, into 0.
+  for (let i = 0; i < numbers.length; i++) copy[i] = numbers[i] + 0;
+  return copy;
+}

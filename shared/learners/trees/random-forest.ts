@@ -1,0 +1,117 @@
+import * as z from 'zod';
+import { UserError } from '../../errors.js';
+import { outputCount, type BinLearner, type Problem } from '../types.js';
+import { estimateFitBytes } from './estimate-bytes.js';
+import { Grower, plainTree, type GrowthPlan } from './grower.js';
+import { copyIn, withKernel } from './kernel.js';
+import type { TreeModel } from './model.js';
+import * as shared from './params.js';
+import { predictBins } from './predict.js';
+import { cutToDepth } from './truncate.js';
+
+const params = z.strictObject({
+  numTrees: shared.treeCount.default(20).describe('The number of trees.'),
+  ...shared.sparkTreeParams,
+  subsamplingRate: shared.share
+    .default(1)
+    .describe("The size of each tree's sample, as a share of the rows."),
+  bootstrap: z
+    .boolean()
+    .default(true)
+    .describe('Draw the sample with replacement. A forest of one tree never does.'),
+  featureSubsetStrategy: shared.featureSubsetStrategy
+    .default('auto')
+    .describe(
+      `${shared.STRATEGY_MEANING} auto is sqrt for classes, onethird for numbers and all for one tree.`,
+    ),
+  impurity: z
+    .enum(['gini', 'entropy', 'variance'])
+    .optional()
+    .describe('What splits reduce. Default: gini for classes, variance for numbers.'),
+  seed: shared.seed,
+});
+export type ForestParams = z.infer<typeof params>;
+
+function planOf(problem: Problem, forest: ForestParams): GrowthPlan {
+  const isRegression = problem.task === 'regression';
+  const entropy = forest.impurity === 'entropy';
+  const byClass = problem.task === 'multiclass' || entropy;
+  const auto = forest.numTrees === 1 ? 'all' : isRegression ? 'onethird' : 'sqrt';
+  return {
+    tree: {
+      ...plainTree(problem),
+      maxDepth: forest.maxDepth,
+      minRows: forest.minInstancesPerNode,
+      // The Gini impurity of two classes is twice the variance of their 0 and 1 labels, which is quicker to find.
+      minGain: isRegression || byClass ? forest.minInfoGain : forest.minInfoGain / 2,
+      featuresPerNode: shared.featuresPerNode(forest.featureSubsetStrategy, problem.features.length, auto),
+      classCount: byClass ? problem.classCount : 0,
+      entropy,
+    },
+    maxBins: forest.maxBins,
+    samplingRate: forest.subsamplingRate,
+    withReplacement: forest.bootstrap && forest.numTrees > 1,
+  };
+}
+
+function checkImpurity({ task }: Problem, { impurity }: ForestParams): void {
+  if (impurity === undefined || (impurity === 'variance') === (task === 'regression')) return;
+  const choices = task === 'regression' ? 'variance' : 'gini or entropy';
+  throw new UserError(
+    'bad-parameter',
+    `impurity "${impurity}" does not suit a ${task} target. Use ${choices}.`,
+  );
+}
+
+export const randomForest: BinLearner<ForestParams, TreeModel> = {
+  input: 'bins',
+  tasks: ['binary', 'multiclass', 'regression'],
+  params,
+  version: 1,
+
+  fit(problem, set, forest, { seed, shouldPause, resume, part = { index: 0, of: 1 } }) {
+    checkImpurity(problem, forest);
+    const first = Math.floor((forest.numTrees * part.index) / part.of);
+    const count = Math.floor((forest.numTrees * (part.index + 1)) / part.of) - first;
+    const trees = [...(resume?.trees ?? [])];
+    const base = new Array<number>(outputCount(problem)).fill(0);
+    const plan = planOf(problem, forest);
+
+    withKernel((kernel) => {
+      const grower = new Grower(kernel, problem, set, plan);
+      if (plan.tree.classCount === 0) {
+        kernel.fitTo(copyIn(kernel, Float64Array, set.label), grower.labelCenter, 1);
+      }
+      while (trees.length < count) {
+        const tree = grower.grow(shared.treeKey(forest.seed ?? seed, first + trees.length), 1);
+        // Rounded weights can leave a share a hair above 1.
+        if (problem.task === 'binary') tree.value = tree.value.map((share) => Math.min(share, 1));
+        trees.push(tree);
+        if (shouldPause()) break;
+      }
+    });
+    return {
+      model: { kind: 'trees', ensemble: 'forest', link: 'identity', base, trees },
+      paused: trees.length < count,
+      iterations: trees.length,
+    };
+  },
+
+  predictBins,
+
+  estimateBytes: (problem, rows, forest) =>
+    estimateFitBytes(problem, rows, planOf(problem, forest), {
+      treeCount: forest.numTrees,
+      doublesPerRow: 1,
+    }),
+
+  // A single tree is grown on other rows and features than the first of many.
+  nestedParams: ({ numTrees }) => (numTrees === 1 ? ['maxDepth'] : ['numTrees', 'maxDepth']),
+
+  truncate: (model, { numTrees, maxDepth }, problem) => ({
+    ...model,
+    trees: model.trees.slice(0, numTrees).map((tree) => cutToDepth(tree, maxDepth, problem)),
+  }),
+
+  joinParts: (parts) => ({ ...parts[0], trees: parts.flatMap((part) => part.trees) }),
+};
