@@ -14,6 +14,7 @@ const STAGES = [
   { planner: 'planTrials', task: 'runTrial' },
   { planner: 'planRefit', task: 'refitModel' },
   { planner: 'planEvaluation', task: 'evaluateModel' },
+  { planner: 'planCharts', task: 'queryChart' },
 ] as const;
 
 /** From files to published models. However it ends, it leaves a result that says so. */

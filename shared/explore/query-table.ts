@@ -12,7 +12,14 @@ import type { ReadContext, Table } from '../ingest/types.js';
 import { type Accounting, type Cleaning, cleanedColumns, readCleaned } from './read-table.js';
 import { columnsNamedBy, parseStatement, statementError } from './select-statement.js';
 
+/** Cuts a result to so many rows: its first, or a repeatable uniform sample. */
+export interface RowBound {
+  rows: number;
+  keep: 'first' | 'sample';
+}
+
 export interface QueryLimits {
+  bound?: RowBound;
   /** A longer result is an error. */
   rows: number;
   /** For the query itself, once the table has been read. */
@@ -72,7 +79,9 @@ async function selectAll(
   limits: QueryLimits,
 ): Promise<Frame> {
   const selected = specs.map(({ type }, index) => toVector(`#${index + 1}`, type));
-  const limit = Number.isFinite(limits.rows) ? ` LIMIT ${limits.rows + 1}` : '';
+  const rows = limits.bound?.rows ?? limits.rows + 1;
+  const order = limits.bound?.keep === 'sample' ? ' ORDER BY hash(row_number() OVER ())' : '';
+  const limit = Number.isFinite(rows) ? `${order} LIMIT ${rows}` : '';
   const frame = await selectFrame(
     connection,
     `SELECT ${selected.join(', ')} FROM query(${quoteText(sql)})${limit}`,
@@ -137,6 +146,7 @@ export async function queryTable(
   cleaning: Cleaning,
   sql: string,
   context: ReadContext,
+  bound?: RowBound,
 ): Promise<Frame> {
-  return (await runQuery(table, cleaning, sql, context, APP_LIMITS)).result;
+  return (await runQuery(table, cleaning, sql, context, { ...APP_LIMITS, bound })).result;
 }

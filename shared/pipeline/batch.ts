@@ -43,7 +43,7 @@ const tasksOf = <Task>(input: PlannerInput): Artifact<Batch<Task>> => ofRun(inpu
 
 function stopwatch(): (stage: Stage, label: string) => ActivityRecord {
   const started = Date.now();
-  return (stage, label) => ({ stage, label, started, milliseconds: Date.now() - started, reused: false });
+  return (stage, label) => ({ stage, label, started, milliseconds: Date.now() - started });
 }
 
 /** Makes a step that lists tasks in storage, so that the orchestration needs nothing but their number. */

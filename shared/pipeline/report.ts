@@ -1,12 +1,23 @@
+import type { Warning } from '../errors.js';
+import { chartProblem } from '../report/chart-shapes.js';
 import { renderRunReport } from '../report/run-report.js';
-import type { RunReportInput } from '../report/types.js';
+import type { OwnChart, RunReportInput } from '../report/types.js';
 import { runPaths } from '../runs/paths.js';
 import { readActivities } from '../runs/progress.js';
 import type { SucceededRun } from '../runs/types.js';
 import { load } from './artifacts.js';
 import type { RunContext } from './batch.js';
+import { loadCharts } from './charts.js';
 import { mergedOf } from './merge.js';
 import { sourceOf } from './source.js';
+
+function chartWarnings(charts: OwnChart[]): Warning[] {
+  return charts.flatMap((chart) => {
+    const problem = chartProblem(chart);
+    const message = `The chart "${chart.spec.title}" could not be drawn. ${problem}`;
+    return problem === null ? [] : [{ code: 'chart-failed', message }];
+  });
+}
 
 /** Writes the run's report. Returns the result, with any warnings that the report adds. */
 export async function writeReport(
@@ -14,12 +25,14 @@ export async function writeReport(
   result: SucceededRun,
   models: RunReportInput['models'],
 ): Promise<SucceededRun> {
-  const [{ recipe }, { overview }, activities] = await Promise.all([
+  const [{ recipe }, { overview }, activities, charts] = await Promise.all([
     load(run, sourceOf(run)),
     load(run, mergedOf(run)),
     readActivities(run.store, run.runId),
+    loadCharts(run),
   ]);
-  const html = await renderRunReport({ run: result, recipe, data: overview, models, activities, charts: [] });
+  const reported = { ...result, warnings: [...result.warnings, ...chartWarnings(charts)] };
+  const html = await renderRunReport({ run: reported, recipe, data: overview, models, activities, charts });
   await run.store.write(runPaths(run.runId).report, html);
-  return result;
+  return reported;
 }

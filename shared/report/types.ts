@@ -80,11 +80,14 @@ export interface ModelDiagnostics {
   dependence?: { rows: number; features: Dependence[] };
 }
 
-export interface OwnChart {
-  spec: ChartSpec;
+export interface ChartResult {
   result: Frame | { error: string };
   /** True when the query gave more rows than `result` holds. */
   truncated?: boolean;
+}
+
+export interface OwnChart extends ChartResult {
+  spec: ChartSpec;
 }
 
 export interface RunReportInput {
@@ -94,8 +97,6 @@ export interface RunReportInput {
   models: { model: ModelFile; diagnostics: ModelDiagnostics }[];
   activities: ActivityRecord[];
   charts: OwnChart[];
-  /** The memory that each activity is charged for. Default: 2 GB, the default size of a Flex Consumption instance. */
-  activityGigabytes?: number;
 }
 
 export interface DataReportInput {

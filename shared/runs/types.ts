@@ -154,5 +154,4 @@ export interface ActivityRecord {
   /** Milliseconds since the epoch. */
   started: number;
   milliseconds: number;
-  reused: boolean;
 }

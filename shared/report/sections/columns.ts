@@ -79,7 +79,7 @@ function profileTable(columns: ColumnProfile[], data: DataOverview): Html {
   ]);
 }
 
-export function countChart({ name, type, top, missing, distinct }: ColumnProfile, rows: number): Html {
+function countChart({ name, type, top, missing, distinct }: ColumnProfile, rows: number): Html {
   const listed = top.slice(0, distinct <= FEW_VALUES ? FEW_VALUES : MAX_BARS);
   if (type === 'integer') listed.sort((a, b) => Number(a.value) - Number(b.value));
   const others = rows - missing - sum(listed.map(({ count }) => count));

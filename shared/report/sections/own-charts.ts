@@ -1,10 +1,11 @@
 import type { Column, Frame, NumberColumn } from '../../ingest/frame.js';
 import type { ChartSpec } from '../../recipe/schema.js';
 import { cellText, groupByValue } from '../association.js';
+import { CHART_ROWS, chartProblem, isNumeric } from '../chart-shapes.js';
 import { linearAxis, namedAxis, timeAxis, type Axis } from '../charts/axis.js';
 import { histogramPlot, plot, SERIES_COLOURS, type Mark, type Point } from '../charts/plot.js';
 import { barChart, BOX_KEY, boxChart } from '../charts/rows.js';
-import { boxOf, histogramOf, sortFinite, spreadIndexes } from '../distribution.js';
+import { boxOf, histogramOf, sortFinite } from '../distribution.js';
 import { clip, countOf, formatCount, formatNumber, NO_VALUE } from '../format.js';
 import { html, type Content, type Html } from '../html.js';
 import { figure, figures, table } from '../layout.js';
@@ -12,31 +13,9 @@ import type { OwnChart } from '../types.js';
 
 const MAX_TABLE_COLUMNS = 12;
 const MAX_BOXES = 30;
-const MAX_DOTS = 1500;
 const DOT_SIZES = [3, 5, 7, 9, 12];
 
-/** The rows that each type draws. Past that, those that show a distribution take a sample and the others the start. */
-export const CHART_ROWS: Record<ChartSpec['type'], { limit: number; sampled: boolean }> = {
-  table: { limit: 50, sampled: false },
-  bar: { limit: 40, sampled: false },
-  line: { limit: 1000, sampled: false },
-  area: { limit: 1000, sampled: false },
-  scatter: { limit: MAX_DOTS, sampled: true },
-  histogram: { limit: 20_000, sampled: true },
-  box: { limit: 20_000, sampled: true },
-};
-
-const isNumeric = (column?: Column): column is NumberColumn => column !== undefined && column.type !== 'text';
 const isTime = ({ type }: Column): boolean => type === 'date' || type === 'timestamp';
-
-/** Why a query's columns do not suit its chart, or null when they do. */
-export function shapeProblem(type: ChartSpec['type'], { columns }: Frame): string | null {
-  if (type === 'table') return null;
-  if (type === 'histogram') return isNumeric(columns[0]) ? null : 'Select a number as the first column.';
-  if (isNumeric(columns[1])) return null;
-  const first = type === 'bar' || type === 'box' ? 'a category' : 'the x value';
-  return `Select ${first} as the first column and a number as the second.`;
-}
 
 function axisOf(column: Column, rows: number[]): { axis: Axis; at: (row: number) => number } {
   if (column.type !== 'text') {
@@ -130,7 +109,7 @@ function boxes({ columns }: Frame): [Html, string] {
 }
 
 function draw(type: ChartSpec['type'], frame: Frame): [chart: Content, remark: string] {
-  const rows = spreadIndexes(frame.rows, frame.rows);
+  const rows = Array.from({ length: frame.rows }, (_, row) => row);
   switch (type) {
     case 'table':
       return resultTable(frame, rows);
@@ -157,20 +136,17 @@ function draw(type: ChartSpec['type'], frame: Frame): [chart: Content, remark: s
   }
 }
 
-function ownChart({ spec, result, truncated }: OwnChart): Html {
-  const failed = (reason: string): Html =>
-    figure(
-      spec.title,
-      html`<p class="failure">This chart could not be drawn. ${clip(reason, 600)}</p>
-        <pre>${clip(spec.sql, 600)}</pre>`,
-    );
-  if ('error' in result) return failed(result.error);
-  const problem = shapeProblem(spec.type, result);
-  if (problem) return failed(problem);
+function ownChart(own: OwnChart): Html {
+  const { spec, result, truncated } = own;
+  const problem = chartProblem(own);
+  if (problem !== null || 'error' in result) {
+    const failure = html`<p class="failure">This chart could not be drawn. ${clip(problem ?? '', 600)}</p>`;
+    return figure(spec.title, [failure, html`<pre>${clip(spec.sql, 600)}</pre>`]);
+  }
   if (result.rows === 0) return figure(spec.title, null, 'The query gave no rows.');
 
   const [chart, remark] = draw(spec.type, result);
-  const source = CHART_ROWS[spec.type].sampled ? 'From a sample of' : 'Only the first';
+  const source = CHART_ROWS[spec.type].keep === 'sample' ? 'From a sample of' : 'Only the first';
   return figure(
     spec.title,
     chart,

@@ -9,11 +9,12 @@ import type { RunReportInput } from '../types.js';
 
 /** On-demand execution time on the Flex Consumption plan, in US dollars. */
 const DEFAULT_PRICE_PER_GB_SECOND = 0.000026;
-const DEFAULT_GIGABYTES = 2;
+/** The default size of an instance on that plan. */
+const GIGABYTES = 2;
 const MAX_LANES = 10;
 const MAX_FILES = 20;
 
-export const STAGE_LABELS: Record<Stage, string> = {
+const STAGE_LABELS: Record<Stage, string> = {
   plan: 'Plan',
   scan: 'Scan',
   clean: 'Clean',
@@ -88,11 +89,6 @@ function stageTable(stages: [Stage, ActivityRecord[]][]): Html {
   return table(stages, [
     { heading: 'Stage', kind: 'name', cell: ([stage]) => STAGE_LABELS[stage] },
     { heading: 'Activities', kind: 'number', cell: ([, records]) => formatCount(records.length) },
-    {
-      heading: 'Reused',
-      kind: 'number',
-      cell: ([, records]) => formatCount(records.filter(({ reused }) => reused).length),
-    },
     { heading: 'Elapsed', kind: 'number', cell: ([, records]) => formatDuration(elapsedSeconds(records)) },
     { heading: 'Work', kind: 'number', cell: ([, records]) => formatDuration(busySeconds(records)) },
     { heading: 'Slowest', kind: 'wide', cell: ([, records]) => slowest(records) },
@@ -120,7 +116,7 @@ function filesPart({ models }: RunReportInput): Content {
 }
 
 export function runPart(input: RunReportInput): Html {
-  const { run, recipe, activityGigabytes = DEFAULT_GIGABYTES } = input;
+  const { run, recipe } = input;
   const activities = input.activities.toSorted((a, b) => a.started - b.started);
   const stages = (Object.keys(STAGE_LABELS) as Stage[])
     .map((stage): [Stage, ActivityRecord[]] => [
@@ -134,7 +130,7 @@ export function runPart(input: RunReportInput): Html {
     Date.parse(run.finishedAt),
   );
   const price = recipe.report?.pricePerGbSecond ?? DEFAULT_PRICE_PER_GB_SECOND;
-  const gbSeconds = busySeconds(activities) * activityGigabytes;
+  const gbSeconds = busySeconds(activities) * GIGABYTES;
   const { trials, partitions } = run;
 
   return html`${tiles([
@@ -160,7 +156,7 @@ export function runPart(input: RunReportInput): Html {
     },
   ])}
   ${note(
-    `The cost is an estimate: the measured time of every activity, at ${formatNumber(activityGigabytes)} GB each and $${price.toFixed(12).replace(/\.?0+$/, '')} per GB-second (report.pricePerGbSecond in the recipe). It leaves out storage, per-execution charges and the free grant.`,
+    `The cost is an estimate: the measured time of every activity, at ${GIGABYTES} GB each and $${price.toFixed(12).replace(/\.?0+$/, '')} per GB-second (report.pricePerGbSecond in the recipe). It leaves out storage, per-execution charges and the free grant.`,
   )}
   ${stages.length > 0 && [timeline(stages, start, end), stageTable(stages)]} ${filesPart(input)}
   ${folded('The recipe', html`<pre>${clip(JSON.stringify(recipe, null, 2), 30_000)}</pre>`)}`;
