@@ -110,16 +110,16 @@ function dependenceFigure(
   return figure(feature.name, plot(x, linearAxis(label, range, { percent: isProbability }), marks));
 }
 
+function dependenceSubject({ task, label }: ModelFile): string {
+  if (task === 'regression') return 'The mean prediction';
+  return `The mean probability ${task === 'binary' ? `that ${positiveCase(label)}` : 'of the classes that move most'}`;
+}
+
 function dependencePart({ model, diagnostics: { dependence } }: ReportedModel): Content {
   if (!dependence || dependence.features.length === 0) return null;
   const range = dependence.features.flatMap(({ curves }) => curves.flatMap(({ values }) => values));
-  const subject = {
-    regression: 'The mean prediction',
-    binary: `The mean probability that ${positiveCase(model.label)}`,
-    multiclass: 'The mean probability of the classes that move most',
-  }[model.task];
   return html`<h4>Partial dependence</h4>
-    ${note(`${subject}, when one feature is set to each value in ${countOf(dependence.rows, 'test row')}. It shows what the model does, not what causes what.`)}
+    ${note(`${dependenceSubject(model)}, when one feature is set to each value in ${countOf(dependence.rows, 'test row')}. It shows what the model does, not what causes what.`)}
     ${figures(dependence.features.map((feature) => dependenceFigure(feature, model, range)))}`;
 }
 
