@@ -6,6 +6,7 @@ import { cutRecords } from './csv/cut-records.js';
 import { DAMAGED_UTF8, decodeText, guessEncoding, markedEncoding, NotUtf8, UTF8 } from './csv/encoding.js';
 import { emptyFile, openDelimited, type RecordStream } from './csv/layout.js';
 import { scanText } from './csv/read-text.js';
+import { withoutTotalRow } from './csv/total-row.js';
 import { type Container, containerOf, notATable, textFormatOf } from './file-format.js';
 import { checkExpansion } from './limits.js';
 import type { ReadOptions } from './read-options.js';
@@ -51,29 +52,16 @@ async function cutIntoPartitions(
   job: PlanJob,
 ): Promise<Partition[]> {
   const { file, read, context, stagingFolder } = job;
-  const { records, dialect, header, linesAbove, convertedFrom } = stream;
+  const { dialect, header, linesAbove, convertedFrom, names, firstValues } = stream;
+  const records = new ByteWindow(withoutTotalRow(stream, file.location), stream.records.offset);
   const partitions: Partition[] = [];
-  for await (const { bytes, offset, isLast } of cutRecords(
-    records,
-    dialect,
-    context.partitionBytes,
-    file.location,
-  )) {
-    const staged = isInPlace ? undefined : `${stagingFolder}${offset}-${bytes.length}.csv`;
-    if (staged) await (context.cache ?? context.store).write(staged, bytes);
-    const piece: TextPiece = {
-      format: 'text',
-      staged,
-      offset,
-      length: bytes.length,
-      dialect,
-      header,
-      linesAbove,
-      convertedFrom,
-    };
-    const partition: Partition = { file, piece, names: stream.names, firstValues: stream.firstValues };
-    if (isLast && partitions.length === 0 && bytes.length <= SCAN_AT_ONCE_BYTES)
-      partition.scan = scanText(bytes, partition, piece, read);
+  for await (const { parts, offset, length, isLast } of cutRecords(records, dialect, context.partitionBytes, file.location)) {
+    const staged = isInPlace ? undefined : `${stagingFolder}${offset}-${length}.csv`;
+    if (staged) await (context.cache ?? context.store).write(staged, Buffer.concat(parts));
+    const piece: TextPiece = { format: 'text', staged, offset, length, dialect, header, linesAbove, convertedFrom };
+    const partition: Partition = { file, piece, names, firstValues };
+    const isSmallFile = isLast && partitions.length === 0 && length <= SCAN_AT_ONCE_BYTES;
+    if (isSmallFile) partition.scan = scanText(Buffer.concat(parts), partition, piece, read);
     partitions.push(partition);
   }
   partitions[0].warnings = stream.warnings;

@@ -94,6 +94,7 @@ export type CellKind =
   | 'eitherOrder' // 02/01/2014
   | 'boolean'
   | 'marker' // NA
+  | 'withUnit' // 12 kg; also counted as text
   | 'text';
 
 /** What some cells of one column show. It adds up over partitions. Empty cells show nothing. */

@@ -38,10 +38,11 @@ async function renderHtml(
 async function explore(inputs: string[], flags: ExploreFlags): Promise<void> {
   const { openData, printWarnings, warningsOf } = await import('../open-data.js');
   const { profileTable } = await import('../../../shared/explore/profile-table.js');
+  const { lookalikeWarnings } = await import('../../../shared/explore/lookalikes.js');
   const { rejectedRowsCsv } = await import('../../../shared/ingest/rejected.js');
   const { table, cleaning, context } = await openData(inputs, flags);
   const profile = await profileTable(table, cleaning, context);
-  const warnings = warningsOf(table, profile);
+  const warnings = [...warningsOf(table, profile), ...lookalikeWarnings(profile.sample)];
 
   if (flags.rejected) await writeOutput(flags.rejected, rejectedRowsCsv(profile.rejected));
   if (flags.html) await writeOutput(flags.html, await renderHtml(inputs[0], profile, warnings));

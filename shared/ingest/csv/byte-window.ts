@@ -1,35 +1,45 @@
 /** The unread start of a stream of bytes. */
 export class ByteWindow {
   private readonly chunks: AsyncIterator<Buffer>;
-  private held: Buffer = Buffer.alloc(0);
+  private readonly held: Buffer[] = [];
+  private heldBytes = 0;
   private hasEnded = false;
-  /** Bytes dropped so far. */
-  offset = 0;
 
-  constructor(stream: AsyncIterable<Buffer>) {
+  /** @param offset Of the first unread byte. Dropping bytes adds to it. */
+  constructor(
+    stream: AsyncIterable<Buffer>,
+    public offset = 0,
+  ) {
     this.chunks = stream[Symbol.asyncIterator]();
   }
 
   /** The next `length` bytes, or all that are left. `isFinal` when none come after them. */
   async peek(length: number): Promise<{ bytes: Buffer; isFinal: boolean }> {
-    const parts = this.held.length > 0 ? [this.held] : [];
-    for (let size = this.held.length; size <= length && !this.hasEnded;) {
+    while (this.heldBytes <= length && !this.hasEnded) {
       const next = await this.chunks.next();
       if (next.done) this.hasEnded = true;
-      else if (next.value.length > 0) size += parts[parts.push(next.value) - 1].length;
+      else if (next.value.length > 0) {
+        this.held.push(next.value);
+        this.heldBytes += next.value.length;
+      }
     }
-    this.held = parts.length === 1 ? parts[0] : Buffer.concat(parts);
-    return { bytes: this.held.subarray(0, length), isFinal: this.held.length <= length };
+    const size = Math.min(length, this.heldBytes);
+    const bytes = this.held[0]?.length >= size ? this.held[0].subarray(0, size) : Buffer.concat(this.held, size);
+    return { bytes, isFinal: this.heldBytes <= length };
   }
 
+  /** Drops bytes that have been peeked at. */
   drop(length: number): void {
-    this.held = this.held.subarray(length);
+    let left = length;
+    while (this.held[0]?.length <= left) left -= (this.held.shift() as Buffer).length;
+    if (left > 0) this.held[0] = this.held[0].subarray(left);
+    this.heldBytes -= length;
     this.offset += length;
   }
 
   /** Hands over everything that has not been dropped. */
   async *rest(): AsyncGenerator<Buffer> {
-    yield this.held;
+    yield* this.held.splice(0);
     for (let next = await this.chunks.next(); !next.done; next = await this.chunks.next()) yield next.value;
   }
 

@@ -1,9 +1,12 @@
 import { checkLineLength } from '../limits.js';
 import type { Dialect } from '../types.js';
 import type { ByteWindow } from './byte-window.js';
+import type { TextSample } from './dialect.js';
 import { Tokenizer } from './tokenizer.js';
 
 const [LF, CR, QUOTE] = [10, 13, 34];
+/** Small steps stay in the processor's cache, and most hold no quote, which spares them the tokenizer. */
+const STEP_BYTES = 2 ** 19;
 
 /** The length of the whole records at the start of text that goes on. */
 function wholeRecordsLength(bytes: Buffer, dialect: Dialect): number {
@@ -17,25 +20,37 @@ function wholeRecordsLength(bytes: Buffer, dialect: Dialect): number {
   return tokenizer.progress().bytes;
 }
 
-/** Cuts text into pieces of about `pieceBytes`, never inside a quoted field. There is always a last piece. */
-export async function* cutRecords(
-  text: ByteWindow,
-  dialect: Dialect,
-  pieceBytes: number,
-  source: string,
-): AsyncGenerator<{ bytes: Buffer; offset: number; isLast: boolean }> {
-  for (let wanted = pieceBytes; ;) {
+/** The next whole records: at most `stepBytes` of them, unless the first is longer. */
+async function peekRecords(text: ByteWindow, dialect: Dialect, stepBytes: number, source: string): Promise<TextSample> {
+  for (let wanted = stepBytes; ; wanted *= 2) {
     const { bytes, isFinal } = await text.peek(wanted);
-    if (isFinal) return yield { bytes, offset: text.offset, isLast: true };
-    const length = wholeRecordsLength(bytes, dialect);
-    if (length === 0) {
-      // A stray quote is told from a long field only a whole line's limit later.
-      checkLineLength(wanted / 2, source);
-      wanted *= 2;
-      continue;
-    }
-    yield { bytes: bytes.subarray(0, length), offset: text.offset, isLast: false };
-    text.drop(length);
-    wanted = pieceBytes;
+    const length = isFinal ? bytes.length : wholeRecordsLength(bytes, dialect);
+    if (isFinal || length > 0) return { bytes: bytes.subarray(0, length), isFinal };
+    // A stray quote is told from a long field only a whole line's limit later.
+    checkLineLength(wanted / 2, source);
+  }
+}
+
+/** Whole records, in the parts in which they were found. */
+export interface Piece {
+  parts: Buffer[];
+  offset: number;
+  length: number;
+  isLast: boolean;
+}
+
+/** Cuts text into pieces of about `pieceBytes`, never inside a quoted field. There is always a last piece. */
+export async function* cutRecords(text: ByteWindow, dialect: Dialect, pieceBytes: number, source: string): AsyncGenerator<Piece> {
+  const stepBytes = Math.min(pieceBytes, STEP_BYTES);
+  for (let isLast = false; !isLast; ) {
+    const { offset } = text;
+    const parts: Buffer[] = [];
+    do {
+      const { bytes, isFinal } = await peekRecords(text, dialect, stepBytes, source);
+      parts.push(bytes);
+      text.drop(bytes.length);
+      isLast = isFinal;
+    } while (!isLast && text.offset - offset + stepBytes <= pieceBytes);
+    yield { parts, offset, length: text.offset - offset, isLast };
   }
 }

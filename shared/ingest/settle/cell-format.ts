@@ -1,7 +1,7 @@
-import type { CellFormat, Evidence } from '../types.js';
+import type { CellFormat, CellKind, Evidence } from '../types.js';
 import { countOf } from '../values/evidence.js';
 
-/** Where to look for how one file spells one column, from the most telling place to the least. */
+/** Where to look for how one file spells one column. */
 export interface FormatClues {
   own: Evidence;
   /** The column in all files together. */
@@ -13,40 +13,32 @@ export interface FormatClues {
   delimiter: string | undefined;
 }
 
-function majority<T>(
-  evidence: Evidence,
-  [a, b]: ['point', 'comma'] | ['dayFirst', 'monthFirst'],
-  answers: [T, T],
-): T | undefined {
-  const lead = countOf(evidence, a) - countOf(evidence, b);
+function commoner<T extends CellKind>(evidence: Evidence, a: T, b: T): T | undefined {
   if (countOf(evidence, a, b) === 0) return undefined;
-  return lead >= 0 ? answers[0] : answers[1];
+  return countOf(evidence, a) >= countOf(evidence, b) ? a : b;
 }
 
-const markIn = (evidence: Evidence): CellFormat['decimal'] =>
-  majority(evidence, ['point', 'comma'], ['.', ',']);
-const orderIn = (evidence: Evidence): CellFormat['order'] =>
-  majority(evidence, ['dayFirst', 'monthFirst'], ['dayFirst', 'monthFirst']);
+function markIn(evidence: Evidence): CellFormat['decimal'] {
+  const kind = commoner(evidence, 'point', 'comma');
+  return kind && (kind === 'point' ? '.' : ',');
+}
 
 /** `isGuess` when 1,234 or 1.234 occurs and nothing but the delimiter says what it means. */
-export function settleDecimal({ own, column, file, remembered, delimiter }: FormatClues): {
-  decimal: '.' | ',';
-  isGuess: boolean;
-} {
-  const known = markIn(own);
-  if (known) return { decimal: known, isGuess: false };
-  // Whoever separates fields with commas does not write decimal commas unannounced.
-  if (delimiter === undefined || delimiter === ',') return { decimal: markIn(file) ?? '.', isGuess: false };
-  const inferred = markIn(file) ?? remembered.decimal ?? markIn(column);
-  if (inferred) return { decimal: inferred, isGuess: false };
+export function settleDecimal({ own, column, file, remembered, delimiter }: FormatClues): { decimal: '.' | ','; isGuess: boolean } {
   const hasComma = countOf(own, 'commaOrGroup') > 0;
-  const decimal = hasComma && delimiter === ';' ? ',' : '.';
-  return { decimal, isGuess: hasComma || (delimiter === ';' && countOf(own, 'pointOrGroup') > 0) };
+  // Where commas separate the fields, or nothing does, 1.234 is a fraction whatever other files do.
+  const isPointCustomary = delimiter === undefined || delimiter === ',';
+  const elsewhere = isPointCustomary && !hasComma ? undefined : (remembered.decimal ?? markIn(column));
+  const known = markIn(own) ?? markIn(file) ?? elsewhere;
+  if (known || isPointCustomary) return { decimal: known ?? '.', isGuess: false };
+  if (delimiter !== ';') return { decimal: '.', isGuess: hasComma };
+  return { decimal: hasComma ? ',' : '.', isGuess: hasComma || countOf(own, 'pointOrGroup') > 0 };
 }
 
 export function settleDateOrder({ own, column, remembered }: FormatClues): CellFormat {
+  if (countOf(own, 'dayFirst', 'monthFirst', 'eitherOrder') === 0) return {};
+  const orderIn = (evidence: Evidence): CellFormat['order'] => commoner(evidence, 'dayFirst', 'monthFirst');
   const filesAgree = countOf(column, 'dayFirst') === 0 || countOf(column, 'monthFirst') === 0;
   const order = orderIn(own) ?? (filesAgree ? orderIn(column) : undefined) ?? remembered.order;
-  if (countOf(own, 'dayFirst', 'monthFirst', 'eitherOrder') === 0) return {};
   return order ? { order } : { ambiguousDate: own.examples.eitherOrder };
 }

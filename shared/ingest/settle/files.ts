@@ -4,6 +4,7 @@ import type { ReadOptions } from '../read-options.js';
 import { hiveFolders } from '../sources/hive.js';
 import type { CellFormat, Evidence, Partition, PartitionScan, PlacedPartition } from '../types.js';
 import { mergeEvidence, noEvidence } from '../values/evidence.js';
+import { isMostlyValues } from './column-type.js';
 
 /** All that the partitions of one file show. */
 export interface ScannedFile extends Pick<PlacedPartition, 'names' | 'folderValues'> {
@@ -12,6 +13,8 @@ export interface ScannedFile extends Pick<PlacedPartition, 'names' | 'folderValu
   rows: number;
   /** By position. */
   evidence: Evidence[];
+  /** Of all its columns of values together. */
+  numbers: Evidence;
   formats: Record<number, CellFormat>;
 }
 
@@ -65,7 +68,8 @@ export function scannedFiles(
       .map(({ name, text }) => ({ name: settingFor(read.rename, name) ?? name, text }))
       .filter(({ name }) => !taken.has(foldName(name)));
     const rows = parts.reduce((sum, { scan }) => sum + scan.rows, 0);
-    return { location: file.location, parts, rows, names, folderValues, evidence, formats: {} };
+    const numbers = mergeEvidence(evidence.filter(isMostlyValues));
+    return { location: file.location, parts, rows, names, folderValues, evidence, numbers, formats: {} };
   });
 }
 

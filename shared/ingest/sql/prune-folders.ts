@@ -8,7 +8,7 @@ import { settleType } from '../settle/column-type.js';
 import { hiveFolders } from '../sources/hive.js';
 import type { NamedSql, SourceFile } from '../types.js';
 import { cellRules } from '../values/cell-rules.js';
-import { addCell, noEvidence } from '../values/evidence.js';
+import { addCell, countOf, noEvidence } from '../values/evidence.js';
 import { quoteText, withConnection } from './database.js';
 import { runProgram } from './evaluate.js';
 import { enclose, parseExpression } from './expression.js';
@@ -30,7 +30,7 @@ function folderColumns(files: SourceFile[], read: ReadOptions): Column[] {
     const rules = cellRules(name, read);
     const evidence = noEvidence();
     for (const text of texts) addCell(evidence, text, 1, rules);
-    const type = settleType([{ evidence, isGrouped: false }], settingFor(read.types, name));
+    const type = settleType([{ evidence, hasFractions: countOf(evidence, 'real', 'point', 'pointOrGroup') > 0 }], settingFor(read.types, name));
     const dictionary = [...new Set(texts)];
     const codeOf = new Map(dictionary.map((text, code) => [text, code]));
     const raw = { values: null, codes: Int32Array.from(texts, (text) => codeOf.get(text) ?? -1), dictionary };

@@ -1,6 +1,6 @@
 import duckdb, { type Connection, type Vector } from '@duckdb/node-bindings';
 import type { Column, Frame } from '../frame.js';
-import { STRING_BYTES } from './read-vectors.js';
+import { STRING_BYTES } from './string-coder.js';
 
 /** Staging buffers for one vector. */
 const CHUNK_ROWS = duckdb.vector_size();

@@ -15,6 +15,8 @@ export const NUMBER_KINDS = [
   'commaOrGroup',
 ] as const satisfies CellKind[];
 
+const NUMBER_WITH_UNIT = /^-?\d[\d.,]*(?: |(?<=[.,]\d+))[\p{L}°][\p{L}/²³.]{0,7}$/u;
+
 function numberKind(text: string): CellKind | null {
   if (/^\d$/.test(text)) return 'digit';
   if (/^0\d+$/.test(text)) return 'code';
@@ -36,7 +38,10 @@ export function kindsOf(text: string, rules: Pick<CellRules, 'dateFormat'> = {})
   if (!/[\d\uff10-\uff19]/.test(text)) return [isTrueOrFalse(text) ? 'boolean' : 'text'];
 
   const readings = dateReadings(text);
-  if (!readings) return [numberKind(text) ?? 'text'];
+  if (!readings) {
+    const number = numberKind(text);
+    return number ? [number] : NUMBER_WITH_UNIT.test(text) ? ['text', 'withUnit'] : ['text'];
+  }
   const { dayFirst, monthFirst } = readings;
   const kind = (dayFirst ?? monthFirst)?.milliseconds === null ? 'date' : 'timestamp';
   if (!dayFirst || !monthFirst) return [kind, dayFirst ? 'dayFirst' : 'monthFirst'];

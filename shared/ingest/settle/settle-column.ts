@@ -1,0 +1,90 @@
+import type { Warning } from '../../errors.js';
+import type { ColumnSpec, ColumnType } from '../frame.js';
+import { fileName, settingFor } from '../names.js';
+import type { ReadOptions } from '../read-options.js';
+import type { CellFormat, Evidence } from '../types.js';
+import { quoteValue, rememberedFormat } from '../values/cell-rules.js';
+import { countOf, mergeEvidence } from '../values/evidence.js';
+import { settleDateOrder, settleDecimal } from './cell-format.js';
+import { type FileEvidence, inferType, leadingFamily, settleType } from './column-type.js';
+import type { ScannedFile } from './files.js';
+
+/** A column in one file. A Hive folder has no position. */
+export interface Occurrence {
+  file: ScannedFile;
+  position: number | null;
+  evidence: Evidence;
+}
+
+interface Reading extends Occurrence, FileEvidence {
+  format: CellFormat;
+  /** The decimal mark, when only the delimiter spoke for it. */
+  guessedDecimal?: string;
+}
+
+export interface SettledColumn extends ColumnSpec {
+  /** Of all files together. */
+  evidence: Evidence;
+  readings: Reading[];
+  warnings: Warning[];
+}
+
+function readingOf(occurrence: Occurrence, name: string, column: Evidence, read: ReadOptions): Reading {
+  const { file, evidence: own } = occurrence;
+  const { piece } = file.parts[0].partition;
+  const delimiter = piece.format === 'text' && !piece.convertedFrom ? piece.dialect.delimiter : undefined;
+  const clues = { own, column, file: file.numbers, remembered: rememberedFormat(name, read), delimiter };
+  const { decimal, isGuess } = read.decimal && delimiter ? { decimal: read.decimal, isGuess: false } : settleDecimal(clues);
+  const hasMarks = countOf(own, 'point', 'pointOrGroup', 'comma', 'commaOrGroup') > 0;
+  return {
+    ...occurrence,
+    hasFractions: countOf(own, 'real', 'point', 'comma', decimal === '.' ? 'pointOrGroup' : 'commaOrGroup') > 0,
+    format: { ...(hasMarks && decimal !== (read.decimal ?? '.') && { decimal }), ...settleDateOrder(clues) },
+    guessedDecimal: isGuess ? decimal : undefined,
+  };
+}
+
+function typeDifference(name: string, type: ColumnType, readings: Reading[]): Warning | null {
+  // Whether the numbers of a text file happen to be whole is no difference between files.
+  const types = readings.map((reading) => {
+    const own = inferType([reading]);
+    return own === 'integer' && type === 'number' && !reading.evidence.stored ? null : own;
+  });
+  const distinct = [...new Set(types)].filter((own) => own !== null);
+  if (distinct.length < 2) return null;
+  const where = distinct.map((own) => `${own} in ${fileName(readings[types.indexOf(own)].file.location)}`);
+  return { code: 'types-differ', message: `Column "${name}" is ${where.join(' but ')}. It is read as ${type}.` };
+}
+
+/** Says why a column that looks like values is text. */
+function nearMiss(name: string, column: Evidence): Warning | null {
+  const example = quoteValue(column.examples.text ?? '');
+  if (countOf(column, 'withUnit') > 0.9 * countOf(column, 'text')) {
+    const message = `Column "${name}" is read as text because its numbers have units, as in ${example}. To use them as numbers, derive a column such as CAST(split_part("${name}", ' ', 1) AS DOUBLE).`;
+    return { code: 'mixed-column', message };
+  }
+  const { share, plural } = leadingFamily(column);
+  if (!(share >= 0.5) || column.examples.text === undefined) return null;
+  const message = `Column "${name}" is read as text because of values such as ${example}, though ${Math.floor(share * 100)}% of its values are ${plural}. To read it as ${plural}, list the others in read.nulls, or set read.types.`;
+  return { code: 'mixed-column', message };
+}
+
+function decimalGuess(name: string, readings: Reading[]): Warning | null {
+  const mark = readings.find(({ guessedDecimal }) => guessedDecimal)?.guessedDecimal;
+  if (mark === undefined) return null;
+  const message = `In column "${name}", nothing tells a decimal mark from a thousands separator, so "${mark}" was taken for the decimal mark. Set read.decimal if it is not.`;
+  return { code: 'decimal-guessed', message };
+}
+
+/** Settles a column's type over all the files, and how each of them spells it. */
+export function settleColumn(name: string, occurrences: Occurrence[], read: ReadOptions): SettledColumn {
+  const evidence = mergeEvidence(occurrences.map((occurrence) => occurrence.evidence));
+  const readings = occurrences.map((occurrence) => readingOf(occurrence, name, evidence, read));
+  const declared = settingFor(read.types, name);
+  const type = settleType(readings, declared);
+  const warnings = [
+    declared ? null : (typeDifference(name, type, readings) ?? (type === 'text' ? nearMiss(name, evidence) : null)),
+    type === 'integer' || type === 'number' ? decimalGuess(name, readings) : null,
+  ];
+  return { name, type, evidence, readings, warnings: warnings.filter((warning) => warning !== null) };
+}
