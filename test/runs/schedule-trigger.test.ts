@@ -31,8 +31,8 @@ describe('the next occurrence', () => {
     ['*/15 * * * * *', '2026-03-04T00:00:15.001Z', '2026-03-04T00:00:30Z'],
     [newYork('0 3 * * *'), '2026-03-07T00:00:00Z', '2026-03-07T08:00:00Z'],
     [newYork('0 3 * * *'), '2026-03-08T00:00:00Z', '2026-03-08T07:00:00Z'],
-    // The clocks skip 02:30 on this day, and show 01:30 twice on the next one.
-    [newYork('30 2 * * *'), '2026-03-08T00:00:00Z', '2026-03-08T07:30:00Z'],
+    // The clocks jump from 02:00 to 03:00 on 8 March, and show 01:30 twice on 1 November.
+    [newYork('30 2 * * *'), '2026-03-08T00:00:00Z', '2026-03-08T07:00:00Z'],
     [newYork('30 1 * * *'), '2026-11-01T05:30:01Z', '2026-11-02T06:30:00Z'],
   ])('of %j after %s is %s', (schedule, after, expected) => {
     expect(nextOccurrence(schedule, Date.parse(after))).toBe(Date.parse(expected));
