@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { softwareVersion } from '../../shared/software.js';
 import * as explore from './commands/explore.js';
 import * as init from './commands/init.js';
+import * as exportModel from './commands/export.js';
 import * as models from './commands/models.js';
 import * as predict from './commands/predict.js';
 import * as promote from './commands/promote.js';
@@ -22,6 +23,7 @@ const COMMANDS: { register: (program: Command) => void }[] = [
   models,
   promote,
   prune,
+  exportModel,
   serve,
 ];
 

@@ -1,6 +1,6 @@
 import type { Matrix, ModelKind, Problem } from '../types.js';
 import { designColumns, designNames, featureOffsets } from './design.js';
-import { addFeatureScores, predictLinear, type LinearModel } from './model.js';
+import { addFeatureScores, centerScores, predictLinear, type LinearModel } from './model.js';
 
 export const linearKind: ModelKind<LinearModel> = {
   predict: predictLinear,
@@ -18,11 +18,12 @@ function contributions(model: LinearModel, problem: Problem, matrix: Matrix): Fl
   const stride = model.intercepts.length * (features + 1);
   const values = new Float64Array(matrix.rows * stride);
   const columns = designColumns(problem);
-  model.intercepts.forEach((intercept, output) => {
+  centerScores(model, problem).forEach((score, output) => {
     const first = output * (features + 1);
     const start = new Float64Array(features + 1);
-    start[features] = intercept;
+    start[features] = score;
     model.weights[output]?.forEach((weight, j) => {
+      if (columns[j].level === undefined) return;
       start[columns[j].feature] -= weight * model.means[j];
       start[features] += weight * model.means[j];
     });

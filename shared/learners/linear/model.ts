@@ -1,5 +1,5 @@
 import type { Matrix, Problem } from '../types.js';
-import { designNames, featureOffsets } from './design.js';
+import { designColumns, designNames, featureOffsets } from './design.js';
 
 /** Where an optimizer stood when it was paused. */
 export interface Checkpoint {
@@ -42,6 +42,20 @@ export function coefficientsOf(model: LinearModel, problem: Problem): Coefficien
   }));
 }
 
+/**
+ * Each output's score where every number is at its mean and no level is set. Scores are summed from there, which
+ * keeps their precision when a feature lies far from 0, as a date does.
+ */
+export function centerScores(model: LinearModel, problem: Problem): number[] {
+  const columns = designColumns(problem);
+  return model.intercepts.map((intercept, output) =>
+    (model.weights[output] ?? []).reduce(
+      (score, weight, j) => (columns[j].level === undefined ? score + weight * model.means[j] : score),
+      intercept,
+    ),
+  );
+}
+
 /** Where `addFeatureScores` adds: row r goes to `values[first + r * stride]`. */
 export interface ScoreTarget {
   values: Float64Array;
@@ -49,7 +63,7 @@ export interface ScoreTarget {
   stride: number;
 }
 
-/** Adds each feature's part of one output's score to the target that `targetOf` gives for it. */
+/** Adds how far each feature moves one output from its center score, to the target that `targetOf` gives for it. */
 export function addFeatureScores(
   model: LinearModel,
   problem: Problem,
@@ -76,7 +90,7 @@ function addNumbers(
   mean: number,
 ): void {
   for (let row = 0; row < cells.length; row++) {
-    values[first + row * stride] += weight * (Number.isFinite(cells[row]) ? cells[row] : mean);
+    if (Number.isFinite(cells[row])) values[first + row * stride] += weight * (cells[row] - mean);
   }
 }
 
@@ -90,8 +104,8 @@ function addLevels({ values, first, stride }: ScoreTarget, cells: Float64Array, 
 export function predictLinear(model: LinearModel, problem: Problem, matrix: Matrix): Float64Array {
   const outputs = model.intercepts.length;
   const values = new Float64Array(matrix.rows * outputs);
-  model.intercepts.forEach((intercept, output) => {
-    for (let i = output; i < values.length; i += outputs) values[i] = intercept;
+  centerScores(model, problem).forEach((score, output) => {
+    for (let i = output; i < values.length; i += outputs) values[i] = score;
     addFeatureScores(model, problem, matrix, output, () => ({ values, first: output, stride: outputs }));
   });
   if (model.link === 'logit') applySigmoid(values);
