@@ -50,7 +50,8 @@ export async function readRange(file: SourceFile, wanted: ByteRange, context: Re
   return Buffer.from(blob.bytes.buffer, blob.bytes.byteOffset, blob.bytes.length);
 }
 
-const CHUNK_BYTES = 8 * 2 ** 20;
+/** The allocator reuses small buffers, while a request for a blob has a fixed cost worth spreading. */
+const CHUNK_BYTES = { local: 2 ** 20, blob: 8 * 2 ** 20 };
 
 export async function* readChunks(
   file: SourceFile,
@@ -58,7 +59,8 @@ export async function* readChunks(
   { offset: start, length }: ByteRange = { offset: 0, length: file.size },
 ): AsyncGenerator<Buffer> {
   const end = Math.min(start + length, file.size);
-  for (let offset = start; offset < end; offset += CHUNK_BYTES) {
-    yield await readRange(file, { offset, length: Math.min(CHUNK_BYTES, end - offset) }, context);
+  const step = isLocal(file) ? CHUNK_BYTES.local : CHUNK_BYTES.blob;
+  for (let offset = start; offset < end; offset += step) {
+    yield await readRange(file, { offset, length: Math.min(step, end - offset) }, context);
   }
 }
