@@ -6,7 +6,11 @@ import { quoteValue } from '../ingest/values/cell-rules.js';
 const MAX_CATEGORIES = 1000;
 
 function essenceOf(text: string): string {
-  return text.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').replace(/(?<=\p{L})\.$/u, '');
+  return text
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/\s+/g, ' ')
+    .replace(/(?<=\p{L})\.$/u, '');
 }
 
 /** Warns of categories that differ only in letter case, width, spacing or a closing full stop. They stay apart. */

@@ -55,10 +55,24 @@ async function cutIntoPartitions(
   const { dialect, header, linesAbove, convertedFrom, names, firstValues } = stream;
   const records = new ByteWindow(withoutTotalRow(stream, file.location), stream.records.offset);
   const partitions: Partition[] = [];
-  for await (const { parts, offset, length, isLast } of cutRecords(records, dialect, context.partitionBytes, file.location)) {
+  for await (const { parts, offset, length, isLast } of cutRecords(
+    records,
+    dialect,
+    context.partitionBytes,
+    file.location,
+  )) {
     const staged = isInPlace ? undefined : `${stagingFolder}${offset}-${length}.csv`;
     if (staged) await (context.cache ?? context.store).write(staged, Buffer.concat(parts));
-    const piece: TextPiece = { format: 'text', staged, offset, length, dialect, header, linesAbove, convertedFrom };
+    const piece: TextPiece = {
+      format: 'text',
+      staged,
+      offset,
+      length,
+      dialect,
+      header,
+      linesAbove,
+      convertedFrom,
+    };
     const partition: Partition = { file, piece, names, firstValues };
     const isSmallFile = isLast && partitions.length === 0 && length <= SCAN_AT_ONCE_BYTES;
     if (isSmallFile) partition.scan = scanText(Buffer.concat(parts), partition, piece, read);

@@ -6,7 +6,12 @@ import { contextAt, folderWith } from '../support/tables.js';
 
 async function profile(text: string, cleaning = {}, maxSampleCells?: number) {
   const context = contextAt(folderWith({ 'data.csv': text }), { partitionBytes: 100_000 });
-  return profileTable(await openTable(['data.csv'], {}, context), { derive: [], ...cleaning }, context, maxSampleCells);
+  return profileTable(
+    await openTable(['data.csv'], {}, context),
+    { derive: [], ...cleaning },
+    context,
+    maxSampleCells,
+  );
 }
 
 it('profiles numbers, text and dates', async () => {
@@ -16,7 +21,17 @@ it('profiles numbers, text and dates', async () => {
   const quantiles = { p05: 1.15, p25: 1.75, p50: 2, p75: 4, p95: expect.closeTo(8.8, 12) };
   expect(columns).toMatchObject([
     { type: 'integer', missing: 1, distinct: 3, min: 1, max: 10, mean: 3.75, quantiles },
-    { type: 'text', missing: 1, distinct: 3, min: null, top: [{ value: 'b', count: 2 }, { value: 'a', count: 1 }, { value: 'c', count: 1 }] },
+    {
+      type: 'text',
+      missing: 1,
+      distinct: 3,
+      min: null,
+      top: [
+        { value: 'b', count: 2 },
+        { value: 'a', count: 1 },
+        { value: 'c', count: 1 },
+      ],
+    },
     { type: 'date', missing: 3, distinct: 2, min: '2023-05-06', max: '2024-01-31', mean: null },
   ]);
 });
@@ -33,9 +48,12 @@ it('keeps counts, range and mean exact for a table larger than its sample', asyn
   expect(Math.abs(n.quantiles.p50 / 25_000 - 1)).toBeLessThan(0.06);
 });
 
-it('says when a filter keeps nothing', () => expect(profile('n\n1\n', { where: 'n > 1' })).rejects.toThrow('None of the 1 rows is kept'));
+it('says when a filter keeps nothing', () =>
+  expect(profile('n\n1\n', { where: 'n > 1' })).rejects.toThrow('None of the 1 rows is kept'));
 
 it('warns of categories that differ only in spelling', async () => {
   const { sample } = await profile('city,grade,n\nOslo,A,1\noslo.,A+,2\n');
-  expect(lookalikeWarnings(sample).map(({ message }) => message)).toEqual([expect.stringContaining('both "Oslo" and "oslo."')]);
+  expect(lookalikeWarnings(sample).map(({ message }) => message)).toEqual([
+    expect.stringContaining('both "Oslo" and "oslo."'),
+  ]);
 });

@@ -13,7 +13,11 @@ const cleaning = { derive: [{ name: 'twice', sql: 'n * 2' }], where: 'n > 0' };
 const query = async (sql: string) => recordsOf(await queryTable(table, cleaning, sql, context));
 
 it('selects from the cleaned table', async () => {
-  expect(await query('SELECT k, sum(twice) AS total, max(day) AS last FROM data GROUP BY k ORDER BY k DESC; -- done')).toEqual([
+  expect(
+    await query(
+      'SELECT k, sum(twice) AS total, max(day) AS last FROM data GROUP BY k ORDER BY k DESC; -- done',
+    ),
+  ).toEqual([
     { k: 'b', total: 4, last: null },
     { k: 'a', total: 10, last: '2024-02-01' },
   ]);
@@ -22,7 +26,9 @@ it('selects from the cleaned table', async () => {
 });
 
 it('gives as text what a column cannot hold', async () => {
-  expect(await query('SELECT 9007199254740993 AS id, list(n) AS ns FROM data')).toEqual([{ id: '9007199254740993', ns: '[1, 2, 4]' }]);
+  expect(await query('SELECT 9007199254740993 AS id, list(n) AS ns FROM data')).toEqual([
+    { id: '9007199254740993', ns: '[1, 2, 4]' },
+  ]);
 });
 
 const [own, copy] = ['data.csv', 'copy.csv'].map((name) => path.join(folder, name));
@@ -40,7 +46,10 @@ it.each([
 });
 
 it('stops at its limits', async () => {
-  const limited = (sql: string, seconds: number) => runQuery(table, cleaning, sql, context, { rows: 2, seconds, scratchMegabytes: 1 });
+  const limited = (sql: string, seconds: number) =>
+    runQuery(table, cleaning, sql, context, { rows: 2, seconds, scratchMegabytes: 1 });
   await expect(limited('FROM data', 60)).rejects.toThrow('more than 2 rows');
-  await expect(limited('SELECT sum(i) FROM range(1e15::BIGINT) AS t(i)', 0.05)).rejects.toThrow('more than 0.05 seconds');
+  await expect(limited('SELECT sum(i) FROM range(1e15::BIGINT) AS t(i)', 0.05)).rejects.toThrow(
+    'more than 0.05 seconds',
+  );
 });

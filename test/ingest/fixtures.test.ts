@@ -34,7 +34,11 @@ describe.each(readdirSync(root))('%s', (name) => {
     expect(found.columns).toEqual(columns);
     expect(found.rows).toEqual(rows);
     expect(found.rejected.map(({ line, reason, text }) => [line, reason, text])).toEqual(rejected);
-    expect(found.counts).toEqual({ read: rows.length + rejected.length + filtered, rejected: rejected.length, filtered });
+    expect(found.counts).toEqual({
+      read: rows.length + rejected.length + filtered,
+      rejected: rejected.length,
+      filtered,
+    });
     expect(found.table.warnings.map(({ code }) => code)).toEqual(warnings);
   });
 });

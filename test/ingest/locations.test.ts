@@ -10,10 +10,20 @@ import { openStore } from '../../shared/storage/open.js';
 import { contextAt, folderWith, readWhole, writeParquet } from '../support/tables.js';
 
 describe('local files', () => {
-  const names = ['t/b.csv', 't/a[1].csv', 't/y=1/c.tsv', 't/_SUCCESS', 't/.b.csv.crc', 't/_temporary/d.csv', 't/README.md'];
+  const names = [
+    't/b.csv',
+    't/a[1].csv',
+    't/y=1/c.tsv',
+    't/_SUCCESS',
+    't/.b.csv.crc',
+    't/_temporary/d.csv',
+    't/README.md',
+  ];
   const folder = folderWith(Object.fromEntries(names.map((name) => [name, 'n\n1\n'])));
   const list = async (...locations: string[]) =>
-    (await listFiles(locations, contextAt(folder))).map(({ location }) => path.relative(folder, location).replaceAll('\\', '/'));
+    (await listFiles(locations, contextAt(folder))).map(({ location }) =>
+      path.relative(folder, location).replaceAll('\\', '/'),
+    );
 
   it('lists folders, globs and files, sorted and each once', async () => {
     expect(await list('t', 't/b.csv')).toEqual(['t/a[1].csv', 't/b.csv', 't/y=1/c.tsv']);
@@ -23,11 +33,18 @@ describe('local files', () => {
     expect(await list('t/a[1].csv', 't/_SUCCESS')).toEqual(['t/_SUCCESS', 't/a[1].csv']);
   });
 
-  it('says when there are none', () => expect(list('t/*.json')).rejects.toThrow('No data files were found at "t/*.json"'));
+  it('says when there are none', () =>
+    expect(list('t/*.json')).rejects.toThrow('No data files were found at "t/*.json"'));
 
-  it.each([path.join(folder, 't'), './t', 'uploads/../runs', 'runs/1/secrets.json', 'recipes', 'azure-webjobs-secrets/x'])(
-    'forbids %s without a local root',
-    (location) => expect(listFiles([location], contextAt(null))).rejects.toMatchObject({ code: 'forbidden-location' }),
+  it.each([
+    path.join(folder, 't'),
+    './t',
+    'uploads/../runs',
+    'runs/1/secrets.json',
+    'recipes',
+    'azure-webjobs-secrets/x',
+  ])('forbids %s without a local root', (location) =>
+    expect(listFiles([location], contextAt(null))).rejects.toMatchObject({ code: 'forbidden-location' }),
   );
 });
 
@@ -39,13 +56,19 @@ describe('URLs', () => {
     'https://acme.blob.core.windows.net/data/a%20b/c.csv',
   ])('understands %s', (location) => {
     const endpoint = 'https://acme.blob.core.windows.net';
-    expect(tryBlobUrl(location)).toEqual({ endpoint, account: 'acme', path: 'data/a b/c.csv', isAzure: true });
+    expect(tryBlobUrl(location)).toEqual({
+      endpoint,
+      account: 'acme',
+      path: 'data/a b/c.csv',
+      isAzure: true,
+    });
   });
 
-  it.each(['https://acme.blob.core.windows.net.example.com/d/c.csv', 'http://acme.blob.core.windows.net/d/c.csv', 'file:///d/c.csv'])(
-    'takes %s for no blob',
-    (location) => expect(tryBlobUrl(location)).toBeNull(),
-  );
+  it.each([
+    'https://acme.blob.core.windows.net.example.com/d/c.csv',
+    'http://acme.blob.core.windows.net/d/c.csv',
+    'file:///d/c.csv',
+  ])('takes %s for no blob', (location) => expect(tryBlobUrl(location)).toBeNull());
 
   it('signs in only when an anonymous request finds nothing', async () => {
     const [open, closed] = [contextAt(null).store, contextAt(null).store];
@@ -61,23 +84,29 @@ describe('URLs', () => {
 
 describe('blobs in Azurite', () => {
   let azurite, store, service, sas;
-  const allowing = (sasTokens = {}) => contextAt(null, { access: { localRoot: null, allowedAccounts: ['devstoreaccount1'], sasTokens } });
+  const allowing = (sasTokens = {}) =>
+    contextAt(null, { access: { localRoot: null, allowedAccounts: ['devstoreaccount1'], sasTokens } });
 
   beforeAll(async () => {
     azurite = await startAzurite();
     store = await openStore({ kind: 'connection-string', connectionString: azurite.connectionString });
     service = BlobServiceClient.fromConnectionString(azurite.connectionString);
     await service.createContainer('open', { access: 'container' });
-    for (const container of ['open', 'closed']) await store.write(`${container}/t/city=São Paulo/a.csv`, 'n\n1\n');
+    for (const container of ['open', 'closed'])
+      await store.write(`${container}/t/city=São Paulo/a.csv`, 'n\n1\n');
     const expiresOn = new Date(Date.now() + 3_600_000);
-    const url = await service.getContainerClient('closed').generateSasUrl({ permissions: ContainerSASPermissions.parse('rl'), expiresOn });
+    const url = await service
+      .getContainerClient('closed')
+      .generateSasUrl({ permissions: ContainerSASPermissions.parse('rl'), expiresOn });
     sas = url.split('?')[1];
   });
   afterAll(() => azurite.stop());
 
   it('reads a public container anonymously, and only from a listed account', async () => {
     expect((await readWhole(store.locate('open/t'), allowing())).rows).toEqual([[1, 'São Paulo']]);
-    await expect(readWhole(store.locate('open/t'), contextAt(null))).rejects.toThrow('FANFOLD_ALLOWED_ACCOUNTS');
+    await expect(readWhole(store.locate('open/t'), contextAt(null))).rejects.toThrow(
+      'FANFOLD_ALLOWED_ACCOUNTS',
+    );
   });
 
   it('reads with a SAS token, which appears in no result, cache entry or error', async () => {
@@ -85,18 +114,25 @@ describe('blobs in Azurite', () => {
     const context = allowing(sasTokens);
     const { rows, table } = await readWhole(locations[0], context);
     expect(rows).toEqual([[1, 'São Paulo']]);
-    const cached = (await context.store.list('cache/')).map((blob) => readFileSync(context.store.locate(blob.path), 'utf8'));
+    const cached = (await context.store.list('cache/')).map((blob) =>
+      readFileSync(context.store.locate(blob.path), 'utf8'),
+    );
     expect(cached).toHaveLength(1);
-    const refusal = await listFiles([`${locations[0]}?${sas.replace('sp=rl', 'sp=rwl')}`], allowing()).catch(String);
+    const refusal = await listFiles([`${locations[0]}?${sas.replace('sp=rl', 'sp=rwl')}`], allowing()).catch(
+      String,
+    );
     expect(refusal).toContain('access was denied');
     expect(JSON.stringify([table, cached, refusal])).not.toContain('sig=');
   });
 
   it("takes a URL of the app's own account to its store, under the same rules", async () => {
     const context = contextAt(null, { store });
-    const inOwnAccount = (container: string) => `wasbs://${container}@devstoreaccount1.blob.core.windows.net/t`;
+    const inOwnAccount = (container: string) =>
+      `wasbs://${container}@devstoreaccount1.blob.core.windows.net/t`;
     expect((await readWhole(inOwnAccount('closed'), context)).rows).toEqual([[1, 'São Paulo']]);
-    await expect(listFiles([inOwnAccount('runs')], context)).rejects.toMatchObject({ code: 'forbidden-location' });
+    await expect(listFiles([inOwnAccount('runs')], context)).rejects.toMatchObject({
+      code: 'forbidden-location',
+    });
   });
 
   it('fetches only the wanted columns and row groups of a Parquet blob', async () => {
@@ -105,10 +141,17 @@ describe('blobs in Azurite', () => {
     const bytes = readFileSync(file);
     await store.write('closed/wide.parquet', bytes);
     const read = vi.spyOn(store, 'read');
-    const { rows, parts } = await readWhole('closed/wide.parquet', contextAt(null, { store, partitionBytes: 400_000 }), {}, { columns: ['n'] });
+    const { rows, parts } = await readWhole(
+      'closed/wide.parquet',
+      contextAt(null, { store, partitionBytes: 400_000 }),
+      {},
+      { columns: ['n'] },
+    );
     expect(parts).toHaveLength(4);
     expect(rows.length === 81_920 && rows.every(([n], row) => n === row)).toBe(true);
-    const fetched = read.mock.calls.filter(([blob]) => blob === 'closed/wide.parquet').reduce((sum, [, range]) => sum + range.length, 0);
+    const fetched = read.mock.calls
+      .filter(([blob]) => blob === 'closed/wide.parquet')
+      .reduce((sum, [, range]) => sum + range.length, 0);
     expect(fetched).toBeLessThan(bytes.length / 2);
   });
 });

@@ -14,7 +14,9 @@ describe('the cache of plans', () => {
     await context.store.write('uploads/t/nov.csv', 'n,x\n2,1\n');
     const read = vi.spyOn(context.store, 'read');
     const after = await openTable(['uploads/t'], {}, context);
-    expect(new Set(read.mock.calls.map(([blob]) => blob).filter((blob) => blob.startsWith('uploads')))).toEqual(new Set(['uploads/t/nov.csv']));
+    expect(
+      new Set(read.mock.calls.map(([blob]) => blob).filter((blob) => blob.startsWith('uploads'))),
+    ).toEqual(new Set(['uploads/t/nov.csv']));
     expect([after.partitions[0], after.read]).toEqual([before.partitions[0], before.read]);
   });
 
@@ -30,7 +32,9 @@ describe('the cache of plans', () => {
     const context = contextAt(folder);
     const table = await openTable(['data.csv'], {}, context);
     appendFileSync(path.join(folder, 'data.csv'), '2\n');
-    await expect(readPartition(table.partitions[0], table, { derive: [], columns: ['n'] }, context)).rejects.toThrow('changed while');
+    await expect(
+      readPartition(table.partitions[0], table, { derive: [], columns: ['n'] }, context),
+    ).rejects.toThrow('changed while');
   });
 });
 
@@ -43,17 +47,22 @@ describe('files longer than any sample', () => {
   });
 
   it('loses no row to a quote that is never closed', async () => {
-    const context = contextAt(folderWith({ 'data.csv': `k,n\n"open,2\n${filler}` }), { partitionBytes: 300_000 });
+    const context = contextAt(folderWith({ 'data.csv': `k,n\n"open,2\n${filler}` }), {
+      partitionBytes: 300_000,
+    });
     const { rows, counts } = await readWhole('data.csv', context, {}, { where: 'n = 2' });
     expect([rows, counts]).toEqual([[['"open', 2]], { read: 200_001, rejected: 0, filtered: 200_000 }]);
   });
 });
 
 describe('limits and settings', () => {
-  it('refuses too many columns', () => expect(readText(`${'a,'.repeat(MAX_COLUMNS)}a\n`)).rejects.toThrow('more than 10000 columns'));
+  it('refuses too many columns', () =>
+    expect(readText(`${'a,'.repeat(MAX_COLUMNS)}a\n`)).rejects.toThrow('more than 10000 columns'));
 
   it('refuses too long a line', () =>
-    expect(readText(`a,b\n${'1,2\n'.repeat(50)}${'x'.repeat(MAX_LINE_BYTES)},3\n`)).rejects.toThrow('a line longer than 16 MB'));
+    expect(readText(`a,b\n${'1,2\n'.repeat(50)}${'x'.repeat(MAX_LINE_BYTES)},3\n`)).rejects.toThrow(
+      'a line longer than 16 MB',
+    ));
 
   it('refuses a file that decompresses out of all proportion', async () => {
     const member = gzipSync('1\n'.repeat(2 ** 21));

@@ -20,7 +20,8 @@ describe('new data under the columns of a table', () => {
   });
 
   it('names the row and column of a record that is wrong', () => {
-    const read = (record) => () => frameFromRecords([{ constructor: 1 }, record], [{ name: 'constructor', type: 'number' }], {});
+    const read = (record) => () =>
+      frameFromRecords([{ constructor: 1 }, record], [{ name: 'constructor', type: 'number' }], {});
     expect(read({})).toThrow('Row 2 has no column "constructor"');
     expect(read({ constructor: 'many' })).toThrow('Row 2: "many" in column "constructor" is not a number');
     expect(read({ constructor: [1] })).toThrow('holds a list or an object');
@@ -39,15 +40,26 @@ describe('new data under the columns of a table', () => {
   });
 
   it('can keep rejected rows in their places', async () => {
-    const { rows, parts } = await readText('n,k\n1,a\nmany,b\n3\n4,d\n', { types: { n: 'integer' } }, { keepRejected: true });
-    expect(rows).toEqual([[1, 'a'], [null, 'b'], [null, null], [4, 'd']]);
+    const { rows, parts } = await readText(
+      'n,k\n1,a\nmany,b\n3\n4,d\n',
+      { types: { n: 'integer' } },
+      { keepRejected: true },
+    );
+    expect(rows).toEqual([
+      [1, 'a'],
+      [null, 'b'],
+      [null, null],
+      [4, 'd'],
+    ]);
     expect([...parts[0].rejectedRowNumbers]).toEqual([1, 2]);
   });
 });
 
 describe('CSV output', () => {
   it('quotes what needs it and disarms formulas, but not negative numbers', () => {
-    expect(csvLine(['=1+1', '@x', '-5', -5, '-a', 'a,"b"', null, NaN, true])).toBe(`'=1+1,'@x,-5,-5,'-a,"a,""b""",,,true\n`);
+    expect(csvLine(['=1+1', '@x', '-5', -5, '-a', 'a,"b"', null, NaN, true])).toBe(
+      `'=1+1,'@x,-5,-5,'-a,"a,""b""",,,true\n`,
+    );
     expect(csvLine([null])).toBe('""\n');
   });
 

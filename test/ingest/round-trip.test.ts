@@ -20,12 +20,14 @@ const COLUMN_KINDS = {
   text: { first: 'plain', value: text },
 };
 
-const tables = fc.array(fc.constantFrom(...Object.keys(COLUMN_KINDS)), { minLength: 1, maxLength: 5 }).chain((others) => {
-  const types = ['integer', ...others];
-  const cells = types.map((type, index) => (index === 0 ? fc.nat() : fc.option(COLUMN_KINDS[type].value)));
-  const first = types.map((type) => COLUMN_KINDS[type].first);
-  return fc.array(fc.tuple(...cells), { maxLength: 25 }).map((rows) => ({ types, rows: [first, ...rows] }));
-});
+const tables = fc
+  .array(fc.constantFrom(...Object.keys(COLUMN_KINDS)), { minLength: 1, maxLength: 5 })
+  .chain((others) => {
+    const types = ['integer', ...others];
+    const cells = types.map((type, index) => (index === 0 ? fc.nat() : fc.option(COLUMN_KINDS[type].value)));
+    const first = types.map((type) => COLUMN_KINDS[type].first);
+    return fc.array(fc.tuple(...cells), { maxLength: 25 }).map((rows) => ({ types, rows: [first, ...rows] }));
+  });
 
 const dialects = fc.record({
   format: fc.constantFrom('csv', 'csv', 'csv', 'jsonl', 'json'),
@@ -48,10 +50,15 @@ function writeCsv(names, types, rows, dialect) {
     return isTime && dialect.dayFirst ? value.replace(/^(\d+)-(\d+)-(\d+)/, '$3/$2/$1') : String(value);
   };
   const quote = (cell) =>
-    dialect.quoteAll || /["\n]/.test(cell) || cell.includes(dialect.delimiter) ? `"${cell.replaceAll('"', '""')}"` : cell;
+    dialect.quoteAll || /["\n]/.test(cell) || cell.includes(dialect.delimiter)
+      ? `"${cell.replaceAll('"', '""')}"`
+      : cell;
   const lines = [names, ...rows.map((row) => row.map((value, column) => spell(value, types[column])))];
   const { lineEnds } = dialect;
-  const ended = lines.map((cells, line) => cells.map(quote).join(dialect.delimiter + dialect.padding) + lineEnds[line % lineEnds.length]);
+  const ended = lines.map(
+    (cells, line) =>
+      cells.map(quote).join(dialect.delimiter + dialect.padding) + lineEnds[line % lineEnds.length],
+  );
   return dialect.endsWithLineBreak ? ended.join('') : ended.join('').replace(/[\r\n]+$/, '');
 }
 
@@ -69,26 +76,34 @@ function writeTable(names, { types, rows }, dialect) {
 
 it('gets random tables back from random dialects, at any partition size', async () => {
   const saltsByTypes = new Map();
-  const property = fc.asyncProperty(tables, dialects, fc.integer({ min: 1, max: 1500 }), async (table, dialect, partitionBytes) => {
-    const names = table.types.map((_, column) => `name ${column}`);
-    const context = contextAt(folderWith({ data: writeTable(names, table, dialect) }), { partitionBytes });
-    const found = await readWhole('data', context);
-    expect(found.columns).toEqual(names.map((name, column) => `${name} ${table.types[column]}`));
-    expect(found.rows).toEqual(table.rows);
-    expect(found.rowNumbers).toEqual(table.rows.map((_, row) => row));
-    expect(found.table.warnings).toEqual([]);
+  const property = fc.asyncProperty(
+    tables,
+    dialects,
+    fc.integer({ min: 1, max: 1500 }),
+    async (table, dialect, partitionBytes) => {
+      const names = table.types.map((_, column) => `name ${column}`);
+      const context = contextAt(folderWith({ data: writeTable(names, table, dialect) }), { partitionBytes });
+      const found = await readWhole('data', context);
+      expect(found.columns).toEqual(names.map((name, column) => `${name} ${table.types[column]}`));
+      expect(found.rows).toEqual(table.rows);
+      expect(found.rowNumbers).toEqual(table.rows.map((_, row) => row));
+      expect(found.table.warnings).toEqual([]);
 
-    // The first row depends only on the types, so the salt must too, in whatever order they come.
-    const key = table.types.toSorted().join();
-    if (!saltsByTypes.has(key)) saltsByTypes.set(key, found.parts[0].fileSalt);
-    for (const { fileSalt } of found.parts) expect(fileSalt).toBe(saltsByTypes.get(key));
-  });
+      // The first row depends only on the types, so the salt must too, in whatever order they come.
+      const key = table.types.toSorted().join();
+      if (!saltsByTypes.has(key)) saltsByTypes.set(key, found.parts[0].fileSalt);
+      for (const { fileSalt } of found.parts) expect(fileSalt).toBe(saltsByTypes.get(key));
+    },
+  );
   await fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 150) });
   expect(new Set(saltsByTypes.values()).size).toBe(saltsByTypes.size);
 });
 
 it('reads any text the same at every partition size, or refuses it with a message', async () => {
-  const soup = fc.array(fc.constantFrom(...',,;\t""\n\n\r\\ 01.-ae{[}:é', 'NA', 'Total', '2024-01-31'), { maxLength: 80, size: 'max' });
+  const soup = fc.array(fc.constantFrom(...',,;\t""\n\n\r\\ 01.-ae{[}:é', 'NA', 'Total', '2024-01-31'), {
+    maxLength: 80,
+    size: 'max',
+  });
   const property = fc.asyncProperty(soup, fc.integer({ min: 1, max: 30 }), async (tokens, small) => {
     const folder = folderWith({ 'data.csv': tokens.join('') });
     const outcome = (partitionBytes: number) =>

@@ -22,7 +22,13 @@ it('rounds decimals of up to 19 digits exactly as JavaScript does', () => {
   const decimals = fc
     .tuple(fc.constantFrom('', '-'), fc.nat(99_999), digits(10, 14), fc.constantFrom('', '', 'e-05', 'E+03'))
     .map(([sign, whole, fraction, exponent]) => `${sign}${whole}.${fraction}${exponent}`);
-  const halfway = ['9007199254740993.0', '4503599627370497.5', '0.30000000000000004', '1.0000000000000002', '0.99999999999999994'];
+  const halfway = [
+    '9007199254740993.0',
+    '4503599627370497.5',
+    '0.30000000000000004',
+    '1.0000000000000002',
+    '0.99999999999999994',
+  ];
   const cells = [...fc.sample(decimals, { seed: 1, numRuns: 20_000 }), ...halfway];
   const values = kernelValues(cells);
   expect(cells.filter((cell, row) => !Number.isNaN(values[row]) && values[row] !== Number(cell))).toEqual([]);
@@ -33,7 +39,12 @@ it('counts days as Date does, and leaves impossible ones alone', () => {
   const dates = fc.date({ min: new Date('0001-01-01'), max: new Date('9999-12-31'), noInvalidDate: true });
   const times = fc.sample(dates, { seed: 1, numRuns: 2000 });
   expect(kernelValues(times.map((time) => time.toISOString()))).toEqual(times.map(Number));
-  expect(kernelValues(['1900-02-29', '2023-04-31', '2023-13-01', '2023-01-01 24:00:00'])).toEqual([NaN, NaN, NaN, NaN]);
+  expect(kernelValues(['1900-02-29', '2023-04-31', '2023-13-01', '2023-01-01 24:00:00'])).toEqual([
+    NaN,
+    NaN,
+    NaN,
+    NaN,
+  ]);
 });
 
 it('agrees with the JavaScript parsers on the kind and value of every cell that it takes', () => {

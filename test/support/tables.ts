@@ -33,7 +33,12 @@ export async function writeParquet(file: string, select: string, rowGroupSize = 
 }
 
 /** Every column and row of a table, with rows as arrays of JSON values. */
-export async function readWhole(location: string, context: ReadContext, read: ReadOptions = {}, given: Partial<RowQuery> = {}) {
+export async function readWhole(
+  location: string,
+  context: ReadContext,
+  read: ReadOptions = {},
+  given: Partial<RowQuery> = {},
+) {
   const table = await openTable([location], read, context, given);
   const { columns } = await checkQuery(table.columns, { derive: [], ...given }, table.read);
   const query = { derive: [], columns: columns.map(({ name }) => name), ...given };
@@ -45,7 +50,9 @@ export async function readWhole(location: string, context: ReadContext, read: Re
     parts,
     columns: columns.map(({ name, type }) => `${name} ${type}`),
     get rows() {
-      return parts.flatMap(({ frame }) => recordsOf(frame)).map((record) => query.columns.map((name) => record[name]));
+      return parts
+        .flatMap(({ frame }) => recordsOf(frame))
+        .map((record) => query.columns.map((name) => record[name]));
     },
     counts: { read: total('read'), rejected: total('rejected'), filtered: total('filtered') },
     rejected: parts.flatMap(({ rejected }) => rejected),

@@ -24,7 +24,8 @@ export class ByteWindow {
       }
     }
     const size = Math.min(length, this.heldBytes);
-    const bytes = this.held[0]?.length >= size ? this.held[0].subarray(0, size) : Buffer.concat(this.held, size);
+    const bytes =
+      this.held[0]?.length >= size ? this.held[0].subarray(0, size) : Buffer.concat(this.held, size);
     return { bytes, isFinal: this.heldBytes <= length };
   }
 

@@ -21,7 +21,12 @@ function wholeRecordsLength(bytes: Buffer, dialect: Dialect): number {
 }
 
 /** The next whole records: at most `stepBytes` of them, unless the first is longer. */
-async function peekRecords(text: ByteWindow, dialect: Dialect, stepBytes: number, source: string): Promise<TextSample> {
+async function peekRecords(
+  text: ByteWindow,
+  dialect: Dialect,
+  stepBytes: number,
+  source: string,
+): Promise<TextSample> {
   for (let wanted = stepBytes; ; wanted *= 2) {
     const { bytes, isFinal } = await text.peek(wanted);
     const length = isFinal ? bytes.length : wholeRecordsLength(bytes, dialect);
@@ -40,9 +45,14 @@ export interface Piece {
 }
 
 /** Cuts text into pieces of about `pieceBytes`, never inside a quoted field. There is always a last piece. */
-export async function* cutRecords(text: ByteWindow, dialect: Dialect, pieceBytes: number, source: string): AsyncGenerator<Piece> {
+export async function* cutRecords(
+  text: ByteWindow,
+  dialect: Dialect,
+  pieceBytes: number,
+  source: string,
+): AsyncGenerator<Piece> {
   const stepBytes = Math.min(pieceBytes, STEP_BYTES);
-  for (let isLast = false; !isLast; ) {
+  for (let isLast = false; !isLast;) {
     const { offset } = text;
     const parts: Buffer[] = [];
     do {

@@ -18,7 +18,9 @@ export interface TableStart {
 /** A row that holds names which the settings mention is the header, however little else there is to go by. */
 function holdsExpectedNames(row: string[], read: ReadOptions): boolean {
   const fold = (name: string): string => foldName(cleanName(name));
-  const expected = new Set([...(read.columns ?? []), ...Object.keys({ ...read.types, ...read.rename })].map(fold));
+  const expected = new Set(
+    [...(read.columns ?? []), ...Object.keys({ ...read.types, ...read.rename })].map(fold),
+  );
   const found = row.filter((cell) => expected.has(fold(cell))).length;
   return found > 0 && found * 2 >= Math.min(expected.size, filledIn(row));
 }
@@ -30,18 +32,28 @@ function expectsNoHeader({ columns, types = {} }: ReadOptions): boolean {
 
 function namesIn(header: string[], data: string[][]): string[] {
   // R writes no name above the row numbers that it puts first.
-  const isNumbered = (row: string[], index: number): boolean => row[0] === String(index + 1) && row.length === header.length + 1;
+  const isNumbered = (row: string[], index: number): boolean =>
+    row[0] === String(index + 1) && row.length === header.length + 1;
   if (data.length > 1 && data.every(isNumbered) && data.some((row) => row.at(-1))) return ['', ...header];
   const used = data.filter((row) => row.length <= header.length).map(usedWidth);
   return header.slice(0, Math.max(1, usedWidth(header), ...used));
 }
 
-function givenNames(columns: string[], width: number, data: string[][], read: ReadOptions, source: string): string[] {
+function givenNames(
+  columns: string[],
+  width: number,
+  data: string[][],
+  read: ReadOptions,
+  source: string,
+): string[] {
   const isShort = columns.length < usualWidth(data.map((row) => row.slice(0, usedWidth(row))));
   // A file to score may lack the last columns, such as the target.
   const isLong = columns.length > width && read.remembered === undefined;
   if (!isShort && !isLong) return columns.slice(0, width);
-  throw new UserError('column-count', `read.columns has ${columns.length} names, but ${source} has ${width} columns. Give one name for each.`);
+  throw new UserError(
+    'column-count',
+    `read.columns has ${columns.length} names, but ${source} has ${width} columns. Give one name for each.`,
+  );
 }
 
 export function findTableStart(rows: string[][], read: ReadOptions, source: string): TableStart {
@@ -49,23 +61,35 @@ export function findTableStart(rows: string[][], read: ReadOptions, source: stri
   const top = new TopRows(rows, read.nulls ?? []);
   const first = read.skip === undefined && !holdsExpectedNames(rows[0], read) ? top.firstTableRow() : 0;
   const isExpected = holdsExpectedNames(rows[first], read);
-  const hasHeader = read.header ?? (isExpected || (expectsNoHeader(read) ? top.isMostlyWords(first) : top.looksLikeHeader(first)));
+  const hasHeader =
+    read.header ??
+    (isExpected || (expectsNoHeader(read) ? top.isMostlyWords(first) : top.looksLikeHeader(first)));
   const hasUnits = hasHeader && top.isUnitsRow(first + 1);
   const firstDataRow = first + Number(hasHeader) + Number(hasUnits);
 
   const data = rows.slice(firstDataRow);
   const found = hasHeader ? namesIn(rows[first], data) : Array<string>(usualWidth(data)).fill('');
-  const names = read.columns && !(hasHeader && isExpected) ? givenNames(read.columns, found.length, data, read, source) : found;
+  const names =
+    read.columns && !(hasHeader && isExpected)
+      ? givenNames(read.columns, found.length, data, read, source)
+      : found;
 
   const warnings: Warning[] = [];
-  const note = (code: string, remark: string): number => warnings.push({ code, message: `${source}: ${remark}` });
+  const note = (code: string, remark: string): number =>
+    warnings.push({ code, message: `${source}: ${remark}` });
   const quoteRow = (row: number): string => quoteValue(rows[row].filter(Boolean).join(' '));
   if (first > 0) {
-    note('title-skipped', `passed over ${first} ${first === 1 ? 'row' : 'rows'} above the table, from ${quoteRow(0)}. Set read.skip if the table starts elsewhere.`);
+    note(
+      'title-skipped',
+      `passed over ${first} ${first === 1 ? 'row' : 'rows'} above the table, from ${quoteRow(0)}. Set read.skip if the table starts elsewhere.`,
+    );
   }
   if (hasUnits) note('units-skipped', `passed over a row of units below the header: ${quoteRow(first + 1)}.`);
   if (!hasHeader && read.header === undefined && !expectsNoHeader(read)) {
-    note('no-header', 'found no header, so the columns are column1, column2 and so on. Name them with read.columns, or set read.header to true.');
+    note(
+      'no-header',
+      'found no header, so the columns are column1, column2 and so on. Name them with read.columns, or set read.header to true.',
+    );
   }
   return { names, headerRow: hasHeader ? first : null, firstDataRow, warnings };
 }

@@ -25,9 +25,13 @@ function isCounting(cells: string[], below: string[][]): boolean {
   const run = cells.slice(start, usedWidth(cells)).map(Number);
   const isYears = run.length >= 2 && run[0] >= 1900 && run[0] <= 2100;
   const isPositions = run.length >= 3 && run[0] === 0;
-  if (start < 0 || !(isYears || isPositions) || run.some((value, index) => value !== run[0] + index)) return false;
-  const isNear = (cell: string, value: number): boolean => /^\d+$/.test(cell) && Math.abs(Number(cell) - value) <= 100;
-  return below.some((row) => run.some((value, index) => row[start + index] && !isNear(row[start + index], value)));
+  if (start < 0 || !(isYears || isPositions) || run.some((value, index) => value !== run[0] + index))
+    return false;
+  const isNear = (cell: string, value: number): boolean =>
+    /^\d+$/.test(cell) && Math.abs(Number(cell) - value) <= 100;
+  return below.some((row) =>
+    run.some((value, index) => row[start + index] && !isNear(row[start + index], value)),
+  );
 }
 
 /** The first rows of a file or sheet. What tells a header from data is words standing over columns of values. */
@@ -54,7 +58,10 @@ export class TopRows {
   firstTableRow(): number {
     const filled = this.rows.slice(0, MAX_TITLE_ROWS).map(filledIn);
     const fullest = Math.max(...filled);
-    const start = Math.max(0, filled.findIndex((_, row) => !this.isTitle(row, fullest)));
+    const start = Math.max(
+      0,
+      filled.findIndex((_, row) => !this.isTitle(row, fullest)),
+    );
     if (this.valueColumns.length === 0) {
       return filled[start] * 2 >= fullest ? start : filled.findIndex((count) => count * 2 > fullest);
     }
@@ -77,19 +84,26 @@ export class TopRows {
     const isOther = (other: number): boolean => other > row && this.rows[other].join() !== cells.join();
     const below = this.rows.filter((_, other) => isOther(other));
     const isOnlyWord = (column: number): boolean =>
-      this.shapes[row][column] === 'word' && !this.shapes.some((shapes, other) => shapes[column] === 'word' && isOther(other));
-    if (this.isMostlyWords(row) || this.valueColumns.some(isOnlyWord) || isCounting(cells, below)) return true;
+      this.shapes[row][column] === 'word' &&
+      !this.shapes.some((shapes, other) => shapes[column] === 'word' && isOther(other));
+    if (this.isMostlyWords(row) || this.valueColumns.some(isOnlyWord) || isCounting(cells, below))
+      return true;
     if (this.count(row, 'value') > 0) return false;
     // Among words, a name does not come back as a value, and a category does.
-    const recurring = cells.filter((cell, column) => cell !== '' && below.some((other) => other[column] === cell));
+    const recurring = cells.filter(
+      (cell, column) => cell !== '' && below.some((other) => other[column] === cell),
+    );
     return recurring.length * 2 < filledIn(cells);
   }
 
   /** Short words such as `kg` over several columns of values, and nothing else. */
   isUnitsRow(row: number): boolean {
-    if (row >= this.rows.length - 1 || this.count(row, 'value') > 0 || this.count(row, 'word') === 0) return false;
+    if (row >= this.rows.length - 1 || this.count(row, 'value') > 0 || this.count(row, 'word') === 0)
+      return false;
     const cells = this.rows[row];
-    const units = this.valueColumns.filter((column) => cells[column] && cells[column].length <= MAX_UNIT_LENGTH);
+    const units = this.valueColumns.filter(
+      (column) => cells[column] && cells[column].length <= MAX_UNIT_LENGTH,
+    );
     return units.length > 1 && units.length === filledIn(cells);
   }
 
@@ -102,7 +116,8 @@ export class TopRows {
     const cells = this.rows[row];
     const filled = filledIn(cells);
     if (/^(#|\/\/)/.test(cells[0]) && cells.length < this.width) return true;
-    if (cells.length < this.width) return filled === 1 || (filled * 2 <= fullest && this.count(row, 'word') < filled);
+    if (cells.length < this.width)
+      return filled === 1 || (filled * 2 <= fullest && this.count(row, 'word') < filled);
     // pandas leaves the first name empty, so a lone name in the second column may be a header.
     return filled === 1 && fullest > 1 && this.shapes[row][0] === 'word';
   }

@@ -11,7 +11,9 @@ const EDGE_BYTES = 64 * 1024;
 function totalLabelOf(line: Buffer, { dialect, convertedFrom }: RecordStream): string | null {
   const [record] = sampleRecords({ bytes: line, isFinal: true }, dialect);
   const [label, ...numbers] = (record?.fields ?? []).slice(convertedFrom ? 1 : 0).filter(Boolean);
-  return numbers.length > 0 && TOTAL_LABEL.test(label) && numbers.every((cell) => undecorate(cleanText(cell))) ? label : null;
+  return numbers.length > 0 && TOTAL_LABEL.test(label) && numbers.every((cell) => undecorate(cleanText(cell)))
+    ? label
+    : null;
 }
 
 /** Where the last line starts that has more than separators on it. */
@@ -38,9 +40,19 @@ export async function* withoutTotalRow(stream: RecordStream, source: string): As
     }
   }
   const start = lastLineStart(tail);
-  const label = start > 0 && stream.convertedFrom !== 'json' ? totalLabelOf(tail.subarray(start), stream) : null;
-  const isCategory = label !== null && head.subarray(0, passed + start).toString().split(/\s*[\r\n,;|\t"]\s*/).includes(label);
+  const label =
+    start > 0 && stream.convertedFrom !== 'json' ? totalLabelOf(tail.subarray(start), stream) : null;
+  const isCategory =
+    label !== null &&
+    head
+      .subarray(0, passed + start)
+      .toString()
+      .split(/\s*[\r\n,;|\t"]\s*/)
+      .includes(label);
   if (label === null || isCategory) return yield tail;
-  stream.warnings.push({ code: 'total-skipped', message: `${source}: passed over the last row, ${quoteValue(label)}, which sums up the others.` });
+  stream.warnings.push({
+    code: 'total-skipped',
+    message: `${source}: passed over the last row, ${quoteValue(label)}, which sums up the others.`,
+  });
   yield tail.subarray(0, start);
 }

@@ -24,7 +24,10 @@ function markIn(evidence: Evidence): CellFormat['decimal'] {
 }
 
 /** `isGuess` when 1,234 or 1.234 occurs and nothing but the delimiter says what it means. */
-export function settleDecimal({ own, column, file, remembered, delimiter }: FormatClues): { decimal: '.' | ','; isGuess: boolean } {
+export function settleDecimal({ own, column, file, remembered, delimiter }: FormatClues): {
+  decimal: '.' | ',';
+  isGuess: boolean;
+} {
   const hasComma = countOf(own, 'commaOrGroup') > 0;
   // Where commas separate the fields, or nothing does, 1.234 is a fraction whatever other files do.
   const isPointCustomary = delimiter === undefined || delimiter === ',';

@@ -55,8 +55,7 @@ export function inferType(files: FileEvidence[]): ColumnType | null {
 
 /** A declared type holds, except that whole numbers widen rather than lose a fraction. */
 export function settleType(files: FileEvidence[], declared: ColumnType | undefined): ColumnType {
-  if (declared === 'integer' && files.some((file) => file.hasFractions))
-    return 'number';
+  if (declared === 'integer' && files.some((file) => file.hasFractions)) return 'number';
   const stored = files.find((file) => file.evidence.stored)?.evidence.stored;
   return declared ?? inferType(files) ?? stored ?? 'text';
 }

@@ -34,11 +34,13 @@ function readingOf(occurrence: Occurrence, name: string, column: Evidence, read:
   const { piece } = file.parts[0].partition;
   const delimiter = piece.format === 'text' && !piece.convertedFrom ? piece.dialect.delimiter : undefined;
   const clues = { own, column, file: file.numbers, remembered: rememberedFormat(name, read), delimiter };
-  const { decimal, isGuess } = read.decimal && delimiter ? { decimal: read.decimal, isGuess: false } : settleDecimal(clues);
+  const { decimal, isGuess } =
+    read.decimal && delimiter ? { decimal: read.decimal, isGuess: false } : settleDecimal(clues);
   const hasMarks = countOf(own, 'point', 'pointOrGroup', 'comma', 'commaOrGroup') > 0;
   return {
     ...occurrence,
-    hasFractions: countOf(own, 'real', 'point', 'comma', decimal === '.' ? 'pointOrGroup' : 'commaOrGroup') > 0,
+    hasFractions:
+      countOf(own, 'real', 'point', 'comma', decimal === '.' ? 'pointOrGroup' : 'commaOrGroup') > 0,
     format: { ...(hasMarks && decimal !== (read.decimal ?? '.') && { decimal }), ...settleDateOrder(clues) },
     guessedDecimal: isGuess ? decimal : undefined,
   };
@@ -53,7 +55,10 @@ function typeDifference(name: string, type: ColumnType, readings: Reading[]): Wa
   const distinct = [...new Set(types)].filter((own) => own !== null);
   if (distinct.length < 2) return null;
   const where = distinct.map((own) => `${own} in ${fileName(readings[types.indexOf(own)].file.location)}`);
-  return { code: 'types-differ', message: `Column "${name}" is ${where.join(' but ')}. It is read as ${type}.` };
+  return {
+    code: 'types-differ',
+    message: `Column "${name}" is ${where.join(' but ')}. It is read as ${type}.`,
+  };
 }
 
 /** Says why a column that looks like values is text. */
@@ -64,7 +69,7 @@ function nearMiss(name: string, column: Evidence): Warning | null {
     return { code: 'mixed-column', message };
   }
   const { share, plural } = leadingFamily(column);
-  if (!(share >= 0.5) || column.examples.text === undefined) return null;
+  if (!(share > 0.5) || countOf(column, 'code') > 0 || column.examples.text === undefined) return null;
   const message = `Column "${name}" is read as text because of values such as ${example}, though ${Math.floor(share * 100)}% of its values are ${plural}. To read it as ${plural}, list the others in read.nulls, or set read.types.`;
   return { code: 'mixed-column', message };
 }
@@ -83,7 +88,9 @@ export function settleColumn(name: string, occurrences: Occurrence[], read: Read
   const declared = settingFor(read.types, name);
   const type = settleType(readings, declared);
   const warnings = [
-    declared ? null : (typeDifference(name, type, readings) ?? (type === 'text' ? nearMiss(name, evidence) : null)),
+    declared
+      ? null
+      : (typeDifference(name, type, readings) ?? (type === 'text' ? nearMiss(name, evidence) : null)),
     type === 'integer' || type === 'number' ? decimalGuess(name, readings) : null,
   ];
   return { name, type, evidence, readings, warnings: warnings.filter((warning) => warning !== null) };

@@ -36,7 +36,9 @@ function matchColumns(
 /** How the columns were spelled, for new data that does not show it. */
 function rememberedOf(columns: SettledColumn[]): ReadOptions['remembered'] {
   const spelledWith = (test: (format: CellFormat) => boolean): string[] =>
-    columns.filter(({ type, readings }) => type !== 'text' && readings.some(({ format }) => test(format))).map(({ name }) => name);
+    columns
+      .filter(({ type, readings }) => type !== 'text' && readings.some(({ format }) => test(format)))
+      .map(({ name }) => name);
   const dayFirst = spelledWith(({ order }) => order === 'dayFirst');
   const monthFirst = spelledWith(({ order }) => order === 'monthFirst');
   return {

@@ -65,12 +65,20 @@ function capped(warnings: Warning[]): Warning[] {
     const alike = warnings.filter((warning) => warning.code === code);
     const more = alike.length - MAX_WARNINGS_OF_A_KIND;
     if (more <= 1) return alike;
-    return [...alike.slice(0, MAX_WARNINGS_OF_A_KIND), { code, message: `There are ${more} more warnings like the last.` }];
+    return [
+      ...alike.slice(0, MAX_WARNINGS_OF_A_KIND),
+      { code, message: `There are ${more} more warnings like the last.` },
+    ];
   });
 }
 
 /** @param noticed What planning noticed about single files. */
-export function tableWarnings(noticed: Warning[], files: ScannedFile[], columns: SettledColumn[], read: ReadOptions): Warning[] {
+export function tableWarnings(
+  noticed: Warning[],
+  files: ScannedFile[],
+  columns: SettledColumn[],
+  read: ReadOptions,
+): Warning[] {
   return capped([
     ...withoutRepeats(noticed, files),
     ...absences(files, columns),

@@ -30,7 +30,10 @@ function folderColumns(files: SourceFile[], read: ReadOptions): Column[] {
     const rules = cellRules(name, read);
     const evidence = noEvidence();
     for (const text of texts) addCell(evidence, text, 1, rules);
-    const type = settleType([{ evidence, hasFractions: countOf(evidence, 'real', 'point', 'pointOrGroup') > 0 }], settingFor(read.types, name));
+    const type = settleType(
+      [{ evidence, hasFractions: countOf(evidence, 'real', 'point', 'pointOrGroup') > 0 }],
+      settingFor(read.types, name),
+    );
     const dictionary = [...new Set(texts)];
     const codeOf = new Map(dictionary.map((text, code) => [text, code]));
     const raw = { values: null, codes: Int32Array.from(texts, (text) => codeOf.get(text) ?? -1), dictionary };

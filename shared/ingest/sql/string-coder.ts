@@ -41,7 +41,11 @@ export class StringCoder {
           if (gap < 0 || gap >= ALIGNMENT) break;
           end += gap + words[endRow * 4];
         }
-        run = { address, endRow, bytes: duckdb.get_data_from_pointer(bytes.buffer, row * STRING_BYTES + 8, end - address) };
+        run = {
+          address,
+          endRow,
+          bytes: duckdb.get_data_from_pointer(bytes.buffer, row * STRING_BYTES + 8, end - address),
+        };
       }
       codes[row] = this.codeFor(run.bytes, addressOf(row) - run.address, length);
     }

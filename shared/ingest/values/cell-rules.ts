@@ -51,7 +51,12 @@ export function isTrueOrFalse(text: string): boolean {
 /** Text as every format yields it: trimmed, composed, with LF for any line break and no no-break spaces. */
 export function cleanText(text: string): string {
   const trimmed = text.trim();
-  return /[^ -~]/.test(trimmed) ? trimmed.normalize('NFC').replace(/\r\n?/g, '\n').replace(/[\u00a0\u202f]/g, ' ') : trimmed;
+  return /[^ -~]/.test(trimmed)
+    ? trimmed
+        .normalize('NFC')
+        .replace(/\r\n?/g, '\n')
+        .replace(/[\u00a0\u202f]/g, ' ')
+    : trimmed;
 }
 
 /** The strptime format that the settings give a column, if any. */
