@@ -7,7 +7,7 @@ import { startAzurite } from '../../local/azurite.js';
 import type { SucceededRun } from '../../shared/runs/types.js';
 import { openStore, parseStoreOption } from '../../shared/storage/open.js';
 import type { BlobStore } from '../../shared/storage/store.js';
-import { spawnServer } from '../support/serve-process.js';
+import { spawnServer } from '../support/cli-process.js';
 
 const { FANFOLD_E2E_URL, FANFOLD_E2E_KEY, FANFOLD_E2E_STORAGE } = process.env;
 
