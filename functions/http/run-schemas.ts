@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { METRIC_NAMES } from '../../shared/metrics/types.js';
 import type { RunPage } from '../../shared/runs/listing.js';
-import type { LeaderboardEntry, ModelResult, RunState } from '../../shared/runs/types.js';
+import type { LeaderboardEntry, ModelResult, PromotionDecision, RunState } from '../../shared/runs/types.js';
 
 // These schemas describe replies and parse none, so each is built only if the OpenAPI document is asked for.
 
@@ -34,6 +34,36 @@ const leaderboardEntry: z.ZodType<LeaderboardEntry> = z.lazy(() =>
   }),
 );
 
+const best: z.ZodType<ModelResult['best']> = z.lazy(() => {
+  const terms = z.record(z.string(), z.number());
+  return z.object({
+    learner: z.string(),
+    params,
+    members: members.optional(),
+    validation,
+    test: metrics,
+    confusion: z.array(z.array(z.number())).optional().describe('Actual class by predicted class.'),
+    coefficients: z
+      .array(z.object({ class: z.string().optional(), intercept: z.number(), terms }))
+      .optional(),
+    iterations: z.int().optional(),
+    objectiveHistory: z.array(z.number()).optional(),
+    residuals: z.record(z.enum(['min', 'q1', 'median', 'q3', 'max']), z.number()).optional(),
+  });
+});
+
+const promotion: z.ZodType<PromotionDecision> = z.lazy(() => {
+  const comparison = z.object({
+    metric,
+    rows: z.int(),
+    championVersion: z.int(),
+    champion: z.number().nullable(),
+    challenger: z.number().nullable(),
+    margin: z.number(),
+  });
+  return z.object({ promoted: z.boolean(), reason: z.string(), comparison: comparison.optional() });
+});
+
 const modelResult: z.ZodType<ModelResult> = z.lazy(() =>
   z.object({
     task: z.enum(['binary', 'multiclass', 'regression']),
@@ -44,10 +74,10 @@ const modelResult: z.ZodType<ModelResult> = z.lazy(() =>
     features: z.array(z.string()),
     classes: z.array(z.string()),
     rows: z.object({ train: z.int(), test: z.int() }),
-    best: z.object({ learner: z.string(), params, members: members.optional(), validation, test: metrics }),
+    best,
     baseline: metrics,
     leaderboard: z.array(leaderboardEntry),
-    promotion: z.object({ promoted: z.boolean(), reason: z.string() }),
+    promotion,
     drift: z.record(z.string(), z.number()).optional(),
   }),
 );

@@ -15,7 +15,9 @@ import { tempFolder } from '../support/temp-folder.js';
 async function otherAccount() {
   const azurite = await startAzurite();
   onTestFinished(azurite.stop);
-  const container = BlobServiceClient.fromConnectionString(azurite.connectionString).getContainerClient('trips');
+  const container = BlobServiceClient.fromConnectionString(azurite.connectionString).getContainerClient(
+    'trips',
+  );
   await container.create();
   await container.getBlockBlobClient('a.csv').uploadData(Buffer.from(trips(200)));
   const expiresOn = new Date(Date.now() + 3_600_000);
@@ -49,20 +51,22 @@ it('reads a listed account with a SAS token that reaches no reply, log, history 
   const [readable, onlyListable, useless] = urls;
   await expect(start(readable)).rejects.toMatchObject({ code: 'forbidden-location' });
   settings.allowedAccounts.push(account.name);
+  const failed = await runs.waitFor((await start(onlyListable)).runId);
   const succeeded = await runs.waitFor((await start(readable)).runId);
-  const failed = await runs.waitFor((await start(`${onlyListable.replace('?', '/*.csv?')}&x=1`)).runId);
   const refused = await start(useless).catch(String);
   expect(succeeded).toMatchObject({ status: 'succeeded', rows: { read: 200 } });
   expect(failed).toMatchObject({ status: 'failed' });
   expect(refused).toMatch(/^UserError/);
 
   for (const container of CONTAINERS) {
-    for (const { path } of await store.list(`${container}/`)) seen.push(Buffer.from((await store.read(path))!.bytes).toString());
+    for (const { path } of await store.list(`${container}/`))
+      seen.push(Buffer.from((await store.read(path))!.bytes).toString());
   }
   const everything = JSON.stringify([succeeded, failed, refused, await Promise.all(seen)]);
   expect(everything).toContain('completeRun');
   for (const url of urls) {
     const signature = new URL(url).searchParams.get('sig')!;
-    for (const spelling of [signature, encodeURIComponent(signature)]) expect(everything).not.toContain(spelling);
+    for (const spelling of [signature, encodeURIComponent(signature)])
+      expect(everything).not.toContain(spelling);
   }
 });
