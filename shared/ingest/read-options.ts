@@ -5,6 +5,10 @@ export const readOptionsSchema = z.strictObject({
   encoding: z.string().optional().describe('The text encoding, such as windows-1252.'),
   header: z.boolean().optional().describe('Whether the first row holds the column names.'),
   skip: z.int().min(0).optional().describe('Lines to pass over at the top of each file.'),
+  keepEmptyRows: z
+    .boolean()
+    .optional()
+    .describe('Whether a line of empty cells is a row. Default: only when scoring.'),
   sheet: z.string().optional().describe('The sheet of a workbook. Default: the first that holds a table.'),
   decimal: z.enum(['.', ',']).optional().describe('The decimal mark.'),
   columns: z.array(z.string()).optional().describe('Column names for files without a header.'),

@@ -33,6 +33,8 @@ export interface Dialect {
   delimiter: string;
   /** Inside quotes, a quote is written \" as Spark does, not only "". */
   backslashEscapes: boolean;
+  /** A line that has every cell of a row, all empty, is a row. */
+  keepsEmptyRows?: boolean;
 }
 
 /** Whole records of delimited UTF-8 text. */

@@ -82,12 +82,17 @@ export async function openDelimited(
   const { names, headerRow, firstDataRow, warnings } = findTableStart(rows, read, source);
   const header = headerRow === null ? undefined : records[headerRow];
   const first = records.at(firstDataRow);
-  text.drop(first?.start ?? sample.bytes.length);
+  const firstStart = first?.start ?? sample.bytes.length;
+  // The sample passed over any empty rows just below the header.
+  const above = read.keepEmptyRows && firstDataRow > 0 ? records[firstDataRow - 1].end : firstStart;
+  const gap = sample.bytes.toString('latin1', above, firstStart).replace(/^(\r\n?|\n)/, '');
+  const gapLines = gap.split(/\r\n?|\n/).length - 1;
+  text.drop(firstStart - gap.length);
   return {
     records: text,
-    dialect,
+    dialect: read.keepEmptyRows ? { ...dialect, keepsEmptyRows: true } : dialect,
     header: header && sample.bytes.toString('utf8', header.start, header.end),
-    linesAbove: linesAbove + (first?.linesBefore ?? 0),
+    linesAbove: linesAbove + (first ? first.linesBefore - gapLines : 0),
     names,
     firstValues: first?.fields.slice(0, names.length) ?? [],
     warnings,

@@ -19,6 +19,7 @@ let delimiter: usize = 0;
 let delimiterLength: usize = 0;
 let delimiterByte: u8 = 0;
 let escapeByte: u8 = QUOTE;
+let keepsEmpty = false;
 let maxQuotedLength: usize = 0;
 let header: usize = 0;
 let headerLength: usize = 0;
@@ -34,6 +35,7 @@ export function configure(
   delimiterText: usize,
   delimiterBytes: usize,
   backslashEscapes: bool,
+  keepsEmptyRows: bool,
   maxQuoted: usize,
   headerText: usize,
   headerBytes: usize,
@@ -42,6 +44,7 @@ export function configure(
   delimiterLength = delimiterBytes;
   delimiterByte = load<u8>(delimiterText);
   escapeByte = backslashEscapes ? BACKSLASH : QUOTE;
+  keepsEmpty = keepsEmptyRows;
   maxQuotedLength = maxQuoted;
   header = headerText;
   headerLength = headerBytes;
@@ -186,7 +189,7 @@ export function readRecords(records: usize, spans: usize, width: i32, capacity: 
 
     const isCarriageReturn = load<u8>(at) == CR;
     if (!isFinal && at + <usize>isCarriageReturn >= end) return count;
-    if (filled > 0 && !isHeader(position, at)) {
+    if ((filled > 0 || (keepsEmpty && fields >= width)) && !isHeader(position, at)) {
       if (fields < width) memory.fill(row + <usize>fields * 8, 0, <usize>(width - fields) * 8);
       const record = records + <usize>count * RECORD_BYTES;
       store<u32>(record, position);
