@@ -1,6 +1,4 @@
-import { mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import path from 'node:path';
+import { readFileSync, statSync } from 'node:fs';
 import { UserError, type Warning } from '../../shared/errors.js';
 import type { Accounting, Cleaning } from '../../shared/explore/read-table.js';
 import { describeRejected, openTable, splitSecrets } from '../../shared/ingest/index.js';
@@ -8,8 +6,8 @@ import type { ReadOptions } from '../../shared/ingest/read-options.js';
 import type { ReadContext, Table } from '../../shared/ingest/types.js';
 import { readSettings } from '../../shared/settings.js';
 import { openStore, parseStoreOption } from '../../shared/storage/open.js';
-import { EXIT } from './options.js';
 import { readOptionsFrom } from './read-flags.js';
+import { scratchFolder } from './scratch.js';
 import { printable } from './table.js';
 
 export interface OpenData {
@@ -56,19 +54,24 @@ async function sourceOf(inputs: string[]): Promise<DataSource> {
   };
 }
 
-/** Opens data files, or the data of a recipe. Converted copies go to a temporary folder, so nothing is left behind. */
-export async function openData(inputs: string[], flags: { store: string }): Promise<OpenData> {
-  const { locations: given, read, cleaning, baseDir } = await sourceOf(inputs);
-  const { locations, sasTokens } = splitSecrets(given);
-  const root = mkdtempSync(path.join(tmpdir(), 'fanfold-'));
-  process.once('exit', () => rmSync(root, { recursive: true, force: true }));
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(EXIT.interrupted));
-  const context: ReadContext = {
-    store: await openStore(parseStoreOption(flags.store)),
-    cache: await openStore({ kind: 'folder', root }),
+/** Converted copies of files go to a temporary folder, so nothing is left behind. */
+export async function localReadContext(
+  store: string,
+  { baseDir, sasTokens }: { baseDir: string; sasTokens: Record<string, string> },
+): Promise<ReadContext> {
+  return {
+    store: await openStore(parseStoreOption(store)),
+    cache: await openStore({ kind: 'folder', root: scratchFolder() }),
     access: { localRoot: baseDir, allowedAccounts: 'any', sasTokens },
     partitionBytes: readSettings().partitionBytes,
   };
+}
+
+/** Opens data files, or the data of a recipe. */
+export async function openData(inputs: string[], flags: { store: string }): Promise<OpenData> {
+  const { locations: given, read, cleaning, baseDir } = await sourceOf(inputs);
+  const { locations, sasTokens } = splitSecrets(given);
+  const context = await localReadContext(flags.store, { baseDir, sasTokens });
   const table = await openTable(locations, { ...read, ...readOptionsFrom(flags) }, context, cleaning);
   return { table, cleaning, context };
 }

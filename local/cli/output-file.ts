@@ -1,31 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { rmSync, type BigIntStats } from 'node:fs';
+import type { BigIntStats } from 'node:fs';
 import { mkdir, realpath, rename, stat, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { messageOf, UserError } from '../../shared/errors.js';
-
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-
-/** Removes a file or folder once `work` ends, or the process does, also by a signal. */
-export async function withTemporary<T>(temporary: string, work: () => Promise<T>): Promise<T> {
-  const remove = (): void => {
-    rmSync(temporary, { recursive: true, force: true });
-    process.off('exit', remove);
-    for (const signal of SIGNALS) process.off(signal, removeAndEnd);
-  };
-  const removeAndEnd = (signal: NodeJS.Signals): void => {
-    remove();
-    // Once no listener is left, the signal has its usual effect.
-    if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
-  };
-  process.on('exit', remove);
-  for (const signal of SIGNALS) process.on(signal, removeAndEnd);
-  try {
-    return await work();
-  } finally {
-    remove();
-  }
-}
+import { removeAtExit } from './scratch.js';
 
 const statOrNull = (file: string): Promise<BigIntStats | null> =>
   stat(file, { bigint: true }).catch(() => null);
@@ -54,10 +32,9 @@ export async function writeOutputFile(out: string, chunks: AsyncIterable<Uint8Ar
     const target = existing ? await realpath(out) : out;
     await mkdir(path.dirname(target), { recursive: true });
     const temporary = path.join(path.dirname(target), `.fanfold-${randomUUID()}.tmp`);
-    await withTemporary(temporary, async () => {
-      await writeFile(temporary, chunks, { mode: existing ? Number(existing.mode) : undefined });
-      await rename(temporary, target);
-    });
+    removeAtExit(temporary);
+    await writeFile(temporary, chunks, { mode: existing ? Number(existing.mode) : undefined });
+    await rename(temporary, target);
   } catch (error) {
     if (!['open', 'write', 'mkdir', 'rename'].includes((error as NodeJS.ErrnoException).syscall ?? ''))
       throw error;

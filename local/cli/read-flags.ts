@@ -26,7 +26,7 @@ function share(text: string): number {
 }
 
 /** Each has the name of a key of the recipe's `read`. */
-const readFlags = (): Option[] => [
+const readFlags = ({ maxRejected = 0.01 } = {}): Option[] => [
   new Option('--delimiter <text>', 'the field separator, such as ";" or "\\t"'),
   new Option('--encoding <name>', 'the text encoding, such as windows-1252'),
   new Option('--header', 'the first row holds the column names'),
@@ -42,13 +42,16 @@ const readFlags = (): Option[] => [
   new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']),
   new Option('--date-format <format>', 'a strptime format, such as %d/%m/%Y'),
   new Option('--time-zone <zone>', 'the zone in which zoned timestamps are read (default: UTC)'),
-  new Option('--max-rejected <share>', 'the share of rows that may be rejected (default: 0.01)').argParser(
-    share,
-  ),
+  new Option(
+    '--max-rejected <share>',
+    `the share of rows that may be rejected (default: ${maxRejected})`,
+  ).argParser(share),
 ];
 
-export function addReadFlags(command: Command): Command {
-  for (const option of readFlags()) command.addOption(option.helpGroup('Overrides for what is detected:'));
+/** @param defaults Those of the command, for its help. */
+export function addReadFlags(command: Command, defaults?: { maxRejected: number }): Command {
+  for (const option of readFlags(defaults))
+    command.addOption(option.helpGroup('Overrides for what is detected:'));
   return command;
 }
 

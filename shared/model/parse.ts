@@ -100,6 +100,16 @@ function mismatchIn(model: ModelFile): string | null {
   for (const [index, feature] of model.features.entries()) {
     const unknown = columnsOf(feature).find((column) => !findColumn(known, column));
     if (unknown !== undefined) return `the column ${JSON.stringify(unknown)} is neither an input nor derived`;
+    const asNumbers =
+      feature.kind === 'numeric' ? feature.factors.filter(({ level }) => level === undefined) : [];
+    if (
+      asNumbers.some(
+        ({ column }) =>
+          !findColumn(model.derive, column) && findColumn(model.inputs, column)?.type === 'text',
+      )
+    ) {
+      return `${JSON.stringify(feature.name)} is a number, but its input is text`;
+    }
     const bins = feature.kind === 'numeric' ? feature.edges.length + 1 : feature.levels.length;
     if (model.distributions[index]?.length !== bins + 1) {
       return `the bins of ${JSON.stringify(feature.name)} do not match its distribution`;

@@ -57,7 +57,7 @@ export function addTallies(total: FeatureTally[], more: FeatureTally[]): Feature
 }
 
 /** Null for a missing cell. */
-export function spellCell(column: Column, row: number): string | null {
+function spellCell(column: Column, row: number): string | null {
   if (column.type === 'text') return column.codes[row] < 0 ? null : column.dictionary[column.codes[row]];
   return Number.isNaN(column.values[row]) ? null : spellValue(column.type, column.values[row]);
 }

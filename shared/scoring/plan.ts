@@ -20,12 +20,17 @@ export interface OutputRequest {
 export interface ScoringPlan {
   table: Table;
   hasLabels: boolean;
+  /** The share of rows that may be unreadable. */
+  maxRejected: number;
   /** With the types that they are read as. */
   kept: ColumnSpec[];
   /** The kept columns, then the predictions. */
   outputs: ColumnSpec[];
   warnings: Warning[];
 }
+
+/** Higher than in training: an unreadable row shows in the output, and takes nothing from the others. */
+const MAX_REJECTED = 0.5;
 
 /** Empty cells are counted anyway, and a column that only some files have matters only if the model needs it. */
 const NEEDLESS_WARNINGS = [
@@ -39,7 +44,14 @@ const NEEDLESS_WARNINGS = [
 /** New data is read with the training data's types, so that a code such as 02116 stays the same category. */
 export function scoringReadOptions(model: ModelFile, overrides: ReadOptions = {}): ReadOptions {
   const columns = [...model.labelSource.inputs, ...model.inputs];
-  return readOptionsLike({ columns, read: { ...model.read, ...overrides } });
+  const rename = { ...model.read.rename, ...overrides.rename };
+  // Training passes over a row of empty cells, but here that would shift every later prediction by a line.
+  const read = readOptionsLike({
+    columns,
+    read: { ...model.read, keepEmptyRows: true, maxRejected: MAX_REJECTED, ...overrides, rename },
+  });
+  const others = Object.entries(overrides.types ?? {}).filter(([name]) => !findColumn(columns, name));
+  return { ...read, types: { ...Object.fromEntries(others), ...read.types } };
 }
 
 /** @param open Opens the table with `scoringReadOptions`. */
@@ -62,6 +74,7 @@ export async function planScoring(
   return {
     table,
     hasLabels: model.labelSource.inputs.every(({ name }) => findColumn(table.columns, name)),
+    maxRejected: table.read.maxRejected ?? MAX_REJECTED,
     kept,
     outputs: [...kept.map(({ name, type }) => ({ name: freeName(name, predictions), type })), ...predictions],
     warnings: table.warnings.filter(({ code }) => !NEEDLESS_WARNINGS.includes(code)),
@@ -94,7 +107,7 @@ function requireInputs({ name: model, inputs }: ModelFile, table: Table): void {
     const remedy = absent.length === 1 ? suggest(absent[0], others) : '';
     throw new UserError(
       'missing-column',
-      `The data lacks ${quoted(absent)}, which the model "${model}" needs. ${remedy.startsWith('Did you') ? `${remedy} Rename it.` : 'Add what is missing, with empty cells where values are unknown.'}`,
+      `The data lacks ${quoted(absent)}, which the model "${model}" needs. ${remedy.startsWith('Did you') ? `${remedy} If so, map it with --rename or read.rename.` : 'Add what is missing, with empty cells where values are unknown.'}`,
     );
   }
   requireColumns(table, names);

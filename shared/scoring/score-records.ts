@@ -1,11 +1,9 @@
-import type { Column, Frame } from '../ingest/frame.js';
-import { frameFromRecords } from '../ingest/records.js';
+import { deriveColumns } from '../ingest/derive.js';
+import { frameFromRecords, recordsOf } from '../ingest/records.js';
 import { fittedKind } from '../learners/fitted.js';
 import { outputCount } from '../learners/types.js';
 import { predictedClass } from '../metrics/index.js';
 import { problemOf, type ModelFile } from '../model/model-file.js';
-import type { Cell } from '../model/signature.js';
-import { spellCell } from '../model/tally.js';
 import {
   cellCounts,
   predictionColumns,
@@ -53,32 +51,13 @@ export async function scoreRecords(
   { explain = false }: PredictOptions = {},
 ): Promise<ScoredRecords> {
   if (records.length === 0) return { predictions: [], missing: {}, unseen: {} };
-  const scored = scoreFrame(
-    model,
-    await withDerived(model, frameFromRecords(records, model.inputs, model.read)),
-  );
+  const inputs = frameFromRecords(records, model.inputs, model.read);
+  const scored = scoreFrame(model, await deriveColumns(inputs, model.derive, model.read));
   const columns = predictionColumns(model, scored.outputs);
-  const explanations = explain ? explainRows(model, scored) : [];
-  const predictions = records.map((_, row) => {
-    const cells = Object.fromEntries(columns.map((column) => [column.name, cellOf(column, row)]));
-    return { ...cells, ...(explain && { explanation: explanations[row] }) } as Prediction;
-  });
+  const predictions = recordsOf({ rows: records.length, columns }) as unknown as Prediction[];
+  if (explain)
+    explainRows(model, scored).forEach((explanation, row) => (predictions[row].explanation = explanation));
   return { predictions, ...cellCounts(model, scored) };
-}
-
-async function withDerived({ derive, read }: ModelFile, frame: Frame): Promise<Frame> {
-  if (derive.length === 0) return frame;
-  const { deriveColumns } = await import('../ingest/derive.js');
-  return deriveColumns(frame, derive, read);
-}
-
-/** A cell as a JSON value. */
-export function cellOf(column: Column, row: number): Cell {
-  if (column.type === 'text' || column.type === 'date' || column.type === 'timestamp')
-    return spellCell(column, row);
-  const value = column.values[row];
-  if (Number.isNaN(value)) return null;
-  return column.type === 'boolean' ? value !== 0 : value;
 }
 
 function explainRows(model: ModelFile, { matrix, outputs }: ScoredFrame): Explanation[] {

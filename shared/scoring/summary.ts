@@ -49,7 +49,7 @@ export class Summarizer {
     this.totalRows = plan.table.partitions.reduce((rows, partition) => rows + partition.rows, 0);
   }
 
-  /** Throws once most of the table is known to be unreadable, since then it is being read the wrong way. */
+  /** Throws once so much of the table is unreadable that it is probably being read the wrong way. */
   add(part: ScoredPartition): void {
     this.rows += part.frame.rows;
     this.unreadable += part.unreadable.rows;
@@ -64,7 +64,7 @@ export class Summarizer {
     for (const warning of part.warnings) {
       if (!this.warningsByCode.has(warning.code)) this.warningsByCode.set(warning.code, warning);
     }
-    if (2 * this.unreadable <= this.totalRows) return;
+    if (this.unreadable <= this.plan.maxRejected * this.totalRows) return;
     throw new UserError(
       'too-many-rejected',
       `${this.describeUnreadable('cannot be read')}. Correct the data, or say how to read it.`,

@@ -86,3 +86,12 @@ export function essence({ rows, models, file }) {
     features: file.features,
   };
 }
+
+/** The same rows, with the values of one column dealt out again at random. */
+export function withShuffled<Row extends object>(rows: Row[], column: keyof Row, seed = 1): Row[] {
+  const random = randomStream(seed + 1000);
+  const values = rows
+    .map((row) => ({ value: row[column], ticket: random() }))
+    .sort((a, b) => a.ticket - b.ticket);
+  return rows.map((row, index) => ({ ...row, [column]: values[index].value }));
+}

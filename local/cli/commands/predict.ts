@@ -2,10 +2,11 @@ import type { Command } from 'commander';
 import { readNamedModel } from '../model-source.js';
 import { commaList, examples, jsonOption, positiveNumber, storeOption, workersOption } from '../options.js';
 import type { PredictFlags } from '../predict-files.js';
+import { addReadFlags } from '../read-flags.js';
 import { keyOption, urlOption, type RemoteOptions } from '../remote-options.js';
 
 export function register(program: Command): void {
-  program
+  const command = program
     .command('predict')
     .description('score a table: one row of CSV for each of its rows, in order')
     .argument('<model>', 'name (its champion), name@3, name@alias, or a model file')
@@ -21,7 +22,8 @@ export function register(program: Command): void {
     .addOption(urlOption())
     .addOption(keyOption())
     .addOption(workersOption())
-    .addOption(jsonOption())
+    .addOption(jsonOption());
+  addReadFlags(command, { maxRejected: 0.5 })
     .addHelpText(
       'after',
       examples(
@@ -32,6 +34,6 @@ export function register(program: Command): void {
     .action(async (reference: string, data: string[], flags: PredictFlags & RemoteOptions) => {
       const model = await readNamedModel(reference, flags);
       const { predictFiles } = await import('../predict-files.js');
-      await predictFiles({ model, reference, data, read: {} }, flags);
+      await predictFiles(model, reference, data, flags);
     });
 }

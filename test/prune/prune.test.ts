@@ -1,0 +1,100 @@
+import { utimesSync } from 'node:fs';
+import path from 'node:path';
+import { describe, expect, it, vi } from 'vitest';
+import { withPruneLease, waitForPrune } from '../../shared/prune/lease.js';
+import { prune } from '../../shared/prune/prune.js';
+import { parseRecipe } from '../../shared/recipe/parse.js';
+import { createRun, listRunIds, readRun } from '../../shared/runs/lifecycle.js';
+import { loadModel } from '../../shared/scoring/load-model.js';
+import type { BlobStore } from '../../shared/storage/store.js';
+import { startHost } from '../host/start-host.js';
+import { startCli } from '../support/cli.js';
+import { houseRows, withRows, workspace } from '../support/training.js';
+
+const recipeWith = (features: string[]) => ({
+  models: [{ target: 'price', features, candidates: [{ learner: 'linear' }] }],
+});
+const pathsIn = async (store: BlobStore, prefix: string) =>
+  (await store.list(prefix)).map((blob) => blob.path);
+
+function startRun(store: BlobStore) {
+  const recipe = parseRecipe({ name: 'm', target: 'price' });
+  return createRun(
+    store,
+    { recipe, trigger: 'http', localRoot: null, allowedAccounts: [] },
+    Date.parse('2020-01-01'),
+  );
+}
+
+describe('prune', () => {
+  it('deletes runs and the cache, and leaves a champion that still scores and can be challenged', async () => {
+    const { store, train, folder } = withRows(houseRows(200));
+    await train(recipeWith(['colour']));
+    await store.write('predictions/m/a.csv', 'x');
+    const models = await store.list('models/');
+    const cached = await pathsIn(store, 'cache/');
+    expect(await prune(store, { olderThanDays: 1 })).toMatchObject({
+      runs: { count: 0 },
+      cache: { count: 0 },
+    });
+
+    const counted = await prune(store, { olderThanDays: 0, dryRun: true });
+    expect(counted).toMatchObject({ runs: { count: 1 }, cache: { count: cached.length } });
+    expect(await pathsIn(store, 'cache/')).toEqual(cached);
+    const { stdout } = await startCli(folder, ['prune', '--older-than', '0', '--json']).ended;
+    expect(JSON.parse(stdout)).toEqual({ ...counted, dryRun: false });
+
+    expect([await store.list('runs/'), await store.list('cache/'), await store.list('models/')]).toEqual([
+      [],
+      [],
+      models,
+    ]);
+    expect(await pathsIn(store, 'predictions/')).toHaveLength(1);
+    const model = await loadModel('m', { store: path.join(folder, 'store') });
+    expect((await model.predict({ colour: 'red' })).prediction).toBeGreaterThan(0);
+    expect((await train(recipeWith(['size', 'colour']))).model.promotion.promoted).toBe(true);
+  });
+
+  it('leaves a running run and the cache alone, over HTTP too', async () => {
+    const { store, url } = await startHost({ port: 0 });
+    const { runId } = await startRun(store);
+    await store.write('cache/clean/a', 'x');
+    const reply = await fetch(`${url}/api/prune`, { method: 'POST', body: '{"olderThanDays":0}' });
+    expect(await reply.json()).toMatchObject({ runs: { count: 0 }, cache: { count: 0 }, busy: [runId] });
+    expect([await listRunIds(store), await pathsIn(store, 'cache/')]).toEqual([[runId], ['cache/clean/a']]);
+    expect(await readRun(store, runId)).toMatchObject({ status: 'running' });
+  });
+
+  it('stops when a run starts meanwhile', async () => {
+    const { store } = workspace();
+    for (let entry = 0; entry < 250; entry++) await store.write(`cache/clean/${entry}`, 'x');
+    const remove = store.delete.bind(store);
+    vi.spyOn(store, 'delete').mockImplementationOnce((blob) => startRun(store).then(() => remove(blob)));
+    const { cache, busy } = await prune(store, { olderThanDays: -1 });
+    expect([cache.count, busy.length, (await store.list('cache/')).length]).toEqual([200, 1, 50]);
+  });
+
+  it('keeps the old files of an entry whose last file is recent', async () => {
+    const { store } = workspace();
+    const [mixed, old] = ['a', 'b'].map((digit) => `cache/trials/${digit.repeat(32)}`);
+    for (const blob of [mixed, `${mixed}.predictions`, old]) await store.write(blob, 'x');
+    for (const blob of [`${mixed}.predictions`, old]) utimesSync(store.locate(blob), 1, 1);
+    await prune(store, { olderThanDays: 30 });
+    expect(await pathsIn(store, 'cache/')).toEqual([mixed, `${mixed}.predictions`]);
+  });
+
+  it('makes a run that starts meanwhile wait until it has let go', async () => {
+    const { store } = workspace();
+    const list = vi.spyOn(store, 'list');
+    const events: string[] = [];
+    let waiting: Promise<unknown> | undefined;
+    await withPruneLease(store, async (renew) => {
+      await renew();
+      waiting = waitForPrune(store).then(() => events.push('run'));
+      await vi.waitUntil(() => list.mock.calls.length > 1, { timeout: 20_000 });
+      events.push('prune');
+    });
+    await waiting;
+    expect(events).toEqual(['prune', 'run']);
+  });
+});

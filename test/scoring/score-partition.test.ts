@@ -1,0 +1,160 @@
+import { writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { text } from 'node:stream/consumers';
+import { describe, expect, it } from 'vitest';
+import { openTable } from '../../shared/ingest/index.js';
+import type { ModelFile } from '../../shared/model/model-file.js';
+import { encodeOutput } from '../../shared/scoring/output.js';
+import { planScoring, scoringReadOptions } from '../../shared/scoring/plan.js';
+import { scoreRecords } from '../../shared/scoring/score-records.js';
+import { scoreTable } from '../../shared/scoring/score-table.js';
+import { Summarizer } from '../../shared/scoring/summary.js';
+import { handMadeModel } from '../support/models.js';
+import { houseRows, randomStream, withRows, workspace } from '../support/training.js';
+
+/** Scores CSV text as a file, and returns the lines of the output with the summary. */
+async function score(
+  csv: string,
+  { model = handMadeModel(), keep = [] as string[], partitionBytes = 2 ** 20 } = {},
+) {
+  const { folder, store } = workspace();
+  writeFileSync(path.join(folder, 'in.csv'), csv);
+  const context = {
+    store,
+    partitionBytes,
+    access: { localRoot: folder, allowedAccounts: [], sasTokens: {} },
+  };
+  const open = () => openTable(['in.csv'], scoringReadOptions(model), context);
+  const plan = await planScoring(model, open, { keep, format: 'csv' });
+  const summarizer = new Summarizer(model, plan);
+  async function* frames() {
+    for await (const part of scoreTable(model, plan, context, 1)) {
+      summarizer.add(part);
+      yield part.frame;
+    }
+  }
+  const lines = (await text(encodeOutput('csv', plan.outputs, frames()))).trimEnd().split('\n');
+  return { lines, ...summarizer.result() };
+}
+
+const toCsv = (rows: object[]) => [Object.keys(rows[0]), ...rows.map(Object.values)].join('\n');
+
+async function trained(rows: object[], model: object, recipe = {}): Promise<ModelFile> {
+  return (await withRows(rows).train({ ...recipe, models: [model] })).file;
+}
+
+describe('scoring a file', () => {
+  it('scores a category that training never saw like an empty cell, and counts both', async () => {
+    const { lines, unseen, missing } = await score('size,colour\n1,red\n1,pink\n1,\n,green\n');
+    expect(lines).toEqual(['prediction', '13', '12', '12', '23']);
+    expect({ unseen, missing }).toEqual({ unseen: { colour: 1 }, missing: { size: 1, colour: 1 } });
+  });
+
+  it('binds columns by name, whatever their order and case, and ignores extra ones', async () => {
+    expect((await score('COLOUR,note,Size\ngreen,x,2\nred,y,3\n')).lines).toEqual(['prediction', '17', '17']);
+  });
+
+  it.each([
+    ['size,color\n1,red\n', 'lacks "colour", which the model "prices" needs. Did you mean "color"?'],
+    ['width,height\n1,2\n', 'lacks "size", "colour"'],
+  ])('names the columns that %j lacks', (csv, message) => expect(score(csv)).rejects.toThrow(message));
+
+  it('takes empty cells and decimals in a column that held whole numbers', async () => {
+    expect((await score('size,colour\n1.0,red\nNA,red\n2.5,red\n')).lines.slice(1)).toEqual([
+      '13',
+      '21',
+      '16',
+    ]);
+  });
+
+  it('scores a row whose cells are all empty, but not a blank line', async () => {
+    const { lines, unreadableRows } = await score('size,colour\r\n\r\n,\r\n1,red\r\n\r\nbig,red\r\n,\r\n');
+    expect([lines.slice(1), unreadableRows[0].line]).toEqual([['20', '13', '""', '20'], 6]);
+    expect((await score('size,colour\n1,red\n,\n2,red\n')).lines.slice(1)).toEqual(['13', '20', '15']);
+  });
+
+  it.each([2 ** 20, 24])(
+    'keeps the place of an unreadable row, in partitions of %i bytes',
+    async (partitionBytes) => {
+      const csv = 'id,size,colour\na,1,red\nb,big,red\nc,2,red\nd,1,red,x,y\ne,3,red\nf,4,red\n';
+      const result = await score(csv, { keep: ['id'], partitionBytes });
+      expect(result.lines).toEqual(['id,prediction', 'a,13', 'b,', 'c,15', ',', 'e,17', 'f,19']);
+      expect(result).toMatchObject({ rows: 6, unreadable: 2, unreadableRows: [{ line: 3 }, { line: 5 }] });
+      expect(result.missing).toEqual({});
+      expect(result.warnings).toMatchObject([{ code: 'unreadable-rows' }]);
+    },
+  );
+
+  it('scores a row whose label is unreadable, and leaves it out of the metrics', async () => {
+    const result = await score('size,colour,price\n1,red,16\n2,red,soon\n3,red,\n4,red,15\n');
+    expect(result.lines.slice(1)).toEqual(['13', '15', '17', '19']);
+    expect(result).toMatchObject({ labelledRows: 2, metrics: { mae: 3.5, rmse: Math.sqrt(12.5) } });
+  });
+
+  it('carries cells through as written, and renames a column that would clash', async () => {
+    const { lines } = await score('size,colour,prediction,id\n1.50,red,old,12345678901234567890\n', {
+      keep: ['*'],
+    });
+    expect(lines).toEqual([
+      'size,colour,input_prediction,id,prediction',
+      '1.50,red,old,12345678901234567890,14',
+    ]);
+  });
+
+  it('gives a header for a file without rows', async () => {
+    expect(await score('size,colour,id\n', { keep: ['id'] })).toMatchObject({
+      lines: ['id,prediction'],
+      rows: 0,
+    });
+  });
+
+  it('reads codes with the type that they had in training', async () => {
+    const random = randomStream(1);
+    const rows = Array.from({ length: 200 }, (_, i) => ({
+      zip: ['02116', '2116', 'EC1'][i % 3],
+      y: 10 * (i % 3) + random(),
+    }));
+    const model = await trained(rows, { target: 'y', candidates: [{ learner: 'linear' }] });
+    const { lines, unseen } = await score('zip\n2116\n02116\n', { model });
+    expect(lines.slice(1).map((line) => Math.floor(Number(line)))).toEqual([10, 0]);
+    expect(unseen).toEqual({});
+  });
+
+  it('applies derived columns but not the filter, and scores a row alone as in a batch or a request', async () => {
+    const recipe = { derive: { size: 'size * 10', dear: 'price > 150' }, where: 'size > 100' };
+    const spec = { target: 'dear', features: ['size', 'colour'], candidates: [{ learner: 'newton-boost' }] };
+    const model = await trained(houseRows(400), spec, recipe);
+    const rows = houseRows(60, 2);
+    const batch = await score(toCsv(rows), { model, keep: ['size'] });
+    expect(batch.lines).toHaveLength(61);
+    expect(batch.metrics?.auc).toBeGreaterThan(0.9);
+
+    for (const row of [0, 1, 2, 59]) {
+      const [{ prediction, probability }] = (await scoreRecords(model, [rows[row]])).predictions;
+      expect(batch.lines[row + 1]).toBe(`${rows[row].size},${prediction},${probability}`);
+      expect((await score(toCsv([rows[row]]), { model, keep: ['size'] })).lines[1]).toBe(
+        batch.lines[row + 1],
+      );
+    }
+  });
+
+  it('gives a probability for each class, and warns of drift and of labels that are no class', async () => {
+    const model = await trained(houseRows(600), {
+      target: 'colour',
+      features: ['size', 'price'],
+      candidates: [{ learner: 'logistic' }],
+    });
+    const rows = houseRows(300, 2);
+    expect((await score(toCsv(rows), { model })).warnings).toEqual([]);
+
+    const changed = rows.map((row, i) => ({
+      ...row,
+      size: 10.76 * row.size,
+      colour: i < 5 ? 'Red.' : row.colour,
+    }));
+    const { lines, warnings, drift, labelledRows } = await score(toCsv(changed), { model });
+    expect(lines[0]).toBe('prediction,probability_blue,probability_green,probability_red');
+    expect(warnings.map(({ code }) => code)).toEqual(['unseen-classes', 'drift']);
+    expect([labelledRows, drift.size > 1, drift.price < 0.25]).toEqual([295, true, true]);
+  });
+});
