@@ -7,7 +7,9 @@ import { contentKey } from '../storage/content-key.js';
 import { chooseFeatures } from './choose-features.js';
 import { chooseLabel, type ChosenLabel } from './choose-label.js';
 import type { ColumnStats } from './column-stats.js';
+import { deviation } from './distribution.js';
 import type { FoldPlan } from './folds.js';
+import { encodeLabel } from './label.js';
 import { quoteAll, type ModelColumns } from './model-columns.js';
 import { planFolds } from './plan-folds.js';
 import { statsOf, type TrainingStats } from './training-stats.js';
@@ -19,6 +21,8 @@ export interface Dataset {
   key: string;
   task: Task;
   label: LabelEncoding;
+  /** The label's standard deviation in the sample. */
+  labelDeviation: number;
   features: Feature[];
   weight?: string;
   /** Multiplies the weights of each class in a fit, but not in a metric. */
@@ -125,6 +129,7 @@ export function planDataset({ recipe, index, columns, stats, target, rowsKey }: 
   const { features, warnings } = chooseFeatures(spec, columns, stats);
   const content = {
     ...{ task, label, features, weight: columns.weight, folds: folding.folds },
+    labelDeviation: deviation(encodeLabel(label, stats.sample)),
     classWeights: spec.balance ? classCounts.map((count) => rows / (classCounts.length * count)) : undefined,
     rows: { train: rows, test: classes.testRows },
   };

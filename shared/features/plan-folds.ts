@@ -2,6 +2,7 @@ import { UserError, type Warning } from '../errors.js';
 import { hashText, mix } from '../hash.js';
 import { MAX_BINS } from '../learners/types.js';
 import type { Validation } from '../recipe/schema.js';
+import { quantiles } from './distribution.js';
 import { columnNamed, numbersOf } from './encode.js';
 import type { FoldPlan } from './folds.js';
 import { statsOf, type TrainingStats } from './training-stats.js';
@@ -18,14 +19,6 @@ export interface FoldRequest {
 }
 
 const refuse = (problem: string): UserError => new UserError('bad-folds', `validation: ${problem}`);
-
-/** The value below or at which each share of the finite values lies. */
-export function quantiles(values: Float64Array, shares: number[]): number[] {
-  const sorted = values.filter(Number.isFinite).sort();
-  return sorted.length === 0
-    ? []
-    : shares.map((share) => sorted[Math.max(0, Math.ceil(share * sorted.length) - 1)]);
-}
 
 const evenShares = (parts: number): number[] => Array.from({ length: parts - 1 }, (_, i) => (i + 1) / parts);
 

@@ -1,5 +1,5 @@
 import { DAY_MILLISECONDS, columnNamed, numbersOf } from '../features/encode.js';
-import { quantiles } from '../features/plan-folds.js';
+import { quantiles } from '../features/distribution.js';
 import type { RoleRule, TestRule } from '../features/split.js';
 import { statsOf } from '../features/training-stats.js';
 import type { Table } from '../ingest/types.js';

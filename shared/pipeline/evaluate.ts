@@ -1,6 +1,6 @@
 import { weightsOf } from '../features/block.js';
 import { encodeFeatures } from '../features/encode.js';
-import { quantiles } from '../features/plan-folds.js';
+import { quantiles } from '../features/distribution.js';
 import { concatCells, rowsWhere, takeCells } from '../features/select-rows.js';
 import { draw } from '../features/split.js';
 import { fittedKind, type FittedModel, type SingleModel } from '../learners/fitted.js';

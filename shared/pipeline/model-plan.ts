@@ -45,7 +45,8 @@ export function planModel(
   const { seed, sample } = recipe;
   const [spec, problem, rows] = [recipe.models[index], problemOf(dataset), dataset.rows.train];
   const combinations =
-    spec.candidates?.flatMap((candidate) => expandCandidate(candidate, seed)) ?? portfolio(problem, rows);
+    spec.candidates?.flatMap((candidate) => expandCandidate(candidate, seed)) ??
+    portfolio({ problem, rows, labelDeviation: dataset.labelDeviation });
 
   const request = { model: spec.name, combinations, problem, rows, workerMemoryBytes };
   const usedShare = shareThatFits(request);
@@ -68,7 +69,8 @@ export function planModel(
 
 export function startSearch({ spec, dataset, metric, combinations, usedShare }: ModelPlan): Search {
   const rows = dataset.rows.train * usedShare;
-  if (!spec.candidates) return autoSearch(problemOf(dataset), metric, rows);
+  if (!spec.candidates)
+    return autoSearch({ problem: problemOf(dataset), rows, labelDeviation: dataset.labelDeviation }, metric);
   return spec.search === 'halving' ? halvingSearch(combinations, metric, rows) : fullSearch(combinations);
 }
 

@@ -70,9 +70,9 @@ function faultOf(issue: z.core.$ZodIssue, schema: z.core.$ZodType, prefix: KeyPa
   }
   if (issue.code === 'invalid_union') {
     // A branch that got past the value's type is the one that was meant.
-    const meant = issue.errors
-      .flat()
-      .find((inner) => inner.path.length > 0 || inner.code === 'unrecognized_keys');
+    const inner = issue.errors.flat();
+    const meant =
+      inner.find(({ code }) => code === 'unrecognized_keys') ?? inner.find(({ path }) => path.length > 0);
     if (meant) return faultOf({ ...meant, path: [...issue.path, ...meant.path] }, schema, prefix);
   }
   if (issue.input === undefined) return recipeFault(path, `missing. Give ${expectation(issue)}.`);

@@ -1,6 +1,6 @@
 import { UserError, type Warning } from '../errors.js';
 import { quoteAll } from '../features/model-columns.js';
-import { quantiles } from '../features/plan-folds.js';
+import { deviation, quantiles } from '../features/distribution.js';
 import { rowsWhere, takeCells } from '../features/select-rows.js';
 import { linear, linearKind } from '../learners/linear/index.js';
 import { MISSING_BIN, outputCount, type Matrix, type Problem } from '../learners/types.js';
@@ -83,11 +83,6 @@ const MAX_SUMMANDS = 64;
 /** The share of rows that a sum must explain. The rest may be the exceptions that real bookkeeping has. */
 const EXACT_SHARE = 0.7;
 const TRIMMING_ROUNDS = 4;
-
-function deviation(values: Float64Array): number {
-  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
-  return Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / values.length);
-}
 
 /** Least trimmed squares on the numeric features: fit, keep the rows that fit best, and fit again. */
 function summands({ problem: whole, label, values }: LeakEvidence): string[] {

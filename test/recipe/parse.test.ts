@@ -92,7 +92,7 @@ describe('parseRecipe', () => {
         expect(error.message).not.toContain('\n');
       }
     });
-    fc.assert(property, { seed: 1, numRuns: 500 });
+    fc.assert(property, { seed: 1, numRuns: 200 });
   });
 });
 

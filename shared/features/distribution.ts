@@ -1,0 +1,12 @@
+/** The value below or at which each share of the finite values lies. */
+export function quantiles(values: Float64Array, shares: number[]): number[] {
+  const sorted = values.filter(Number.isFinite).sort();
+  return sorted.length === 0
+    ? []
+    : shares.map((share) => sorted[Math.max(0, Math.ceil(share * sorted.length) - 1)]);
+}
+
+export function deviation(values: Float64Array): number {
+  const mean = values.reduce((sum, value) => sum + value, 0) / Math.max(1, values.length);
+  return Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / Math.max(1, values.length));
+}
