@@ -60,7 +60,7 @@ export async function runPython(script, job, { needs, threads = 1 }) {
 }
 
 /** Runs the command line from start to exit. Resolves to `seconds`, `cpuSeconds`, `peakBytes` and `stdout`. */
-export function runFanfold(args) {
+export function runFanfold(args, env = {}) {
   return withTempFolder(async (folder) => {
     const report = path.join(folder, 'report.json');
     const preload = pathToFileURL(path.join(import.meta.dirname, 'peak-memory.js')).href;
@@ -69,6 +69,7 @@ export function runFanfold(args) {
       process.execPath,
       ['--import', preload, main, ...args],
       {
+        ...env,
         FANFOLD_BENCH_REPORT: report,
       },
     );
