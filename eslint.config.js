@@ -20,7 +20,7 @@ const restrictImports = (...patterns) => ({
 const REPLAYED = 'Orchestrations are replayed: I/O, clocks and randomness belong in activities.';
 
 export default tseslint.config(
-  { ignores: ['dist', '**/fixtures', 'test/engine/{bin,obj}'] },
+  { ignores: ['dist', '.cache', '.deploy', '**/fixtures', 'test/engine/{bin,obj}'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   { languageOptions: { globals: globals.node } },

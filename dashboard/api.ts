@@ -31,6 +31,9 @@ async function failureOf(response: Response): Promise<ApiError> {
   return new ApiError(response.status, problem?.detail ?? fallback);
 }
 
+/** In another app the dashboard is at a path, which may be typed with or without its closing slash. */
+const apiUrl = (path: string): string => `${location.origin}${location.pathname.replace(/\/+$/, '')}/api/${path}`;
+
 /** A request that needs a key waits until the person has given one, and is then sent again. */
 async function send(method: string, path: string, content?: object): Promise<Response> {
   const isFile = content instanceof Blob;
@@ -41,7 +44,7 @@ async function send(method: string, path: string, content?: object): Promise<Res
       ...(key !== null && { 'x-functions-key': key }),
       ...(content && { 'Content-Type': isFile ? 'application/octet-stream' : 'application/json' }),
     };
-    const response = await fetch(`api/${path}`, { method, headers, body }).catch(() => {
+    const response = await fetch(apiUrl(path), { method, headers, body }).catch(() => {
       throw new ApiError(
         0,
         'The server cannot be reached. Check your connection, and that Fanfold is running.',

@@ -7,7 +7,7 @@ import { parseReference } from '../../shared/registry/reference.js';
 import { batchStarterFor } from '../batches.js';
 import * as schemas from './model-schemas.js';
 import { MEBIBYTE } from './request-parts.js';
-import { route } from './route.js';
+import { baseUrl, route } from './route.js';
 
 /** A reply is held in memory. */
 const MAX_DOWNLOAD_BYTES = 64 * MEBIBYTE;
@@ -85,7 +85,7 @@ route({
       ...order,
       data: [data].flat(),
     });
-    const location = new URL(`/api/models/${batch.model}/batches/${batch.batchId}`, request.url).href;
+    const location = `${baseUrl(request)}/api/models/${batch.model}/batches/${batch.batchId}`;
     return { body: present(batch), headers: { Location: location } };
   },
 });

@@ -90,6 +90,8 @@ export function openApiDocument(routes: readonly Route[]): Record<string, unknow
   return {
     openapi: '3.1.0',
     info: { title: 'Fanfold', version: softwareVersion() },
+    // Relative to this document, wherever the app has mounted it.
+    servers: [{ url: '..' }],
     security: [{ functionKey: [] }],
     paths,
     components: {

@@ -64,6 +64,19 @@ export interface Route<Params = unknown, Query = unknown, Body = unknown, Reply 
 }
 
 const declared: Route[] = [];
+let mountPoint: string | undefined;
+
+/** Puts the routes declared from now on under `<name>/`, and names their functions `<name>-...`. */
+export function mountRoutesUnder(name: string): void {
+  mountPoint = name;
+}
+
+/** The URL to which the declared paths are relative, without a closing slash. For requests to `api/...`. */
+export function baseUrl(request: HttpRequest): string {
+  const { origin, pathname } = new URL(request.url);
+  if (!mountPoint) return origin;
+  return origin + pathname.slice(0, pathname.toLowerCase().indexOf(`/${mountPoint}/api/`)) + `/${mountPoint}`;
+}
 
 export function declaredRoutes(): readonly Route[] {
   return declared;
@@ -72,9 +85,9 @@ export function declaredRoutes(): readonly Route[] {
 /** Registers an HTTP function that validates its request, answers faults with problem documents, and is documented. */
 export function route<Params, Query, Body, Reply>(declaration: Route<Params, Query, Body, Reply>): void {
   declared.push(declaration);
-  app.http(declaration.name, {
+  app.http(mountPoint ? `${mountPoint}-${declaration.name}` : declaration.name, {
     methods: [declaration.method],
-    route: declaration.path,
+    route: mountPoint ? `${mountPoint}/${declaration.path}` : declaration.path,
     authLevel: declaration.anonymous ? 'anonymous' : 'function',
     extraInputs: declaration.durable ? [df.input.durableClient()] : [],
     handler: (request, context) =>

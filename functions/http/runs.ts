@@ -8,7 +8,7 @@ import { runPaths } from '../../shared/runs/paths.js';
 import type { RunState } from '../../shared/runs/types.js';
 import { dispatcherFor } from '../dispatcher.js';
 import { pageQuery } from './paging.js';
-import { route, type RouteCall } from './route.js';
+import { baseUrl, route, type RouteCall } from './route.js';
 import { RUN_STATUSES, runPageSchema, runStateSchema } from './run-schemas.js';
 
 const params = z.object({ id: z.string().describe("The run's id.") });
@@ -27,7 +27,7 @@ const REPORT_POLICY = [
 ].join('; ');
 
 const runUrl = (request: HttpRequest, runId: string): string =>
-  new URL(`/api/runs/${runId}`, request.url).href;
+  `${baseUrl(request)}/api/runs/${runId}`;
 
 async function requireRun(context: InvocationContext, runId: string): Promise<RunStanding> {
   const { settleRun } = await import('../../shared/runs/settle.js');

@@ -1,0 +1,3 @@
+import { mountRoutesUnder } from '../http/route.js';
+
+mountRoutesUnder('fanfold');
