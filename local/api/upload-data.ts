@@ -22,7 +22,7 @@ const UPLOADS_AT_ONCE = 4;
  * The files' paths below the folder that they share, which keeps their order. Hive folders (`year=2024`) hold
  * columns, so they are never cut off.
  */
-function namesInFolder(files: SourceFile[]): string[] {
+export function namesInFolder(files: SourceFile[]): string[] {
   const paths = files.map(({ location }) => location.split(path.sep));
   const [first] = paths;
   const isShared = (part: string, depth: number): boolean =>
