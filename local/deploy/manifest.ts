@@ -1,6 +1,7 @@
 import { cp, readFile, writeFile } from 'node:fs/promises';
 import { existsSync } from 'node:fs';
 import path from 'node:path';
+import { messageOf, UserError } from '../../shared/errors.js';
 
 /** The parts of a package.json that packaging reads. */
 export interface Manifest {
@@ -15,7 +16,13 @@ export interface Manifest {
 }
 
 export async function readManifest(folder: string): Promise<Manifest> {
-  return JSON.parse(await readFile(path.join(folder, 'package.json'), 'utf8')) as Manifest;
+  const file = path.join(folder, 'package.json');
+  try {
+    // Unlike toString, TextDecoder drops the byte order mark that PowerShell writes.
+    return JSON.parse(new TextDecoder().decode(await readFile(file))) as Manifest;
+  } catch (error) {
+    throw new UserError('bad-manifest', `${file} cannot be read: ${messageOf(error)}. Repair it.`);
+  }
 }
 
 export async function writeManifest(folder: string, manifest: Manifest): Promise<void> {

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { appendFile, mkdir, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
@@ -27,6 +27,9 @@ const GIT_IGNORED = ['node_modules', '.azure', '.deploy', '.fanfold', 'local.set
  * package.json and a .gitignore that are there, and overwrites nothing.
  */
 export async function scaffoldAzureApp(folder: string): Promise<string[]> {
+  if (existsSync(folder) && !statSync(folder).isDirectory()) {
+    throw new UserError('not-a-folder', `${folder} is a file. Name a folder for the app, or none for this one.`);
+  }
   const manifest: Manifest = existsSync(path.join(folder, 'package.json'))
     ? await readManifest(folder)
     : { name: 'fanfold-app', private: true };

@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import path from 'node:path';
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { UserError } from '../../../shared/errors.js';
 import { isUrl, splitSecrets } from '../../../shared/ingest/locations.js';
 import { requireColumn } from '../../../shared/ingest/names.js';
@@ -13,6 +13,7 @@ interface InitFlags {
   name?: string;
   out?: string;
   force?: boolean;
+  azure?: boolean;
   store: string;
   json?: boolean;
 }
@@ -72,19 +73,32 @@ async function initRecipe(inputs: string[], flags: InitFlags): Promise<void> {
   console.error(`\nWrote ${file}. Train it with: fanfold train ${file}${withToken}`);
 }
 
+async function initAzureApp([folder = '.', ...others]: string[], { json }: InitFlags): Promise<void> {
+  if (others.length > 0) throw new UserError('usage', 'Name one folder at most: fanfold init --azure [FOLDER].');
+  const { scaffoldAzureApp } = await import('../../deploy/scaffold.js');
+  const files = await scaffoldAzureApp(folder);
+  if (json) return printJson({ folder: path.resolve(folder), files });
+  console.log(`Wrote a Functions app in ${path.resolve(folder)}: ${files.join(', ')}.`);
+  console.error('To deploy it, run "npm install" and then "azd up" there.');
+}
+
 export function register(program: Command): void {
   addReadFlags(
     program
       .command('init')
-      .description('write a recipe for a table, ready to train and to edit')
+      .description('write a recipe for a table, ready to train and to edit, or with --azure an app to deploy')
+      .usage('DATA... --target COLUMN [options]\n       fanfold init --azure [FOLDER]')
       .argument('[data...]', 'files, folders, globs or blob URLs')
       .option('--target <column>', 'the column to predict')
       .option('--name <name>', "the recipe's name (default: the file's)")
       .option('--out <file>', 'where to write it (default: <name>.yaml)')
       .option('--force', 'replace the file if it exists')
+      .addOption(
+        new Option('--azure', 'lay out a Functions app for "azd up", here or in FOLDER').conflicts(['target', 'name', 'out', 'force']),
+      )
       .addOption(storeOption())
       .addOption(jsonOption()),
   )
-    .addHelpText('after', examples('fanfold init houses.csv --target price'))
-    .action(initRecipe);
+    .addHelpText('after', examples('fanfold init houses.csv --target price', 'fanfold init --azure my-app'))
+    .action((inputs: string[], flags: InitFlags) => (flags.azure ? initAzureApp : initRecipe)(inputs, flags));
 }
