@@ -32,7 +32,8 @@ async function failureOf(response: Response): Promise<ApiError> {
 }
 
 /** In another app the dashboard is at a path, which may be typed with or without its closing slash. */
-const apiUrl = (path: string): string => `${location.origin}${location.pathname.replace(/\/+$/, '')}/api/${path}`;
+const apiUrl = (path: string): string =>
+  `${location.origin}${location.pathname.replace(/\/+$/, '')}/api/${path}`;
 
 /** A request that needs a key waits until the person has given one, and is then sent again. */
 async function send(method: string, path: string, content?: object): Promise<Response> {

@@ -61,14 +61,19 @@ async function checkInstalled(name, folder) {
 }
 
 const packed = folderWith('packed');
-const [{ filename, size, files }] = JSON.parse(runNpm(repository, ['pack', '--json', '--pack-destination', packed]));
-await check(`the tarball is ${Math.round(size / 1000)} kB in ${files.length} files, with no tests or sources`, () => {
-  assert.ok(size <= 1000 * MAX_TARBALL_KB);
-  assert.deepEqual(
-    files.filter((file) => UNWANTED.test(file.path)),
-    [],
-  );
-});
+const [{ filename, size, files }] = JSON.parse(
+  runNpm(repository, ['pack', '--json', '--pack-destination', packed]),
+);
+await check(
+  `the tarball is ${Math.round(size / 1000)} kB in ${files.length} files, with no tests or sources`,
+  () => {
+    assert.ok(size <= 1000 * MAX_TARBALL_KB);
+    assert.deepEqual(
+      files.filter((file) => UNWANTED.test(file.path)),
+      [],
+    );
+  },
+);
 
 const fromTarball = installInEmptyFolder('tarball', path.join(packed, filename));
 await checkInstalled('the tarball', fromTarball);

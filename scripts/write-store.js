@@ -1,12 +1,11 @@
 // Writes test/promises/fixtures/store-<format version>/: a small store, which all later versions must still open.
 // Once a format version has been released, its folder must never be written again.
-import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { loadModel } from 'fanfold';
+import { loadModel, train } from 'fanfold';
 import { stringify } from 'yaml';
 import { syntheticTrips, syntheticTripsText } from '#dist/local/demo/synthetic-trips.js';
-import { train } from '#dist/local/train.js';
 import { LEARNERS } from '#dist/shared/learners/index.js';
 import { moveAlias } from '#dist/shared/registry/aliases.js';
 import { saveRecipe } from '#dist/shared/runs/stored-recipes.js';
@@ -25,7 +24,8 @@ function smallCandidate(learner) {
 const recipe = {
   name: 'synthetic-trips',
   derive: {
-    speed: '3600 * trip_distance / nullif(trip_time_in_secs, 0)',
+    speed: 'least(40, round(3600 * trip_distance / trip_time_in_secs))',
+    slope_and_step: 'fare_amount + if(pickup_hour BETWEEN 9 AND 18, 12, 0)',
     tip_band: "CASE WHEN tip_amount = 0 THEN 'none' WHEN tip_amount < 2 THEN 'low' ELSE 'high' END",
   },
   where: "payment_type IN ('CRD', 'CSH')",
@@ -42,9 +42,10 @@ const recipe = {
     ),
     {
       name: 'blend',
-      formula: 'tip_amount ~ fare_amount * payment_type + speed',
+      formula: 'slope_and_step ~ fare_amount + pickup_hour + speed:vendor_id',
       blend: true,
-      candidates: ['linear', 'random-forest'].map(smallCandidate),
+      // One finds the slope and the other the step, so their blend wins.
+      candidates: [{ learner: 'linear' }, { learner: 'gbt', params: { maxIter: 1, maxDepth: 3 } }],
     },
   ],
 };
@@ -62,6 +63,7 @@ async function fillStore(store, root) {
   await store.write(`uploads/${recipe.name}/trips.tsv`, syntheticTripsText({ rows: 400 }));
   const run = await train(recipe, { store: root, baseDir: root });
   if (run.status !== 'succeeded') throw new Error(run.error.message);
+  if (run.models.blend.best.learner !== 'blend') throw new Error('The store would hold no blend.');
   await moveAlias(store, { name: 'blend', alias: 'staging', by: 'write-store.js' }, 1);
 
   const rows = rowsToScore();
@@ -69,22 +71,39 @@ async function fillStore(store, root) {
   for (const reference of [...Object.keys(run.models), 'blend@staging']) {
     predictions[reference] = await (await loadModel(reference, { store: root })).predict(rows);
   }
-  await store.write('predictions/expected.json', `${JSON.stringify({ rows, predictions }, null, 2)}\n`);
+  await store.write('predictions/expected.json', JSON.stringify({ rows, predictions }));
+}
+
+/** A document without the names of this machine and its folders. */
+function anonymous(bytes, root) {
+  return JSON.stringify(JSON.parse(new TextDecoder().decode(bytes)), (key, value) => {
+    if (key === 'machine') return 'a machine';
+    return typeof value === 'string' ? value.replaceAll(root, '/store') : value;
+  });
 }
 
 const scratch = realpathSync(mkdtempSync(path.join(tmpdir(), 'fanfold-store-')));
-const folder = path.join(import.meta.dirname, '..', 'test', 'promises', 'fixtures', `store-${FORMAT_VERSION}`);
+const folder = path.join(
+  import.meta.dirname,
+  '..',
+  'test',
+  'promises',
+  'fixtures',
+  `store-${FORMAT_VERSION}`,
+);
 try {
   const store = await openStore({ kind: 'folder', root: scratch });
   await fillStore(store, scratch);
 
   rmSync(folder, { recursive: true, force: true });
-  const fixture = await openStore({ kind: 'folder', root: folder });
-  const blobs = await Promise.all(['recipes/', 'runs/', 'models/', 'predictions/'].map((top) => store.list(top)));
-  // The report is large, and nothing reads it back.
-  for (const blob of blobs.flat().filter((blob) => !blob.path.endsWith('.html'))) {
-    const text = new TextDecoder().decode((await store.read(blob.path)).bytes);
-    await fixture.write(blob.path, text.replaceAll(JSON.stringify(scratch).slice(1, -1), '/store'));
+  for (const container of ['recipes', 'runs', 'models', 'predictions']) {
+    for (const { path: name } of await store.list(`${container}/`)) {
+      // The report is large, and nothing reads it back.
+      if (name.endsWith('.html')) continue;
+      const { bytes } = await store.read(name);
+      mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
+      writeFileSync(path.join(folder, name), name.endsWith('.json') ? anonymous(bytes, scratch) : bytes);
+    }
   }
   console.log(`Wrote ${path.relative('.', folder)}`);
 } finally {

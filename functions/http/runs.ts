@@ -26,8 +26,7 @@ const REPORT_POLICY = [
   "frame-ancestors 'self'",
 ].join('; ');
 
-const runUrl = (request: HttpRequest, runId: string): string =>
-  `${baseUrl(request)}/api/runs/${runId}`;
+const runUrl = (request: HttpRequest, runId: string): string => `${baseUrl(request)}/api/runs/${runId}`;
 
 async function requireRun(context: InvocationContext, runId: string): Promise<RunStanding> {
   const { settleRun } = await import('../../shared/runs/settle.js');

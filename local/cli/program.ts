@@ -11,6 +11,7 @@ import * as query from './commands/query.js';
 import * as runs from './commands/runs.js';
 import * as serve from './commands/serve.js';
 import * as train from './commands/train.js';
+import { examples } from './options.js';
 
 /** In the order of the help page. */
 const COMMANDS: { register: (program: Command) => void }[] = [
@@ -32,7 +33,11 @@ export function buildProgram(program: Command): Command {
     .name('fanfold')
     .description('Train, tune and serve models on any table.')
     .version(softwareVersion())
-    .showHelpAfterError('Add --help to see the usage and an example.');
+    .showHelpAfterError('Add --help to see the usage and an example.')
+    .addHelpText(
+      'after',
+      examples('fanfold train houses.csv --target price', 'fanfold predict houses new-houses.csv'),
+    );
   for (const { register } of COMMANDS) register(program);
   return program;
 }

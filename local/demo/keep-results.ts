@@ -18,7 +18,8 @@ export async function keepResults(run: SucceededRun, from: BlobStore, to: BlobSt
   const kept = structuredClone(run);
   kept.report = to.locate(paths.report);
   kept.rejectedRows &&= to.locate(paths.rejected);
-  for (const [name, model] of Object.entries(kept.models)) model.path = to.locate(modelPath(name, model.version));
+  for (const [name, model] of Object.entries(kept.models))
+    model.path = to.locate(modelPath(name, model.version));
   await writeDocument(to, paths.result, kept);
   return kept;
 }

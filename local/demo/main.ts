@@ -30,14 +30,22 @@ async function sweepOnAzurite(files: SourceFile[], signal: AbortSignal): Promise
   const display = new ProgressDisplay();
   try {
     const store = await openStore({ kind: 'connection-string', connectionString: azurite.connectionString });
-    console.error(`Uploading ${files.length} ${files.length === 1 ? 'file' : 'files'} to ${uploadFolder(RECIPE_NAME)}`);
+    console.error(
+      `Uploading ${files.length} ${files.length === 1 ? 'file' : 'files'} to ${uploadFolder(RECIPE_NAME)}`,
+    );
     await uploadTrips(store, files, signal);
     console.error('Waiting for the upload trigger to start a run.');
     const run = await runUploadTrigger(store, { onProgress: display.show, signal });
     if (run.status !== 'succeeded') {
-      throw run.error.userError ? new UserError(run.error.code, run.error.message) : new Error(run.error.message);
+      throw run.error.userError
+        ? new UserError(run.error.code, run.error.message)
+        : new Error(run.error.message);
     }
-    return await keepResults(run, store, await openStore({ kind: 'folder', root: path.resolve(DEMO_FOLDER, run.runId) }));
+    return await keepResults(
+      run,
+      store,
+      await openStore({ kind: 'folder', root: path.resolve(DEMO_FOLDER, run.runId) }),
+    );
   } finally {
     display.clear();
     await azurite.stop();
@@ -48,7 +56,7 @@ function closingWords(runId: string, data: string, isSynthetic: boolean): string
   const store = path.join(DEMO_FOLDER, runId);
   return [
     ...(isSynthetic ? ['These trips are synthetic. To train on real ones: npm start -- PATH'] : []),
-    'Taxis do not record tips in cash, so the payment type alone nearly tells who tipped.',
+    'Taxis do not record tips in cash, which is why the payment type says so much about who tipped.',
     '',
     `Azurite has stopped. The recipe, the models and the report are kept in ${store}. Next:`,
     `  npx fanfold serve --store ${store}`,

@@ -89,7 +89,9 @@ export function taxiRecipe(columns: ColumnSpec[]): RecipeInput {
   ];
   const tipped = trips.findOrDerive('tipped', () => `CAST(${inSql(tipAmount)} > 0 AS INTEGER)`);
   const numeric = ['passenger_count', 'trip_distance', 'fare_amount'].map((name) => trips.require(name).name);
-  const categorical = ['payment_type', 'vendor_id', 'rate_code'].flatMap((name) => trips.find(name)?.name ?? []);
+  const categorical = ['payment_type', 'vendor_id', 'rate_code'].flatMap(
+    (name) => trips.find(name)?.name ?? [],
+  );
   const inputs = { features: [...categorical, ...numeric, ...derived], categorical };
   return {
     name: RECIPE_NAME,

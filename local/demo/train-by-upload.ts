@@ -31,7 +31,10 @@ export async function uploadTrips(store: BlobStore, files: SourceFile[], signal:
   await saveRecipe(store, RECIPE_NAME, stringify(taxiRecipe(columns), { aliasDuplicateObjects: false }));
 
   for (const [index, name] of namesInFolder(files).entries()) {
-    await store.writeStream(uploadFolder(RECIPE_NAME) + name, createReadStream(files[index].location, { signal }));
+    await store.writeStream(
+      uploadFolder(RECIPE_NAME) + name,
+      createReadStream(files[index].location, { signal }),
+    );
   }
 }
 

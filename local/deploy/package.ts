@@ -6,7 +6,14 @@ import { copyEntries, readManifest, writeManifest, type Manifest } from './manif
 import { runNpm } from './npm.js';
 
 const AZURE_PLATFORM = ['--os=linux', '--cpu=x64', '--libc=glibc'];
-const INSTALL = ['install', '--omit=dev', '--ignore-scripts', '--install-links', '--no-bin-links', '--no-audit'];
+const INSTALL = [
+  'install',
+  '--omit=dev',
+  '--ignore-scripts',
+  '--install-links',
+  '--no-bin-links',
+  '--no-audit',
+];
 
 /** Marks a folder as a deployment package, which the next one may replace. */
 const MARKER = '.fanfold-package';
@@ -37,7 +44,10 @@ export async function buildDeploymentPackage(appFolder: string, outFolder: strin
 async function emptyPackageFolder(folder: string): Promise<void> {
   const entries = existsSync(folder) ? await readdir(folder) : [];
   if (entries.length > 0 && !entries.includes(MARKER)) {
-    throw new UserError('folder-not-empty', `${folder} holds other files. Name an empty folder for the package.`);
+    throw new UserError(
+      'folder-not-empty',
+      `${folder} holds other files. Name an empty folder for the package.`,
+    );
   }
   await rm(folder, { recursive: true, force: true });
   await mkdir(folder, { recursive: true });

@@ -28,7 +28,10 @@ const GIT_IGNORED = ['node_modules', '.azure', '.deploy', '.fanfold', 'local.set
  */
 export async function scaffoldAzureApp(folder: string): Promise<string[]> {
   if (existsSync(folder) && !statSync(folder).isDirectory()) {
-    throw new UserError('not-a-folder', `${folder} is a file. Name a folder for the app, or none for this one.`);
+    throw new UserError(
+      'not-a-folder',
+      `${folder} is a file. Name a folder for the app, or none for this one.`,
+    );
   }
   const manifest: Manifest = existsSync(path.join(folder, 'package.json'))
     ? await readManifest(folder)

@@ -36,7 +36,9 @@ async function routes() {
 function keysOf(schema, path) {
   const below = (child, step) => (typeof child === 'object' ? keysOf(child, path + step) : []);
   return [
-    ...(schema.enum ?? (schema.const === undefined ? [] : [schema.const])).map((value) => `${path} = ${value}`),
+    ...(schema.enum ?? (schema.const === undefined ? [] : [schema.const])).map(
+      (value) => `${path} = ${value}`,
+    ),
     ...Object.entries(schema.properties ?? {}).flatMap(([key, child]) => [
       `${path}.${key}`,
       ...below(child, `.${key}`),
@@ -64,5 +66,7 @@ export async function publicSurface() {
     learnerParameters: Object.entries(schema.definitions).flatMap(([name, params]) => keysOf(params, name)),
     settings: settingNames(),
   };
-  return Object.fromEntries(Object.entries(surface).map(([kind, names]) => [kind, [...new Set(names)].sort()]));
+  return Object.fromEntries(
+    Object.entries(surface).map(([kind, names]) => [kind, [...new Set(names)].sort()]),
+  );
 }

@@ -35,6 +35,8 @@ export function recipeJsonSchema() {
   const definitions = mapValues(LEARNERS, ({ params }) => only(toJsonSchema(params).properties));
   const candidate = recipe.properties.models.items.properties.candidates.items;
   candidate.properties.learner.enum = Object.keys(LEARNERS);
-  candidate.allOf = Object.entries(definitions).map(([name, { properties }]) => parameterRule(name, properties));
+  candidate.allOf = Object.entries(definitions).map(([name, { properties }]) =>
+    parameterRule(name, properties),
+  );
   return { $schema, title: 'Fanfold recipe', ...recipe, definitions };
 }

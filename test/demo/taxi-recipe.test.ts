@@ -45,7 +45,10 @@ describe("the demo's recipe", () => {
   it('follows the names and payment codes of Azure Open Datasets', async () => {
     const { where, models } = await checkedRecipe(syntheticFile('open-datasets'));
     expect(where).toContain('paymentType IN (1, 2)');
-    expect(models[1]).toMatchObject({ target: 'tipAmount', categorical: ['paymentType', 'vendorID', 'rateCodeId'] });
+    expect(models[1]).toMatchObject({
+      target: 'tipAmount',
+      categorical: ['paymentType', 'vendorID', 'rateCodeId'],
+    });
   });
 
   it('sends any other table to fanfold train', () => {

@@ -15,7 +15,7 @@ describe.each(commands)('$name --help', ({ name, command, help }) => {
   it('describes the command and its flags, and has an example', () => {
     expect(command.description()).not.toBe('');
     expect(command.options.filter((option) => !option.description)).toEqual([]);
-    expect(examples.filter((line: string) => line.startsWith(name))).not.toEqual([]);
+    expect(examples.filter((line: string) => line.startsWith(name.split(' ', 2).join(' ')))).not.toEqual([]);
   });
 
   it('uses only flags that exist in its examples', () => {

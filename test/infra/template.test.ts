@@ -48,16 +48,19 @@ describe('the Bicep template', () => {
   });
 
   it('overrides only keys that host.json has', () => {
-    const overrides = Object.keys(templateSettings).filter((name) => name.startsWith('AzureFunctionsJobHost'));
+    const overrides = Object.keys(templateSettings).filter((name) =>
+      name.startsWith('AzureFunctionsJobHost'),
+    );
     expect(overrides).not.toEqual([]);
-    for (const name of overrides) expect(JSON.parse(read('host.json'))).toHaveProperty(name.split('__').slice(1));
+    for (const name of overrides)
+      expect(JSON.parse(read('host.json'))).toHaveProperty(name.split('__').slice(1));
   });
 
   it('makes every container that the app uses, and no other', () => {
     const [list] = captures(read('infra/modules/storage.bicep'), /^var dataContainers = \[(.*?)\]/gms);
-    // Blob paths are built as `container/${...}`.
-    const inPaths = captures(appSource, /(?:=>|return|=|:|\(store,|store\.\w+\()\s*`([a-z]+)\/[\w/-]*\$\{/g);
-    expect(inPaths).toContain('uploads');
+    // In case a path was given a container that is not on the code's own list.
+    const inPaths = captures(appSource, /(?:Path = .*=>|store\.\w+\(|\(store,)\s*`([a-z]+)\//g);
+    expect(inPaths).toContain('state');
     expect(new Set(captures(list, /'(.*?)'/g))).toEqual(new Set([...CONTAINERS, ...inPaths]));
   });
 
@@ -66,7 +69,9 @@ describe('the Bicep template', () => {
     const { blobSubscriptions, subjectPrefix, BLOB_CREATED } = await import('../../functions/blob-events.js');
     const events = read('infra/events.bicep');
     const subscribed = events.matchAll(/functionName: '(\w+)', container: '(\w+)'/g);
-    expect(new Map([...subscribed].map(([, name, container]) => [name, container]))).toEqual(blobSubscriptions);
+    expect(new Map([...subscribed].map(([, name, container]) => [name, container]))).toEqual(
+      blobSubscriptions,
+    );
     expect(events).toContain(`subjectBeginsWith: '${subjectPrefix('${subscriber.container}')}'`);
     expect(events).toContain(`includedEventTypes: ['${BLOB_CREATED}']`);
   });

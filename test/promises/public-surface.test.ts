@@ -4,7 +4,8 @@ import promised from './public-surface.json' with { type: 'json' };
 
 const current: Record<string, string[]> = await publicSurface();
 const recorded: Record<string, string[]> = promised;
-const missingFrom = (names: string[] = [], wanted: string[] = []) => wanted.filter((name) => !names.includes(name));
+const missingFrom = (names: string[] = [], wanted: string[] = []) =>
+  wanted.filter((name) => !names.includes(name));
 
 describe.each(Object.keys({ ...recorded, ...current }))('the public %s', (kind) => {
   it('are all still there', () => {

@@ -74,7 +74,8 @@ async function initRecipe(inputs: string[], flags: InitFlags): Promise<void> {
 }
 
 async function initAzureApp([folder = '.', ...others]: string[], { json }: InitFlags): Promise<void> {
-  if (others.length > 0) throw new UserError('usage', 'Name one folder at most: fanfold init --azure [FOLDER].');
+  if (others.length > 0)
+    throw new UserError('usage', 'Name one folder at most: fanfold init --azure [FOLDER].');
   const { scaffoldAzureApp } = await import('../../deploy/scaffold.js');
   const files = await scaffoldAzureApp(folder);
   if (json) return printJson({ folder: path.resolve(folder), files });
@@ -94,7 +95,12 @@ export function register(program: Command): void {
       .option('--out <file>', 'where to write it (default: <name>.yaml)')
       .option('--force', 'replace the file if it exists')
       .addOption(
-        new Option('--azure', 'lay out a Functions app for "azd up", here or in FOLDER').conflicts(['target', 'name', 'out', 'force']),
+        new Option('--azure', 'lay out a Functions app for "azd up", here or in FOLDER').conflicts([
+          'target',
+          'name',
+          'out',
+          'force',
+        ]),
       )
       .addOption(storeOption())
       .addOption(jsonOption()),
