@@ -14,6 +14,7 @@ export interface ExecutionHost {
   replay(history: HistoryEvent[]): Promise<OrchestratorState>;
   runActivity(name: string, input: unknown): Promise<string>;
   runChild(name: string, instanceId: string, input: unknown): Promise<string>;
+  skipRetryDelays?: boolean;
 }
 
 export type Ending = { output: unknown } | { continueWith: unknown };
@@ -160,7 +161,7 @@ export class Execution {
       // Even the last failure is followed by a timer, and the SDK raises the error only once it has fired.
       if (attempt >= policy.maxNumberOfAttempts) return this.startTimer(Date.now(), () => settle(false));
       const again = (): void => this.callWithRetry(action, attempt + 1, settle);
-      this.startTimer(Date.now() + retryDelay(policy, attempt), again);
+      this.startTimer(Date.now() + (this.host.skipRetryDelays ? 0 : retryDelay(policy, attempt)), again);
     });
   }
 

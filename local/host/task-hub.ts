@@ -11,6 +11,8 @@ export interface Disturbances {
   shuffleSeed?: number;
   /** Runs every activity twice, one call `after` the other or `alongside` it, and keeps the second result. */
   repeatActivities?: 'after' | 'alongside';
+  /** Retries a failed activity at once. */
+  skipRetryDelays?: boolean;
 }
 
 /** As the Durable client reads it. */
@@ -111,6 +113,7 @@ export class TaskHub {
     const { name, instanceId } = status;
     const lane = parent?.lane ?? instanceId;
     const host: ExecutionHost = {
+      skipRetryDelays: this.disturbances.skipRetryDelays,
       replay: async (history) => {
         const request = { instanceId, parentInstanceId: parent?.instanceId, input: status.input, history };
         const state = await replay(this.invoke, name, request);
