@@ -5,7 +5,7 @@ import type { Settings } from '../settings.js';
 import { builtFile } from '../software.js';
 import type { BlobStore } from '../storage/store.js';
 import { CancelWatch, newCancelFlag } from './cancel-watch.js';
-import { executeStep, type StepCall } from './execute.js';
+import { CANCELLED, executeStep, type StepCall } from './execute.js';
 import type { StepInput, StepName, StepOutcome, StepOutput } from './steps.js';
 import type { WorkerTask } from './worker.js';
 
@@ -33,6 +33,22 @@ function computeOn(executor: Executor, store: BlobStore): Compute {
     if (closed || outcome === null) throw new Error('The worker is shutting down.');
     return outcome;
   };
+  /** By the run's cancel flag. */
+  const recorded = new WeakSet<Int32Array>();
+  /**
+   * The orchestration hears of a cancellation only once all its queued tasks have been turned away, which for a
+   * large sweep on Azure takes a minute. So they skip the threads, and the first one to stop records the result.
+   */
+  const executeUnlessCancelled = async (call: StepCall, runId: string): Promise<StepOutcome<object>> => {
+    const { cancelFlag } = call;
+    const outcome = Atomics.load(cancelFlag, 0) !== 0 && !closed ? CANCELLED : await execute(call);
+    if ('failure' in outcome && outcome.failure.code === 'cancelled' && !recorded.has(cancelFlag)) {
+      recorded.add(cancelFlag);
+      const input = { runId, failure: outcome.failure };
+      await execute({ name: 'endRun', input, cancelFlag: newCancelFlag() });
+    }
+    return outcome;
+  };
   return {
     run<Name extends StepName>(name: Name, input: StepInput<Name>) {
       const { runId } = input as { runId?: string };
@@ -40,7 +56,9 @@ function computeOn(executor: Executor, store: BlobStore): Compute {
       const outcome =
         runId === undefined || name === 'endRun'
           ? execute({ name, input, cancelFlag: newCancelFlag() })
-          : cancelWatch.during(runId, (cancelFlag) => execute({ name, input, cancelFlag }));
+          : cancelWatch.during(runId, (cancelFlag) =>
+              executeUnlessCancelled({ name, input, cancelFlag }, runId),
+            );
       return outcome as Promise<StepOutcome<StepOutput<Name>>>;
     },
     warmUp: () => executor.warmUp?.(),

@@ -11,6 +11,10 @@ export interface StepCall {
   cancelFlag: Int32Array;
 }
 
+export const CANCELLED: StepOutcome<never> = {
+  failure: { code: 'cancelled', message: new CancelledError().message, userError: false },
+};
+
 export async function executeStep(
   { name, input, cancelFlag }: StepCall,
   store: BlobStore,
@@ -26,8 +30,7 @@ export async function executeStep(
   } catch (error) {
     if (error instanceof UserError)
       return { failure: { code: error.code, message: error.message, userError: true } };
-    if (error instanceof CancelledError)
-      return { failure: { code: 'cancelled', message: error.message, userError: false } };
+    if (error instanceof CancelledError) return CANCELLED;
     throw error;
   }
 }
