@@ -4,9 +4,9 @@ import { messageOf, UserError, type Warning } from '../errors.js';
 import { ByteWindow } from './csv/byte-window.js';
 import { cutRecords } from './csv/cut-records.js';
 import { DAMAGED_UTF8, decodeText, guessEncoding, markedEncoding, NotUtf8, UTF8 } from './csv/encoding.js';
+import { withoutFooter } from './csv/footer-rows.js';
 import { emptyFile, openDelimited, type RecordStream } from './csv/layout.js';
 import { scanText } from './csv/read-text.js';
-import { withoutTotalRow } from './csv/total-row.js';
 import { type Container, containerOf, notATable, textFormatOf } from './file-format.js';
 import { checkExpansion } from './limits.js';
 import type { ReadOptions } from './read-options.js';
@@ -53,7 +53,7 @@ async function cutIntoPartitions(
 ): Promise<Partition[]> {
   const { file, read, context, stagingFolder } = job;
   const { dialect, header, linesAbove, convertedFrom, names, firstValues } = stream;
-  const records = new ByteWindow(withoutTotalRow(stream, file.location), stream.records.offset);
+  const records = new ByteWindow(withoutFooter(stream, file.location), stream.records.offset);
   const partitions: Partition[] = [];
   for await (const { parts, offset, length, isLast } of cutRecords(
     records,
@@ -113,8 +113,7 @@ async function planEncoded(
     return await cutIntoPartitions(await openJson(text, source), false, job);
   } catch (error) {
     if (!(error instanceof NotUtf8)) throw error;
-    const isDeclared = job.read.encoding !== undefined || markedEncoding(error.sample) === UTF8;
-    const encoding = isDeclared ? DAMAGED_UTF8 : await guessEncoding(error.sample);
+    const encoding = job.read.encoding === undefined ? await guessEncoding(error) : DAMAGED_UTF8;
     const partitions = await planEncoded(openBytes, isPlainFile, job, encoding);
     partitions[0].warnings?.push(encodingWarning(source, encoding));
     return partitions;

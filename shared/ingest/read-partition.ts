@@ -28,7 +28,7 @@ function checkDateOrder({ name, type, position, rules }: FileColumn, partition: 
   if (example === undefined || rules.order || (type !== 'date' && type !== 'timestamp')) return;
   throw new UserError(
     'ambiguous-date',
-    `Day and month cannot be told apart in column "${name}" of ${partition.file.location}, as in ${quoteValue(example)}. Set read.dateFormat (or --date-format) to %d/%m/%Y or %m/%d/%Y.`,
+    `Day and month cannot be told apart in column "${name}" of ${partition.file.location}, as in ${quoteValue(example)}. Set read.dateFormat (or --date-format) to %d/%m/%Y or %m/%d/%Y, or make the column text in read.types.`,
   );
 }
 

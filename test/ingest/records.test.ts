@@ -39,6 +39,20 @@ describe('new data under the columns of a table', () => {
     expect((await readText('p,,s\n', like)).rows).toEqual([['p', null, 's']]);
   });
 
+  it('keeps a row of bare separators, but not the padding below a table', async () => {
+    const like = { keepEmptyRows: true };
+    const { rows, rejected } = await readText('n,k\r\n,\r\n\r\n2,b\r\ncut\r\n,\r\n', like);
+    expect([rows, rejected[0].line]).toEqual([
+      [
+        [null, null],
+        [2, 'b'],
+        [null, null],
+      ],
+      5,
+    ]);
+    expect((await readText('n,k\n2,b\n,\n,\n', like)).rows).toEqual([[2, 'b']]);
+  });
+
   it('can keep rejected rows in their places', async () => {
     const { rows, parts } = await readText(
       'n,k\n1,a\nmany,b\n3\n4,d\n',

@@ -101,7 +101,7 @@ export async function* splitRows(
 }
 
 /** Strings, and the tokens that JSON.parse rounds (long integers) or refuses (Python's NaN, a trailing comma). */
-const LOOSE_TOKENS = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*|NaN|-?Infinity|,(?=\s*[}\]])/g;
+const LOOSE_TOKENS = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*|NaN|-?Infinity|,(?=\s*[}\]])/g;
 
 function repair(token: string): string {
   if (token.startsWith('"')) return token;

@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { UserError } from '../../errors.js';
 
 export const UTF8 = 'utf-8';
@@ -7,7 +7,11 @@ export const DAMAGED_UTF8 = 'damaged utf-8';
 
 /** Thrown by `decodeText` when text that was taken for UTF-8 is not. */
 export class NotUtf8 extends Error {
-  constructor(readonly sample: Buffer) {
+  /** @param followsUtf8 Whether the text before the sample had characters beyond ASCII, all valid. */
+  constructor(
+    readonly sample: Buffer,
+    readonly followsUtf8: boolean,
+  ) {
     super('The text is not UTF-8.');
   }
 }
@@ -35,7 +39,8 @@ export function markedEncoding(head: Buffer): string | undefined {
 const MAX_GUESS_BYTES = 32_768;
 
 /** Guesses the encoding of text that is not valid UTF-8. */
-export async function guessEncoding(sample: Buffer): Promise<string> {
+export async function guessEncoding({ sample, followsUtf8 }: NotUtf8): Promise<string> {
+  if (followsUtf8 || markedEncoding(sample) === UTF8) return DAMAGED_UTF8;
   const asUtf8 = sample.toString('utf8');
   const damaged = asUtf8.match(/\ufffd/g)?.length ?? 0;
   if ((asUtf8.match(/[^\0-\x7f\ufffd]/g)?.length ?? 0) > 2 * damaged) return DAMAGED_UTF8;
@@ -74,14 +79,16 @@ function lastCharacterStart(bytes: Buffer): number {
 
 async function* checkedUtf8(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let held: Buffer = Buffer.alloc(0);
+  let followsUtf8 = false;
   for await (const chunk of chunks) {
     const bytes = held.length > 0 ? Buffer.concat([held, chunk]) : chunk;
     const whole = bytes.subarray(0, lastCharacterStart(bytes));
-    if (!isUtf8(whole)) throw new NotUtf8(bytes);
+    if (!isUtf8(whole)) throw new NotUtf8(bytes, followsUtf8);
+    followsUtf8 ||= !isAscii(whole);
     held = bytes.subarray(whole.length);
     yield whole;
   }
-  if (!isUtf8(held)) throw new NotUtf8(held);
+  if (!isUtf8(held)) throw new NotUtf8(held, followsUtf8);
   yield held;
 }
 

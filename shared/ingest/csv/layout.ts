@@ -3,7 +3,7 @@ import { checkLineLength } from '../limits.js';
 import type { ReadOptions } from '../read-options.js';
 import type { TextPiece } from '../types.js';
 import type { ByteWindow } from './byte-window.js';
-import { detectDialect, sampleRecords, type TextSample } from './dialect.js';
+import { detectDialect, type SampleRecord, sampleRecords, type TextSample } from './dialect.js';
 import { findTableStart } from './header.js';
 
 /** A table as delimited text, from its first data row on. */
@@ -56,6 +56,22 @@ function givenDelimiter({ delimiter }: ReadOptions): string | undefined {
   return DELIMITER_NAMES.get(delimiter) ?? delimiter;
 }
 
+/** The sample's records do not include empty rows, so where those count, the data starts right after the header. */
+function dataStart(
+  sample: TextSample,
+  records: SampleRecord[],
+  firstDataRow: number,
+  keepsEmptyRows: boolean,
+): number {
+  if (!keepsEmptyRows) return records[firstDataRow]?.start ?? sample.bytes.length;
+  if (firstDataRow === 0) return 0;
+  const { end } = records[firstDataRow - 1];
+  return Math.min(
+    sample.bytes.length,
+    end + (sample.bytes.toString('latin1', end, end + 2) === '\r\n' ? 2 : 1),
+  );
+}
+
 /** Finds the dialect and the header of delimited UTF-8 text. */
 export async function openDelimited(
   text: ByteWindow,
@@ -82,17 +98,14 @@ export async function openDelimited(
   const { names, headerRow, firstDataRow, warnings } = findTableStart(rows, read, source);
   const header = headerRow === null ? undefined : records[headerRow];
   const first = records.at(firstDataRow);
-  const firstStart = first?.start ?? sample.bytes.length;
-  // The sample passed over any empty rows just below the header.
-  const above = read.keepEmptyRows && firstDataRow > 0 ? records[firstDataRow - 1].end : firstStart;
-  const gap = sample.bytes.toString('latin1', above, firstStart).replace(/^(\r\n?|\n)/, '');
-  const gapLines = gap.split(/\r\n?|\n/).length - 1;
-  text.drop(firstStart - gap.length);
+  const keepsEmptyRows = read.keepEmptyRows ?? false;
+  const start = dataStart(sample, records, firstDataRow, keepsEmptyRows);
+  text.drop(start);
   return {
     records: text,
-    dialect: read.keepEmptyRows ? { ...dialect, keepsEmptyRows: true } : dialect,
+    dialect: { ...dialect, keepsEmptyRows },
     header: header && sample.bytes.toString('utf8', header.start, header.end),
-    linesAbove: linesAbove + (first ? first.linesBefore - gapLines : 0),
+    linesAbove: linesAbove + (sample.bytes.toString('latin1', 0, start).match(/\r\n?|\n/g)?.length ?? 0),
     names,
     firstValues: first?.fields.slice(0, names.length) ?? [],
     warnings,

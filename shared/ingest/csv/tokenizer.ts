@@ -91,9 +91,13 @@ export class Tokenizer {
     const delimiter = Buffer.from(dialect.delimiter);
     const headerBytes = Buffer.from(header);
     kernel.configure(
-      ...[this.copyIn(delimiter), delimiter.length, Number(dialect.backslashEscapes)],
-      ...[Number(dialect.keepsEmptyRows ?? false), MAX_LINE_BYTES],
-      ...[this.copyIn(headerBytes), headerBytes.length],
+      this.copyIn(delimiter),
+      delimiter.length,
+      Number(dialect.backslashEscapes),
+      Number(dialect.keepsEmptyRows ?? false),
+      MAX_LINE_BYTES,
+      this.copyIn(headerBytes),
+      headerBytes.length,
     );
     kernel.startText(this.at.text, text.length, Number(isFinal));
   }

@@ -88,7 +88,7 @@ export class TopRows {
       !this.shapes.some((shapes, other) => shapes[column] === 'word' && isOther(other));
     if (this.isMostlyWords(row) || this.valueColumns.some(isOnlyWord) || isCounting(cells, below))
       return true;
-    if (this.count(row, 'value') > 0) return false;
+    if (this.count(row, 'value') > 0) return this.namesCategories(cells, below);
     // Among words, a name does not come back as a value, and a category does.
     const recurring = cells.filter(
       (cell, column) => cell !== '' && below.some((other) => other[column] === cell),
@@ -105,6 +105,23 @@ export class TopRows {
       (column) => cells[column] && cells[column].length <= MAX_UNIT_LENGTH,
     );
     return units.length > 1 && units.length === filledIn(cells);
+  }
+
+  /** Names may be numbers, such as wavelengths. Then only a word that is none of its column's categories tells. */
+  private namesCategories(cells: string[], below: string[][]): boolean {
+    const categorical = cells
+      .map((cell, column) => ({ cell, column, values: new Set(below.map((other) => other[column])) }))
+      .filter(
+        ({ column, values }) => !this.valueColumns.includes(column) && values.size * 20 <= below.length,
+      );
+    const isName = ({ cell, values }: (typeof categorical)[number]): boolean =>
+      cell !== '' && !values.has(cell) && !values.has('');
+    return (
+      below.length > 0 &&
+      categorical.length > 0 &&
+      categorical.every(isName) &&
+      new Set(cells).size === cells.length
+    );
   }
 
   /** Among the columns of values. */

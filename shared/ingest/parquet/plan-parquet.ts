@@ -5,6 +5,7 @@ import type { CellKind, Evidence, ParquetPiece, Partition, ReadContext, SourceFi
 import { type ParquetColumn, readFooter, SMALL_PARQUET_BYTES } from './footer.js';
 
 const MAX_PARTITION_ROWS = 2 ** 20;
+const MAX_PARTITION_CELLS = 2 ** 25;
 const BYTES_PER_CELL = 8;
 
 const KINDS = {
@@ -27,13 +28,15 @@ function evidenceOf({ type, chunks }: ParquetColumn): Evidence {
   return { counts: values > 0 ? { [KINDS[stored]]: values } : {}, examples: {}, stored };
 }
 
-/** Joins small row groups up to the target, and slices those that are too large to hold in memory. */
-function cutRows(groupRows: number[], target: number): [number, number][] {
+/** Joins small row groups up to a partition's size, and slices those that are too large to hold in memory. */
+function cutRows(groupRows: number[], width: number, partitionBytes: number): [number, number][] {
+  const most = Math.min(MAX_PARTITION_ROWS, MAX_PARTITION_CELLS / width);
+  const target = Math.min(most, partitionBytes / BYTES_PER_CELL / width);
   const ends: number[] = [];
   let [start, position] = [0, 0];
   for (const rows of groupRows) {
     if (position > start && position + rows - start > target) ends.push((start = position));
-    const slices = Math.ceil(rows / MAX_PARTITION_ROWS);
+    const slices = Math.ceil(rows / most);
     for (let slice = 1; slice < slices; slice++)
       ends.push((start = position + Math.round((rows * slice) / slices)));
     position += rows;
@@ -52,10 +55,11 @@ export async function planParquet(
   checkColumnCount(columns.length, file.location);
   const names = columns.map(({ name, type }) => (type === null ? null : name));
   const totalRows = groupRows.reduce((sum, rows) => sum + rows, 0);
-  const target = Math.min(MAX_PARTITION_ROWS, context.partitionBytes / BYTES_PER_CELL / columns.length);
   // Rows are picked by DuckDB's file_row_number, which a real column of that name hides.
   const canBeCut = !columns.some(({ name }) => name.toLowerCase() === 'file_row_number');
-  const ranges: [number, number][] = canBeCut ? cutRows(groupRows, target) : [[0, totalRows]];
+  const ranges: [number, number][] = canBeCut
+    ? cutRows(groupRows, columns.length, context.partitionBytes)
+    : [[0, totalRows]];
   const pieces = ranges.map((rowRange): ParquetPiece => ({
     format: 'parquet',
     rowRange,

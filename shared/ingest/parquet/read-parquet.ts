@@ -1,3 +1,4 @@
+import { UserError } from '../../errors.js';
 import { type Column, type ColumnType, spellValue } from '../frame.js';
 import type { FileColumn, FileRows, RawColumn } from '../raw-column.js';
 import type { ReadOptions } from '../read-options.js';
@@ -22,7 +23,11 @@ async function readStored(
   const select = `SELECT ${selections.map(({ sql }) => sql).join(', ')} FROM ${storedRows(copy, piece)}`;
   const frame = await withConnection(read.timeZone, (connection) =>
     selectFrame(connection, select, selections).catch((error) => {
-      throw damagedParquet(file, sqlProblem(error).replaceAll(copy, file.location));
+      const problem = sqlProblem(error).replace(`Failed to read file "${copy}": `, '').replaceAll(copy, 'it');
+      throw new UserError(
+        'damaged-parquet',
+        `${file.location} cannot be read as Parquet: ${problem}. Export it again, with default settings.`,
+      );
     }),
   );
   const rows = piece.rowRange[1] - piece.rowRange[0];

@@ -1,7 +1,7 @@
 import type { CellKind, Evidence } from '../types.js';
 import { type CellRules, isMarker, isTrueOrFalse } from './cell-rules.js';
 import { dateReadings } from './dates.js';
-import { magnitudeOf, undecorate } from './numbers.js';
+import { magnitudeOf, MAX_NUMBER_LENGTH, undecorate } from './numbers.js';
 
 export const NUMBER_KINDS = [
   'digit',
@@ -32,6 +32,7 @@ function numberKind(text: string): CellKind | null {
 
 /** The kinds that a cleaned cell counts towards: what it is, and for a date what it tells about the order. */
 export function kindsOf(text: string, rules: Pick<CellRules, 'dateFormat'> = {}): CellKind[] {
+  if (text.length > MAX_NUMBER_LENGTH) return ['text'];
   const formatted = rules.dateFormat?.parse(text);
   if (formatted) return [formatted.milliseconds === null ? 'date' : 'timestamp'];
   if (isMarker(text)) return ['marker'];

@@ -15,7 +15,7 @@ const DECORATED = new RegExp(
   String.raw`^([+-]?) ?(?:(?:${CURRENCY})(?<![A-Z]) ?|(?:${CURRENCY}) )?([+-]?)([\d.,](?:[\d.,'’ eE+-]*[\d.])?) ?(?:${CURRENCY}|%)?(-?)$`,
   'u',
 );
-const MAX_NUMBER_LENGTH = 400;
+export const MAX_NUMBER_LENGTH = 400;
 
 /** The digits and separators of a number, without its sign, currency or percent sign. */
 export function undecorate(text: string): { digits: string; isNegative: boolean } | null {
