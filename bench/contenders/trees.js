@@ -3,17 +3,10 @@ import { binEdges, binValues } from '../../dist/shared/learners/trees/bin-edges.
 import * as trees from '../../dist/shared/learners/trees/index.js';
 import { peakBytes } from '../harness/peak-memory.js';
 import { readTablePart } from '../harness/tables.js';
+import { timed } from '../harness/timed.js';
 
 /** As many rows as the pipeline looks at to place the bin edges. */
 const EDGE_SAMPLE_ROWS = 65_536;
-
-/** Processor time, which counts the compiler's threads too and is not stretched by other programs. */
-function timed(work) {
-  const start = process.cpuUsage();
-  const result = work();
-  const { user, system } = process.cpuUsage(start);
-  return [result, (user + system) / 1e6];
-}
 
 function binTable({ levels, task }, { rows, columns, label }) {
   const values = new Float64Array(rows);

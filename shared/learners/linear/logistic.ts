@@ -26,6 +26,8 @@ const ABSENT_LOGIT = 30;
 /** Up to these sizes a Hessian costs only a few gradients, and saves dozens. */
 const NEWTON_MAX_FEATURES = 80;
 const NEWTON_MAX_COLUMNS = 400;
+/** More columns will do while their cube, which is what solving costs, is at most this much for each row. */
+const NEWTON_WORK_PER_ROW = 200;
 /** A large fit starts from a fit to every so-manyth row. It is prime, so as not to fall in step with a cycle in them. */
 const WARM_START_STRIDE = 17;
 const WARM_START_ROWS_PER_COORDINATE = 100;
@@ -104,9 +106,9 @@ class LogisticFit {
   }
 
   private method(...setup: ConstructorParameters<typeof Newton>): Optimizer {
-    const { dense, coded } = this.prepared.rows;
-    const narrow =
-      dense.length + coded.length <= NEWTON_MAX_FEATURES && this.design.size <= NEWTON_MAX_COLUMNS;
+    const { rows, dense, coded } = this.prepared.rows;
+    const maxColumns = Math.max(NEWTON_MAX_COLUMNS, Math.cbrt(NEWTON_WORK_PER_ROW * rows));
+    const narrow = dense.length + coded.length <= NEWTON_MAX_FEATURES && this.design.size <= maxColumns;
     return narrow && !this.multinomial ? new Newton(...setup) : new Lbfgs(...setup);
   }
 
