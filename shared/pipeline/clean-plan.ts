@@ -1,7 +1,9 @@
+import { sourcesOf } from '../features/derivation.js';
 import { DAY_MILLISECONDS, columnNamed, numbersOf } from '../features/encode.js';
 import { quantiles } from '../features/distribution.js';
 import type { RoleRule, TestRule } from '../features/split.js';
 import { statsOf } from '../features/training-stats.js';
+import { findColumn } from '../ingest/frame.js';
 import type { Table } from '../ingest/types.js';
 import { splitValidation } from '../recipe/validation.js';
 import { cached, loadOrMake, saveFirst, stillToMake, type Artifact } from './artifacts.js';
@@ -27,9 +29,12 @@ function cleanTasks(
     labels: models.map(({ target }, i) => ({ column: target, threshold: recipe.models[i].threshold })),
     sampleRows: Math.min(SAMPLE.rows, Math.floor(SAMPLE.cells / derived.columns.length)),
   };
+  // A new file that adds or retypes a column that nothing reads must not cost the old files their cached rows.
+  const { inputs } = sourcesOf(derived, [...query.columns, ...derived.conditionReads]);
   const tasksOf = ({ partitions, columns, read }: Table, roles: RoleRule): CleanTask[] => {
     const schema = { columns, read };
-    const schemaKey = cached('clean', schema, query, recipe.seed, recipe.sample);
+    const used = columns.filter(({ name }) => findColumn(inputs, name));
+    const schemaKey = cached('clean', used, read, query, recipe.seed, recipe.sample);
     return partitions.map((partition) => {
       const rows: CleanTask['rows'] = cached('clean', schemaKey, partition);
       return {
