@@ -36,6 +36,7 @@ export const Trained = { no: 0, yes: 1, sameContent: 2 } as const;
 
 /** One partition's part in a contest. The arrays have one entry for each of its test rows. */
 export interface ContestRows {
+  file: string;
   champion: ScoredBatch;
   challenger: ScoredBatch;
   trained: Uint8Array;
@@ -109,6 +110,7 @@ async function readContestPartition(run: RunContext, rivals: Rivals, task: Clean
     rowsWhere(frame.rows, (row) => isNew[row] === 1),
   );
   return {
+    file: task.partition.file.location,
     champion: { ...truth, prediction: predict(champion, championTest) },
     challenger: { ...truth, prediction: predict(challenger, challengerTest) },
     trained: Uint8Array.from(test, (row) => (isSplitAlike ? Trained.no : trainedOn(remembered, prints, row))),

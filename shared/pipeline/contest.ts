@@ -1,6 +1,7 @@
 import { UserError } from '../errors.js';
 import type { Dataset } from '../features/dataset.js';
 import { concatCells, rowsWhere } from '../features/select-rows.js';
+import { fileName, listSome } from '../ingest/names.js';
 import { outputCount } from '../learners/types.js';
 import { computeMetric } from '../metrics/index.js';
 import type { ScoredRows } from '../metrics/types.js';
@@ -9,7 +10,7 @@ import { problemOf, type ModelFile } from '../model/model-file.js';
 import { addTallies } from '../model/tally.js';
 import type { Contest } from '../registry/challenge.js';
 import { readVersion } from '../registry/resolve.js';
-import { labelsLookScrambled } from '../registry/signal.js';
+import { scrambledFiles } from '../registry/signal.js';
 import { TrainingRows, trainingRowsPath } from '../registry/training-rows.js';
 import { contentKey } from '../storage/content-key.js';
 import { concatBatches, takeBatch } from '../tuning/score-sheet.js';
@@ -82,11 +83,22 @@ function compare({ champion, remembered, challenger }: Rivals, parts: ContestRow
   const scoreOf = (rows: ScoredRows): number | null =>
     computeMetric(metric, { ...rows, ...takeBatch(rows, fair, outputCount(problem)) });
   const scores = { metric, rows: fair.length, champion: scoreOf(scored[0]), challenger: scoreOf(scored[1]) };
-  if (!labelsLookScrambled(scored, concatCells(parts.map(({ isNew }) => isNew)))) return { scores };
-  return {
-    scores,
-    objection: 'neither model predicts the new rows better than chance, so their labels may be scrambled',
-  };
+  const scrambled = scrambledFiles(scored, newRowsByFile(parts)).map(fileName);
+  if (scrambled.length === 0) return { scores };
+  const objection = `neither model predicts the new rows of ${listSome(scrambled)} better than chance, so their labels may be scrambled`;
+  return { scores, objection };
+}
+
+/** Positions among the test rows of all the parts. */
+function newRowsByFile(parts: ContestRows[]): Map<string, Uint32Array> {
+  const byFile = new Map<string, Uint32Array>();
+  let offset = 0;
+  for (const { file, isNew } of parts) {
+    const rows = rowsWhere(isNew.length, (row) => isNew[row] === 1).map((row) => offset + row);
+    if (rows.length > 0) byFile.set(file, concatCells([byFile.get(file) ?? new Uint32Array(), rows]));
+    offset += isNew.length;
+  }
+  return byFile;
 }
 
 /**

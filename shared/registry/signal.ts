@@ -3,6 +3,8 @@ import type { ScoredRows } from '../metrics/types.js';
 
 /** Standard deviations. Predictions that know nothing of the labels pass it about once in 700 times. */
 const CLEAR_SIGNAL = 3;
+/** Standard deviations below the expected signal. Wider, since it is asked of every new file. */
+const SHORTFALL = 4;
 
 /**
  * How strongly predictions go with labels on some rows, in standard deviations of what shuffling the labels would
@@ -17,7 +19,7 @@ export function signalOf(scored: ScoredRows, rows: Uint32Array): number {
   let covariance = 0;
   let variance = 0;
   // With several classes: for each row, the mean over the labels of the centred probability of that label.
-  const expected = new Float64Array(label.length);
+  const expected = new Float64Array(width === 1 ? 0 : rows.length);
   for (let output = 0; output < width; output++) {
     const actual = (row: number): number => (width === 1 ? label[row] : Number(label[row] === output));
     const meanActual = meanOf(actual);
@@ -26,21 +28,57 @@ export function signalOf(scored: ScoredRows, rows: Uint32Array): number {
     covariance += meanOf((row) => centred(row) * (actual(row) - meanActual));
     const labelSpread = width === 1 ? meanOf((row) => (actual(row) - meanActual) ** 2) : meanActual;
     variance += labelSpread * meanOf((row) => centred(row) ** 2);
-    if (width > 1) for (const row of rows) expected[row] += meanActual * centred(row);
+    for (let i = 0; i < expected.length; i++) expected[i] += meanActual * centred(rows[i]);
   }
-  variance -= meanOf((row) => expected[row] ** 2);
+  variance -= expected.reduce((sum, value) => sum + value ** 2, 0) / rows.length;
   return variance > 0 ? covariance * Math.sqrt((rows.length - 1) / variance) : 0;
+}
+
+/** How many of the values are smaller than each. */
+function ranksOf(values: Float64Array): Float64Array {
+  const sorted = values.toSorted();
+  return values.map((value) => {
+    let [low, high] = [0, sorted.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (sorted[middle] < value) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  });
+}
+
+/** Numbers are compared by rank, so that one wild value can neither fake a signal nor hide one. */
+function robust(scored: ScoredRows): ScoredRows {
+  return scored.task === 'regression'
+    ? { ...scored, label: ranksOf(scored.label), prediction: ranksOf(scored.prediction) }
+    : scored;
 }
 
 /**
  * On rows whose labels are scrambled, the model that has learned least makes the smallest errors, so a broken file
- * would win its model the title. True when neither model can predict the new rows, unless they are too few to tell.
+ * would win its model the title. This finds the files whose new rows neither model can predict, unless those rows are
+ * too few to tell.
+ *
+ * @param newRows By file, positions among the scored rows.
  */
-export function labelsLookScrambled(models: ScoredRows[], isNew: Uint8Array): boolean {
-  const all = new Uint32Array(isNew.length).map((_, row) => row);
+export function scrambledFiles(models: ScoredRows[], newRows: Map<string, Uint32Array>): string[] {
+  if (newRows.size === 0) return [];
+  const ranked = models.map(robust);
+  const signal = (rows: Uint32Array): number => Math.max(...ranked.map((scored) => signalOf(scored, rows)));
+  const all = new Uint32Array(models[0].label.length).map((_, row) => row);
+  const isNew = new Uint8Array(all.length);
+  for (const rows of newRows.values()) for (const row of rows) isNew[row] = 1;
   const [old, fresh] = [0, 1].map((wanted) => all.filter((row) => isNew[row] === wanted));
-  const signal = (rows: Uint32Array): number => Math.max(...models.map((scored) => signalOf(scored, rows)));
-  if (fresh.length === 0 || signal(fresh) >= CLEAR_SIGNAL) return false;
-  // A signal grows with the root of the number of rows, so the old rows tell what the new ones should have shown.
-  return signal(all) < CLEAR_SIGNAL || signal(old) * Math.sqrt(fresh.length / old.length) >= 2 * CLEAR_SIGNAL;
+  const overall = signal(all);
+  if (overall < CLEAR_SIGNAL && signal(fresh) < CLEAR_SIGNAL) return [...newRows.keys()];
+
+  // A signal grows with the root of the number of rows, so the other rows tell what some should have shown.
+  const strength = Math.max(overall / Math.sqrt(all.length), signal(old) / Math.sqrt(old.length || 1));
+  const fallsShort = (rows: Uint32Array): boolean => {
+    const expected = strength * Math.sqrt(rows.length);
+    return expected >= 2 * CLEAR_SIGNAL && signal(rows) < Math.min(CLEAR_SIGNAL, expected - SHORTFALL);
+  };
+  const files = [...newRows].filter(([, rows]) => fallsShort(rows)).map(([file]) => file);
+  return files.length === 0 && fallsShort(fresh) ? [...newRows.keys()] : files;
 }

@@ -33,7 +33,7 @@ function fromCsv(csv: string): Row[] {
 
 /** Uploads the months step by step, training after each step, and last a month with shuffled labels. */
 async function expectSafeRetraining(recipeInput: Row, target: string, steps: string[][], spoiled: string) {
-  const recipe = parseRecipe(recipeInput);
+  const recipe = parseRecipe({ ...recipeInput, validation: { holdout: 0.25 } });
   const settings = { ...readSettings({}), workers: 2 };
   let uploaded = 0;
   const uploadAndTrain = async (files: string[]) => {
@@ -66,8 +66,10 @@ async function expectSafeRetraining(recipeInput: Row, target: string, steps: str
 
 describe('retraining on Azurite', () => {
   it('reuses old partitions and refuses shuffled labels, on synthetic months', async () => {
-    const month = (seed: number) => toCsv(houseRows(500, seed));
-    const model = { target: 'price', ignore: ['sold'], candidates: [{ learner: 'linear' }] };
+    // Later months have one more column, which the model does not use.
+    const month = (seed: number) =>
+      toCsv(houseRows(500, seed).map((row) => (seed > 2 ? { ...row, fee: 1 } : row)));
+    const model = { target: 'price', features: ['size', 'colour'], candidates: [{ learner: 'linear' }] };
     await expectSafeRetraining(
       { name: 'houses', models: [model] },
       'price',
@@ -87,7 +89,7 @@ describe('retraining on Azurite', () => {
       where: 'payment_type = 1 AND fare_amount BETWEEN 1 AND 200 AND tip_amount < 50',
       models: [{ target: 'tip_amount', features, candidates: [{ learner: 'linear' }] }],
     };
-    const steps = [months.slice(0, 6), months.slice(6, 12), months.slice(12, 23)];
+    const steps = [months.slice(0, 12), months.slice(12, 23)];
     await expectSafeRetraining(recipe, 'tip_amount', steps, months[23]);
   });
 });

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { signalOf } from '../../shared/registry/signal.js';
+import { scrambledFiles, signalOf } from '../../shared/registry/signal.js';
+import { randomStream } from '../support/training.js';
 
 const orders = (items: number[]): number[][] =>
   items.length === 0
@@ -35,4 +36,41 @@ describe('signalOf', () => {
       expect(signals[0]).toBeGreaterThan(1);
     },
   );
+});
+
+describe('scrambledFiles', () => {
+  /** The old rows and then each file's, as [rows, whether their labels go with the predictions]. */
+  function check(old: number, files: Record<string, [number, boolean]>, seed = 1) {
+    const random = randomStream(seed);
+    const [label, prediction]: number[][] = [[], []];
+    const addRows = (rows: number, isSound: boolean) =>
+      new Uint32Array(rows).map(() => {
+        const value = random();
+        // One label in fifty is wild.
+        label.push(random() < 0.02 ? 1e6 * random() : (isSound ? value : random()) + random());
+        return prediction.push(value) - 1;
+      });
+    addRows(old, true);
+    const newRows = new Map(Object.entries(files).map(([file, shape]) => [file, addRows(...shape)]));
+    const scored = {
+      label: Float64Array.from(label),
+      prediction: Float64Array.from(prediction),
+      weight: null,
+    };
+    return scrambledFiles([{ task: 'regression', classCount: 0, ...scored }], newRows);
+  }
+
+  it('names the one bad file among good ones', () => {
+    expect(check(500, { may: [300, true], june: [300, false], july: [300, true] })).toEqual(['june']);
+  });
+
+  it('names small files that are bad together, and any when nothing can be predicted', () => {
+    expect(check(500, { a: [60, false], b: [60, false], c: [60, false] })).toEqual(['a', 'b', 'c']);
+    expect(check(0, { a: [20, false] })).toEqual(['a']);
+  });
+
+  it('passes 300 sound files of any size', () => {
+    const files = Array.from({ length: 300 }, (_, rows) => [`file-${rows}`, [rows + 1, true]]);
+    expect(check(500, Object.fromEntries(files))).toEqual([]);
+  });
 });
