@@ -17,6 +17,12 @@ const STATUS_BY_CODE = new Map([
   ['idempotency-conflict', 409],
   ['body-too-large', 413],
   ['too-many-runs', 429],
+  // The operator's to mend, not the caller's.
+  ['bad-setting', 500],
+  ['bad-store', 500],
+  ['no-store', 500],
+  ['store-read-only', 500],
+  ['store-full', 507],
 ]);
 
 /** @param declared The route's own statuses, by code. */

@@ -9,7 +9,10 @@ import { route } from './route.js';
 
 const fileParams = z.object({
   recipe: nameSchema,
-  file: z.string().min(1).describe('A file name, which may have folders before it.'),
+  file: z
+    .string('add a file name after the recipe')
+    .min(1)
+    .describe('A file name, which may have folders before it.'),
 });
 
 const uploadedFile = z.object({ name: z.string(), size: z.int(), modifiedAt: z.string() });

@@ -1,6 +1,8 @@
+import { LRUCache } from 'lru-cache';
 import type { MetricName } from '../metrics/types.js';
 import type { BlobStore } from '../storage/store.js';
 import { listRunIds, readStanding, type RunStanding } from './lifecycle.js';
+import { runPaths } from './paths.js';
 import type { RunFailure, RunState, RunStatus } from './types.js';
 
 export interface ModelSummary {
@@ -36,6 +38,9 @@ export interface RunPage {
 const MAX_RUNS_READ = 1000;
 const RUNS_READ_AT_ONCE = 25;
 
+/** Lists are polled, and a result, which can be large, never changes. By where the result is. */
+const endedRuns = new LRUCache<string, RunSummary>({ max: 5000 });
+
 function summarize(run: RunStanding): RunSummary {
   const { runId, recipe, trigger, startedAt, status } = run;
   const header = { runId, recipe, trigger, startedAt, status };
@@ -55,14 +60,23 @@ export async function listRuns(
   read = (runId: string) => readStanding(store, runId),
 ): Promise<RunPage> {
   const ids = (await listRunIds(store)).filter((runId) => cursor === undefined || runId < cursor);
-  const matches = (run: RunStanding | null): run is RunStanding =>
+  const summaryOf = async (runId: string): Promise<RunSummary | null> => {
+    const key = store.locate(runPaths(runId).result);
+    const known = endedRuns.get(key);
+    if (known) return known;
+    const run = await read(runId);
+    const summary = run && summarize(run);
+    if (summary && summary.status !== 'running') endedRuns.set(key, summary);
+    return summary;
+  };
+  const matches = (run: RunSummary | null): run is RunSummary =>
     run !== null && (recipe ?? run.recipe) === run.recipe && (status ?? run.status) === run.status;
 
   const runs: RunSummary[] = [];
   let position = 0;
   while (runs.length < limit && position < Math.min(ids.length, MAX_RUNS_READ)) {
     const batch = ids.slice(position, position + Math.min(RUNS_READ_AT_ONCE, limit - runs.length));
-    runs.push(...(await Promise.all(batch.map(read))).filter(matches).map(summarize));
+    runs.push(...(await Promise.all(batch.map(summaryOf))).filter(matches));
     position += batch.length;
   }
   return { runs, next: position < ids.length ? ids[position - 1] : null };

@@ -1,4 +1,4 @@
-const SECRET_VALUE = /\b(sig|code|AccountKey|SharedAccessSignature)(=|%3D)[^\s&;"']+/gi;
+const SECRET_VALUE = /(\bsig|[?&]code|AccountKey|SharedAccessSignature)(=|%3D)[^\s&;"']+/gi;
 
 /** Blanks signatures and keys in a message that may quote a URL or a connection string. */
 export function redactSecrets(text: string): string {

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { tmpdir } from 'node:os';
 import { vi } from 'vitest';
 import type { UploadFolder } from '../../functions/http/uploads.js';
 import { ApiClient, apiPath } from '../../local/api/client.js';
@@ -7,7 +8,7 @@ import { startAzurite } from '../../local/azurite.js';
 import type { SucceededRun } from '../../shared/runs/types.js';
 import { openStore, parseStoreOption } from '../../shared/storage/open.js';
 import type { BlobStore } from '../../shared/storage/store.js';
-import { spawnServer } from '../support/cli-process.js';
+import { startServeCommand } from '../support/cli.js';
 
 const { FANFOLD_E2E_URL, FANFOLD_E2E_KEY, FANFOLD_E2E_STORAGE } = process.env;
 
@@ -17,7 +18,7 @@ export const hasKey = Boolean(FANFOLD_E2E_URL && FANFOLD_E2E_KEY);
 export const isOnThisMachine = /^http:\/\/(localhost|127\.)/.test(FANFOLD_E2E_URL || 'http://localhost');
 
 /** Long enough for a cold app, with its default quiet period and a whole tick of its timer. */
-export const PATIENCE_MS = FANFOLD_E2E_URL ? 600_000 : 120_000;
+export const PATIENCE_MS = 600_000;
 
 export type Files = Record<string, string | Uint8Array>;
 
@@ -34,7 +35,10 @@ export class App {
     if (!url) {
       const azurite = await startAzurite();
       this.stops.unshift(azurite.stop);
-      const server = await spawnServer(azurite.connectionString, { FANFOLD_UPLOAD_QUIET_SECONDS: '2' });
+      const server = await startServeCommand(tmpdir(), {
+        FANFOLD_STORE: azurite.connectionString,
+        FANFOLD_UPLOAD_QUIET_SECONDS: '2',
+      });
       this.stops.unshift(server.stop);
       [url, storage] = [server.url, azurite.connectionString];
     }
@@ -84,8 +88,11 @@ export class App {
 
   /** Waits for a recipe's run with this 0-based number to start and to succeed. */
   async resultOf(recipe: string, number = 0): Promise<SucceededRun> {
-    const started = async () => (await this.runsOf(recipe))[number]?.runId;
-    const run = await this.runs.waitFor(await vi.waitUntil(started, { timeout: PATIENCE_MS, interval: 500 }));
+    const ended = async () => {
+      const listed = (await this.runsOf(recipe))[number];
+      return listed?.finishedAt && listed.runId;
+    };
+    const run = await this.runs.waitFor(await vi.waitUntil(ended, { timeout: PATIENCE_MS, interval: 500 }));
     if (run.status !== 'succeeded')
       throw new Error(`The run of ${recipe} ${run.status}: ${run.error.message}`);
     return run;

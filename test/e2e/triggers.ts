@@ -35,21 +35,26 @@ function findings({ rows, models }: SucceededRun) {
   };
 }
 
-/** Runs one recipe on the same files by upload, by HTTP and by schedule, and expects one result. */
-async function runThreeWays(app: App, recipe: object, files: Files) {
+/**
+ * Runs one recipe on the same files by upload, by HTTP and by schedule, and expects one result. With `copies` each
+ * run reads a copy of its own, so that none can take the result of another from the cache.
+ */
+async function runThreeWays(app: App, recipe: object, files: Files, { copies }: { copies: boolean }) {
   const names = {
     upload: app.newName('upload'),
     http: app.newName('http'),
     schedule: app.newName('schedule'),
   };
   await app.storeRecipe(names.upload, recipe);
-  const data = await app.upload(names.upload, files);
+  const uploaded = await app.upload(names.upload, files);
+  const data = async () => (copies ? app.upload(app.newName('copy'), files) : uploaded);
   const byUpload = await app.resultOf(names.upload);
 
-  await app.runs.start({ ...recipe, name: names.http, data });
-  await app.storeRecipe(names.schedule, { ...recipe, data, schedule: '*/2 * * * * *' });
+  await app.runs.start({ ...recipe, name: names.http, data: await data() });
+  await app.storeRecipe(names.schedule, { ...recipe, data: await data(), schedule: '*/2 * * * * *' });
   const [byHttp, bySchedule] = await Promise.all([app.resultOf(names.http), app.resultOf(names.schedule)]);
 
+  if (copies) expect([byHttp.trials.reused, bySchedule.trials.reused]).toEqual([0, 0]);
   expect(findings(byHttp)).toEqual(findings(byUpload));
   expect(findings(bySchedule)).toEqual(findings(byUpload));
   for (const [trigger, name] of Object.entries(names))
@@ -66,7 +71,12 @@ export function describeTriggers(app: App) {
         { learner: 'random-forest', params: { numTrees: 5 } },
       );
       const parts = [1, 2, 3, 4].map((seed) => [`part-${seed}.csv`, trips(200, seed)]);
-      const run = await runThreeWays(app, recipe, { ...Object.fromEntries(parts), _SUCCESS: '' });
+      const run = await runThreeWays(
+        app,
+        recipe,
+        { ...Object.fromEntries(parts), _SUCCESS: '' },
+        { copies: true },
+      );
       const [model] = Object.values(run.models);
       expect(run.rows.read).toBe(800);
       expect(model.best.test.rmse).toBeLessThan(model.baseline.rmse!);
@@ -93,7 +103,7 @@ export function describeTriggers(app: App) {
     );
     expect(names.filter((name) => name.startsWith('part-'))).toHaveLength(98);
 
-    const run = await runThreeWays(app, TAXI_RECIPE, files);
+    const run = await runThreeWays(app, TAXI_RECIPE, files, { copies: false });
     expect(run.rows).toMatchObject({ read: 675_324, kept: 675_303, train: 506_754, test: 168_549 });
     // From scikit-learn's ElasticNet, on the same rows.
     expect(Object.values(run.models)[0].best.test.rmse).toBeCloseTo(1.31769, 4);

@@ -4,6 +4,7 @@ import { activeSlots, BusyError } from '../../shared/runs/admission.js';
 import { createRun, listRunIds, readRun, readRunRequest } from '../../shared/runs/lifecycle.js';
 import { listRuns } from '../../shared/runs/listing.js';
 import { newRunId, RUN_ID_PATTERN } from '../../shared/runs/run-id.js';
+import { redactSecrets } from '../../shared/runs/secrets.js';
 import type { BlobStore } from '../../shared/storage/store.js';
 import { end, newRun, newStore } from './support.js';
 
@@ -125,4 +126,13 @@ it('pages through runs newest first, with filters, while new ones start', async 
   expect(second.next).toBeNull();
   expect(idsOf(await listRuns(store, { limit: 2, recipe: 'odd' }))).toEqual([runIds[1], runIds[3]]);
   expect(idsOf(await listRuns(store, { limit: 9, status: 'succeeded' }))).toEqual([runIds[2]]);
+});
+
+it.each([
+  ['https://x/a?sv=1&sig=a%2Bb&sp=r', 'https://x/a?sv=1&sig=[hidden]&sp=r'],
+  ['AccountName=x;AccountKey=a+b==;', 'AccountName=x;AccountKey=[hidden];'],
+  ['GET /instances?code=abc failed', 'GET /instances?code=[hidden] failed'],
+  ['trips/code=US/a.csv, where code=1', 'trips/code=US/a.csv, where code=1'],
+])('hides the secrets, and only those, in %s', (text, expected) => {
+  expect(redactSecrets(text)).toBe(expected);
 });
