@@ -55,14 +55,10 @@ async function cutIntoPartitions(
   const { dialect, header, linesAbove, convertedFrom, names, firstValues } = stream;
   const records = new ByteWindow(withoutFooter(stream, file.location), stream.records.offset);
   const partitions: Partition[] = [];
-  for await (const { parts, offset, length, isLast } of cutRecords(
-    records,
-    dialect,
-    context.partitionBytes,
-    file.location,
-  )) {
+  const sizes = { pieceBytes: context.partitionBytes, keptBytes: isInPlace ? SCAN_AT_ONCE_BYTES : Infinity };
+  for await (const { bytes, offset, length, isLast } of cutRecords(records, dialect, sizes, file.location)) {
     const staged = isInPlace ? undefined : `${stagingFolder}${offset}-${length}.csv`;
-    if (staged) await (context.cache ?? context.store).write(staged, Buffer.concat(parts));
+    if (staged && bytes) await (context.cache ?? context.store).write(staged, bytes);
     const piece: TextPiece = {
       format: 'text',
       staged,
@@ -75,7 +71,7 @@ async function cutIntoPartitions(
     };
     const partition: Partition = { file, piece, names, firstValues };
     const isSmallFile = isLast && partitions.length === 0 && length <= SCAN_AT_ONCE_BYTES;
-    if (isSmallFile) partition.scan = scanText(Buffer.concat(parts), partition, piece, read);
+    if (isSmallFile && bytes) partition.scan = scanText(bytes, partition, piece, read);
     partitions.push(partition);
   }
   partitions[0].warnings = stream.warnings;

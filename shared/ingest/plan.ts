@@ -3,7 +3,8 @@ import { contentKey } from '../storage/content-key.js';
 import { readDocument, writeDocument } from '../storage/documents.js';
 import type { BlobStore } from '../storage/store.js';
 import { emptyFile } from './csv/layout.js';
-import { loadText, scanText } from './csv/read-text.js';
+import { withText } from './csv/load-text.js';
+import { scanText } from './csv/read-text.js';
 import { containerOf, notATable } from './file-format.js';
 import { fileName, listSome } from './names.js';
 import { type PlanJob, planText } from './plan-text.js';
@@ -112,5 +113,5 @@ export async function scanPartition(
 ): Promise<PartitionScan> {
   const { file, piece, scan } = partition;
   if (piece.format === 'parquet' || scan) return scan as PartitionScan;
-  return scanText(await loadText(file, piece, context), partition, piece, read);
+  return withText(file, piece, context, (text) => scanText(text, partition, piece, read));
 }

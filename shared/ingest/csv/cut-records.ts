@@ -6,7 +6,7 @@ import { Tokenizer } from './tokenizer.js';
 
 const [LF, CR, QUOTE] = [10, 13, 34];
 /** Small steps stay in the processor's cache, and most hold no quote, which spares them the tokenizer. */
-const STEP_BYTES = 2 ** 19;
+const STEP_BYTES = 2 ** 17;
 
 /** The length of the whole records at the start of text that goes on. */
 function wholeRecordsLength(bytes: Buffer, dialect: Dialect): number {
@@ -36,11 +36,12 @@ async function peekRecords(
   }
 }
 
-/** Whole records, in the parts in which they were found. */
+/** Whole records. */
 export interface Piece {
-  parts: Buffer[];
   offset: number;
   length: number;
+  /** Null when it is longer than the caller wants to keep. */
+  bytes: Buffer | null;
   isLast: boolean;
 }
 
@@ -48,19 +49,21 @@ export interface Piece {
 export async function* cutRecords(
   text: ByteWindow,
   dialect: Dialect,
-  pieceBytes: number,
+  { pieceBytes, keptBytes }: { pieceBytes: number; keptBytes: number },
   source: string,
 ): AsyncGenerator<Piece> {
   const stepBytes = Math.min(pieceBytes, STEP_BYTES);
   for (let isLast = false; !isLast;) {
     const { offset } = text;
     const parts: Buffer[] = [];
+    let length = 0;
     do {
       const { bytes, isFinal } = await peekRecords(text, dialect, stepBytes, source);
-      parts.push(bytes);
       text.drop(bytes.length);
+      length += bytes.length;
+      if (length <= keptBytes) parts.push(bytes);
       isLast = isFinal;
-    } while (!isLast && text.offset - offset + stepBytes <= pieceBytes);
-    yield { parts, offset, length: text.offset - offset, isLast };
+    } while (!isLast && length + stepBytes <= pieceBytes);
+    yield { offset, length, bytes: length <= keptBytes ? Buffer.concat(parts) : null, isLast };
   }
 }

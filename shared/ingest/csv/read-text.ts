@@ -3,29 +3,10 @@ import { checkLineLength, MAX_REJECTED_LISTED } from '../limits.js';
 import { tableNames } from '../names.js';
 import type { FileColumn, FileRows, RawColumn } from '../raw-column.js';
 import type { ReadOptions } from '../read-options.js';
-import { readRange } from '../sources/file-bytes.js';
-import type {
-  Partition,
-  PartitionScan,
-  PlacedPartition,
-  ReadContext,
-  SourceFile,
-  TextPiece,
-} from '../types.js';
+import type { Partition, PartitionScan, PlacedPartition, TextPiece } from '../types.js';
 import { type CellRules, cellRules, cleanText, dateFormatFor } from '../values/cell-rules.js';
 import { addCell, addCount, noEvidence } from '../values/evidence.js';
 import { PLAIN_KINDS, type PlainKind, type RecordPlace, Tokenizer } from './tokenizer.js';
-
-export async function loadText(
-  file: SourceFile,
-  piece: TextPiece,
-  context: ReadContext,
-): Promise<Uint8Array> {
-  if (piece.staged === undefined) return readRange(file, piece, context);
-  const blob = await (context.cache ?? context.store).read(piece.staged);
-  if (!blob) throw new Error(`${piece.staged} was deleted while it was in use. Start the run again.`);
-  return blob.bytes;
-}
 
 /** The records of a piece, in which malformed ones are made blank. */
 class Records {
@@ -114,7 +95,7 @@ function plainKindsOf(type: ColumnType, { decimal, timeZone }: CellRules): Plain
 }
 
 /** Finds records again by number. Few rows are ever rejected, so their places are not kept on the way. */
-function locateRecords(
+export function locateRecords(
   text: Uint8Array,
   partition: PlacedPartition,
   piece: TextPiece,

@@ -18,7 +18,7 @@ export function isLocal(file: SourceFile): boolean {
 }
 
 /** Synchronous, because a hop to the I/O threads and back takes longer than reading a small file. */
-function readLocal(file: SourceFile, { offset, length }: ByteRange): Buffer {
+function readLocal(file: SourceFile, { offset, length }: ByteRange, space?: Buffer): Buffer {
   let descriptor: number;
   try {
     descriptor = openSync(file.location, 'r');
@@ -26,7 +26,7 @@ function readLocal(file: SourceFile, { offset, length }: ByteRange): Buffer {
     throw unreadableFile(file.location, error);
   }
   try {
-    const bytes = Buffer.allocUnsafe(length);
+    const bytes = space?.subarray(0, length) ?? Buffer.allocUnsafe(length);
     for (let filled = 0; filled < length;) {
       const count = readSync(descriptor, bytes, filled, length - filled, offset + filled);
       if (count === 0) throw changedWhileRead(file);
@@ -39,11 +39,19 @@ function readLocal(file: SourceFile, { offset, length }: ByteRange): Buffer {
   }
 }
 
-/** Reads a range of the listed version of a file. A range that passes the end is cut short. */
-export async function readRange(file: SourceFile, wanted: ByteRange, context: ReadContext): Promise<Buffer> {
+/**
+ * Reads a range of the listed version of a file. A range that passes the end is cut short.
+ * @param space Room for the bytes, which a local file is read into.
+ */
+export async function readRange(
+  file: SourceFile,
+  wanted: ByteRange,
+  context: ReadContext,
+  space?: Buffer,
+): Promise<Buffer> {
   const range = { offset: wanted.offset, length: Math.min(wanted.length, file.size - wanted.offset) };
   if (range.length <= 0) return Buffer.alloc(0);
-  if (isLocal(file) && context.access.localRoot !== null) return readLocal(file, range);
+  if (isLocal(file) && context.access.localRoot !== null) return readLocal(file, range, space);
   const source = await openBlobSource(file.location, context);
   const blob = await source.blobs.read(source.path, range);
   if (blob?.etag !== file.version) throw changedWhileRead(file);

@@ -95,7 +95,7 @@ export async function runProgram(
   given: Program,
   frame: Frame,
   read: ReadOptions,
-  describeRow: (row: number) => string,
+  describeRow: (row: number) => string | Promise<string>,
 ): Promise<ProgramResult> {
   const everyRow = rowsWhere(frame.rows, () => true);
   if (!needsDatabase(given)) return assembleResult(given, frame, [], everyRow);
@@ -111,7 +111,7 @@ export async function runProgram(
     } catch (cause) {
       const failure = await findFailure(connection, program, frame.rows);
       const message = failure
-        ? `${failure.key} fails on ${describeRow(failure.row)}: ${sqlProblem(failure.error)}. Guard it with CASE, or wrap it in TRY(...) to get a missing value.`
+        ? `${failure.key} fails on ${await describeRow(failure.row)}: ${sqlProblem(failure.error)}. Guard it with CASE, or wrap it in TRY(...) to get a missing value.`
         : `The recipe's SQL fails: ${sqlProblem(cause)}. Simplify the expressions.`;
       throw new UserError('sql-failed', message);
     }
