@@ -6,6 +6,7 @@ import { toName } from '../../shared/recipe/names.js';
 import { parseRecipe } from '../../shared/recipe/parse.js';
 import type { Recipe } from '../../shared/recipe/schema.js';
 import { CONTAINERS } from '../../shared/storage/store.js';
+import { readOptionsFrom } from './read-flags.js';
 import { readRecipeFile, type LocatedRecipe } from './recipe-file.js';
 
 /** The flags of `fanfold train` that make a recipe, or change one. */
@@ -57,8 +58,10 @@ function withFlags({ recipe, baseDir }: LocatedRecipe, flags: RecipeFlags): Reci
     ...(learner && { candidates: learner.map((one) => ({ learner: one })) }),
     ...(name !== undefined && recipe.models.length === 1 && { name }),
   };
+  const read = { ...recipe.read, ...readOptionsFrom(flags) };
   return parseRecipe({
     ...{ ...recipe, budget, seed },
+    ...(Object.keys(read).length > 0 && { read }),
     name: name ?? recipe.name,
     data: data?.map((location) => rebase(location, baseDir)) ?? recipe.data,
     split: testData === undefined ? recipe.split : { testData: rebase(testData, baseDir) },

@@ -13,6 +13,7 @@ import {
   workersOption,
 } from '../options.js';
 import { ProgressDisplay } from '../progress-display.js';
+import { addReadFlags } from '../read-flags.js';
 import type { LocatedRecipe } from '../recipe-file.js';
 import { keyOption, remoteClient, urlOption, type RemoteOptions } from '../remote-options.js';
 import { formatResult } from '../result-text.js';
@@ -82,7 +83,7 @@ async function train(inputs: string[], flags: TrainFlags): Promise<void> {
 }
 
 export function register(program: Command): void {
-  program
+  const command = program
     .command('train')
     .description('find the best model for a table, and publish it')
     .usage('RECIPE [options]\n       fanfold train DATA... --target COLUMN [options]')
@@ -107,7 +108,8 @@ export function register(program: Command): void {
     .addOption(workersOption())
     .addOption(urlOption())
     .addOption(keyOption())
-    .addOption(jsonOption())
+    .addOption(jsonOption());
+  addReadFlags(command)
     .addHelpText(
       'after',
       examples(
