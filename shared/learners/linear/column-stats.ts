@@ -3,7 +3,7 @@ import type { Problem } from '../types.js';
 import type { CodedColumn, CodedRows, DenseColumn } from './coded-rows.js';
 import { reserveScratch } from './load-kernel.js';
 
-const BLOCK_ROWS = 8000;
+const BLOCK_ROWS = 4000;
 
 /** Over the finite values that have a weight. Sums are weighted, and taken about the column's origin. */
 export interface Moments {
@@ -22,12 +22,14 @@ export function momentsOf(
 ): Moments {
   const size = 4 * Math.ceil(Math.min(BLOCK_ROWS, rows) / 4);
   const { kernel, at, doubles } = reserveScratch({ column: size, weights: size, moments: 6 });
-  const weights = doubles.subarray(at.weights / 8, at.weights / 8 + size).fill(1);
+  const weights = doubles.subarray(at.weights / 8, at.weights / 8 + size);
   doubles.set([0, 0, 0, Infinity, -Infinity], at.moments / 8);
   for (let from = 0; from < rows; from += size) {
     const count = Math.min(size, rows - from);
     doubles.set(values.subarray(from, from + count), at.column / 8);
+    if (!weight && count % 4 === 0 && kernel.addPlainMoments(at.column, count, origin, at.moments)) continue;
     if (weight) weights.set(weight.subarray(from, from + count));
+    else weights.fill(1);
     weights.fill(0, count);
     kernel.addMoments(at.column, at.weights, 4 * Math.ceil(count / 4), origin, at.moments);
   }
@@ -69,6 +71,8 @@ export interface ColumnStats {
   deviation: number;
   /** The greatest value minus the least. */
   range: number;
+  /** Whether it has only two values, as a one-hot column does. */
+  isFlag: boolean;
   hasGaps: boolean;
 }
 
@@ -84,10 +88,14 @@ export function columnStats({ features }: Problem, rows: CodedRows, weights: Wei
 
 function numberStats(name: string, column: DenseColumn, rows: CodedRows, weights: WeightTotals): ColumnStats {
   const { weight, sum, squares, min, max, hasGaps } = momentsOf(column, rows);
-  if (!(min < max)) return { mean: weight > 0 ? min : column.origin, deviation: 0, range: 0, hasGaps };
+  if (!(min < max))
+    return { mean: weight > 0 ? min : column.origin, deviation: 0, range: 0, isFlag: false, hasGaps };
   requireFiniteSquares(name, squares);
-  const deviation = deviationOf(squares - sum * (sum / weight), sampleDivisor(weights));
-  return { mean: column.origin + sum / weight, deviation, range: max - min, hasGaps };
+  const mean = column.origin + sum / weight;
+  const spread = squares - sum * (sum / weight);
+  // This is the greatest spread that the mean and range allow. Only two values reach it.
+  const isFlag = spread > 0.999 * weight * (mean - min) * (max - mean);
+  return { mean, deviation: deviationOf(spread, sampleDivisor(weights)), range: max - min, isFlag, hasGaps };
 }
 
 function levelStats({ codes, levels }: CodedColumn, rows: CodedRows, weights: WeightTotals): ColumnStats[] {
@@ -99,6 +107,7 @@ function levelStats({ codes, levels }: CodedColumn, rows: CodedRows, weights: We
       mean,
       deviation: varies ? deviationOf(total * (1 - mean), sampleDivisor(weights)) : 0,
       range: 1,
+      isFlag: true,
       hasGaps: false,
     };
   });

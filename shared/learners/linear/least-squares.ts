@@ -43,7 +43,7 @@ export const linear: SummaryLearner<LinearParams, LinearModel> = {
   input: 'summary',
   tasks: ['regression'],
   params,
-  version: 1,
+  version: 2,
   estimateBytes: (problem) => (isTooWide(problem) ? 0 : 5 * largestSummaryBytes(problem)),
 
   // A problem that is too wide has empty summaries, so that it fails its own trials and not the step that sums.

@@ -10,6 +10,7 @@ export interface Kernel {
   heapBase(): Address;
   center(column: Address, rows: number, origin: number): void;
   addMoments(column: Address, weights: Address, rows: number, origin: number, moments: Address): void;
+  addPlainMoments(column: Address, rows: number, origin: number, moments: Address): 0 | 1;
   columnScores(columns: Address, count: number, rows: number, coefficients: Address, scores: Address): void;
   addColumnSums(columns: Address, count: number, rows: number, values: Address, sums: Address): void;
   addLevelScores(codes: Address, rows: number, coefficients: Address, scores: Address): void;

@@ -33,13 +33,16 @@ const WARM_START_STRIDE = 17;
 const WARM_START_ROWS_PER_COORDINATE = 100;
 const WARM_START_TOLERANCE = 1e-3;
 const WARM_START_ITERATIONS = 20;
+/** How far the warm start expects a column to move the log-odds, from its least value to its greatest. */
+const FLAG_EFFECT = 1;
+const NUMBER_EFFECT = 10;
 
 /** Logistic regression with an elastic net, on Spark's objective. */
 export const logistic: ValueLearner<LogisticParams, LinearModel> = {
   input: 'values',
   tasks: ['binary', 'multiclass'],
   params,
-  version: 1,
+  version: 2,
   estimateBytes(problem, rows) {
     const numeric = numericCount(problem);
     const bytesPerRow = problem.features.length - numeric + 8 + (8 * (numeric + 2)) / WARM_START_STRIDE;
@@ -105,11 +108,16 @@ class LogisticFit {
     return this.method(objective, tol * this.lossScale(), start, checkpoint?.memory ?? []);
   }
 
-  private method(...setup: ConstructorParameters<typeof Newton>): Optimizer {
+  private method(...setup: ConstructorParameters<typeof Lbfgs>): Optimizer {
     const { rows, dense, coded } = this.prepared.rows;
     const maxColumns = Math.max(NEWTON_MAX_COLUMNS, Math.cbrt(NEWTON_WORK_PER_ROW * rows));
     const narrow = dense.length + coded.length <= NEWTON_MAX_FEATURES && this.design.size <= maxColumns;
-    return narrow && !this.multinomial ? new Newton(...setup) : new Lbfgs(...setup);
+    if (!narrow || this.multinomial) return new Lbfgs(...setup);
+    const { stats } = this.prepared;
+    return new Newton(
+      ...setup,
+      this.perCoefficient((j, factor) => (stats[j].isFlag ? stats[j].range * factor : 0)),
+    );
   }
 
   private objective(rows: PreparedRows['rows'], penalty: Penalty): Objective {
@@ -161,7 +169,10 @@ class LogisticFit {
     // A weak ridge on each column's greatest effect keeps a level that is rare in the sample from running away.
     const sample = everyNthRow(rows, WARM_START_STRIDE);
     const { l1, l2 } = this.penalty();
-    const prior = this.perCoefficient((j, factor) => (stats[j].range * factor) ** 2 / (100 * sample.rows));
+    const prior = this.perCoefficient(
+      (j, factor) =>
+        ((stats[j].range * factor) / (stats[j].isFlag ? FLAG_EFFECT : NUMBER_EFFECT)) ** 2 / sample.rows,
+    );
     const objective = this.objective(sample, { l1, l2: l2.map((value, i) => Math.max(value, prior[i])) });
     if (objective.totalWeight === 0) return start;
     const optimizer = this.method(objective, WARM_START_TOLERANCE * this.lossScale(), start, []);

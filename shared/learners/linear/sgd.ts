@@ -56,7 +56,7 @@ export const linearSgd: ValueLearner<SgdParams, LinearModel> = {
   input: 'values',
   tasks: ['regression'],
   params,
-  version: 1,
+  version: 2,
   estimateBytes: (problem, rows) => rows * (problem.features.length + 8) + 128 * designWidth(problem),
 
   fit(problem, set, given, control) {

@@ -117,6 +117,20 @@ describe('awkward rows', () => {
     }
   });
 
+  it('is not slowed down by rare levels whose rows go against the rest', () => {
+    // Of 20,000 rows, 1% are positive. Level k has k + 1 rows, and about half of those are positive.
+    const rare = Array.from({ length: 30 }, (_, k) => Array(k + 2).fill(k + 1)).flat();
+    const codes = [...rare, ...Array(20_000).fill(0)];
+    const data = table(
+      'binary',
+      [{ codes, levels: 31 }],
+      codes.map((code, row) => Number(row % (code ? 2 : 100) === 0)),
+    );
+    const { model, converged } = fit(logistic, data, { regParam: 1e-4, maxIter: 10 });
+    expect(converged).toBe(true);
+    expect(optimalityGap(data, model, { regParam: 1e-4 })).toBeLessThan(1e-7);
+  });
+
   it('fits a rare class as closely as a common one', () => {
     const codes = Array.from({ length: 20_000 }, (_, row) => row % 2);
     const data = table(

@@ -47,15 +47,51 @@ export function addMoments(column: usize, weights: usize, rows: i32, origin: f64
     least = f64x2.pmin(least, v128.or(x, ignored));
     greatest = f64x2.pmax(greatest, v128.or(x, ignored));
   }
-  addTo(moments, laneSum(total));
+  updateMoments(moments, laneSum(total), sum, squares, least, greatest);
+  if (!i64x2.all_true(allFinite)) store<f64>(moments, 1, 40);
+}
+
+/** `addMoments` for rows that all weigh 1, at a third of the cost. Returns false, having done nothing, on a gap. */
+export function addPlainMoments(column: usize, rows: i32, origin: f64, moments: usize): bool {
+  const origins = f64x2.splat(origin);
+  let sum = f64x2.splat(0);
+  let squares = sum;
+  let least = v128.load64_splat(moments, 24);
+  let greatest = v128.load64_splat(moments, 32);
+  for (let at = column; at < column + usize(rows) * 8; at += 32) {
+    const x = v128.load(at);
+    const y = v128.load(at, 16);
+    const a = f64x2.sub(x, origins);
+    const b = f64x2.sub(y, origins);
+    sum = f64x2.add(sum, f64x2.add(a, b));
+    squares = f64x2.add(squares, multiplyAdd(a, a, f64x2.mul(b, b)));
+    least = f64x2.pmin(least, f64x2.pmin(x, y));
+    greatest = f64x2.pmax(greatest, f64x2.pmax(x, y));
+  }
+  if (!isFinite(laneSum(squares))) return false;
+  updateMoments(moments, rows, sum, squares, least, greatest);
+  return true;
+}
+
+function updateMoments(
+  moments: usize,
+  weight: f64,
+  sum: v128,
+  squares: v128,
+  least: v128,
+  greatest: v128,
+): void {
+  addTo(moments, weight);
   addTo(moments + 8, laneSum(sum));
   addTo(moments + 16, laneSum(squares));
   store<f64>(moments, min(f64x2.extract_lane(least, 0), f64x2.extract_lane(least, 1)), 24);
   store<f64>(moments, max(f64x2.extract_lane(greatest, 0), f64x2.extract_lane(greatest, 1)), 32);
-  if (!i64x2.all_true(allFinite)) store<f64>(moments, 1, 40);
 }
 
-/** scores = columns x coefficients. Four columns at a time, so that each score is loaded and stored less often. */
+/**
+ * scores = columns x coefficients. Four columns at a time, so that each score is loaded and stored less often, and
+ * not at all where the four coefficients are 0.
+ */
 export function columnScores(
   columns: usize,
   count: i32,
@@ -75,6 +111,7 @@ export function columnScores(
     const c1 = v128.load64_splat(coefficients + j * 8, 8);
     const c2 = v128.load64_splat(coefficients + j * 8, 16);
     const c3 = v128.load64_splat(coefficients + j * 8, 24);
+    if (!v128.any_true(f64x2.ne(v128.or(v128.or(c0, c1), v128.or(c2, c3)), f64x2.splat(0)))) continue;
     for (let at: usize = 0; at < stride; at += 16) {
       const first = multiplyAdd(c0, v128.load(x0 + at), f64x2.mul(c1, v128.load(x1 + at)));
       const second = multiplyAdd(c2, v128.load(x2 + at), f64x2.mul(c3, v128.load(x3 + at)));
