@@ -55,11 +55,12 @@ const MAX_MESSAGE_LENGTH = 1000;
 
 export function failureOf(error: unknown): RunFailure {
   if (error instanceof StepFailure) return error.failure;
-  // The engine wraps an activity's message in labels, and appends a stack and a serialized .NET exception.
+  // The engine pads an activity's message, may wrap it in labels, and appends a serialized .NET exception.
   const text = error instanceof Error ? error.message : String(error);
   const cause = text
     .replace(/Result: Failure\s+Exception: /, '')
     .split('\n')[0]
+    .replace(/ +/g, ' ')
     .trim();
   return {
     code: 'internal',
