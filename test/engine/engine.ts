@@ -4,18 +4,23 @@ import { once } from 'node:events';
 import { createWriteStream, mkdirSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from 'vitest';
+import { ApiClient } from '../../local/api/client.js';
+import { RunsApi } from '../../local/api/runs.js';
 
 export interface Call {
   name: string;
   type: 'orchestrationTrigger' | 'activityTrigger' | 'timerTrigger';
   input: ReturnType<typeof JSON.parse>;
+  /** Absent until the call has returned. */
+  output?: ReturnType<typeof JSON.parse>;
 }
 
 export interface EngineOptions {
   connectionString: string;
   /** Overrides host.json. */
   durableTask?: object;
-  blobTriggers?: boolean;
+  /** The containers whose new blobs are announced to the app. */
+  eventsFrom?: readonly string[];
   env?: Record<string, string>;
 }
 
@@ -24,10 +29,10 @@ export type Engine = Awaited<ReturnType<typeof startEngine>>;
 const LOGS = path.join(import.meta.dirname, 'obj', 'logs');
 
 /** Starts one instance of the app on Microsoft's engine. Instances with the same storage share their work. */
-export async function startEngine({ connectionString, durableTask, blobTriggers, env }: EngineOptions) {
+export async function startEngine({ connectionString, durableTask, eventsFrom, env }: EngineOptions) {
   const worker = fork(
     path.join(import.meta.dirname, 'worker.js'),
-    [JSON.stringify({ durableTask, blobTriggers })],
+    [JSON.stringify({ durableTask, eventsFrom })],
     {
       env: { ...process.env, FANFOLD_STORE: '', AzureWebJobsStorage: connectionString, ...env },
       execArgv: [],
@@ -41,6 +46,7 @@ export async function startEngine({ connectionString, durableTask, blobTriggers,
   worker.stderr!.pipe(log, { end: false });
   const exited = once(worker, 'exit');
 
+  const callsById = new Map<number, Call>();
   const observer = {
     /** Every call that the engine has made into the app. */
     calls: [] as Call[],
@@ -49,10 +55,12 @@ export async function startEngine({ connectionString, durableTask, blobTriggers,
   };
   const { url, rpcBaseUrl } = await new Promise<{ url: string; rpcBaseUrl: string }>((resolve, reject) => {
     void exited.then(() => reject(new Error(`The engine host did not start. See ${logFile}`)));
-    worker.on('message', async ({ ready, id, call }: ReturnType<typeof JSON.parse>) => {
+    worker.on('message', async ({ ready, id, call, output }: ReturnType<typeof JSON.parse>) => {
       if (ready) return resolve(ready);
+      if (output) return void (callsById.get(id)!.output = JSON.parse(output));
       const parsed = { ...call, input: JSON.parse(call.input) };
       observer.calls.push(parsed);
+      callsById.set(id, parsed);
       worker.send({ id, error: await observer.intercept?.(parsed) }, () => undefined);
     });
   });
@@ -60,14 +68,18 @@ export async function startEngine({ connectionString, durableTask, blobTriggers,
   const ask = async (route: string, init?: RequestInit) => (await fetch(rpcBaseUrl + route, init)).json();
   return Object.assign(observer, {
     url,
+    runs: new RunsApi(new ApiClient(url)),
     /** The engine's own record of the orchestrations that have not ended, children included. */
     unfinished: (): Promise<{ name: string; instanceId: string }[]> =>
       ask('instances/?runtimeStatus=Running,Pending&top=1000'),
-    async runOrchestration(name: string, input: unknown) {
+    async runOrchestration(name: string, input: unknown, version?: string) {
       const id = randomUUID();
-      await ask(`orchestrators/${name}/${id}`, { method: 'POST', body: JSON.stringify(input) });
+      await ask(`orchestrators/${name}/${id}${version ? `?version=${version}` : ''}`, {
+        method: 'POST',
+        body: JSON.stringify(input),
+      });
       const status = async () => (await ask(`instances/${id}`)).runtimeStatus;
-      await expect.poll(status, { timeout: 60_000, interval: 200 }).toMatch(/Completed|Failed/);
+      await expect.poll(status, { timeout: 200_000, interval: 200 }).toMatch(/Completed|Failed/);
       const { runtimeStatus, output } = await ask(`instances/${id}`);
       if (runtimeStatus === 'Failed') throw new Error(output);
       return output;

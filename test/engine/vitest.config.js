@@ -1,12 +1,12 @@
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ['test/engine/*.test.ts'],
+    include: [mode === 'record' ? 'test/engine/record-histories.ts' : 'test/engine/*.test.ts'],
     globalSetup: 'test/engine/build-host.js',
     fileParallelism: false,
     reporters: 'verbose',
     testTimeout: 300_000,
-    hookTimeout: 180_000,
+    hookTimeout: 240_000,
   },
-});
+}));

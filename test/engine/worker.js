@@ -5,6 +5,7 @@ import { spawn } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
+import { blobSubscriptions } from '../../dist/functions/blob-events.js';
 import { getServices } from '../../dist/functions/services.js';
 import { startBlobTriggers } from '../../dist/local/host/blob-triggers.js';
 import { exemptLoopbackFromProxy } from '../../dist/local/host/client-endpoint.js';
@@ -12,7 +13,7 @@ import { serveHttpTriggers } from '../../dist/local/host/http-triggers.js';
 import { createInvoker, logFaults, toJsonText } from '../../dist/local/host/invoke.js';
 import { serveOnLoopback } from '../../dist/local/host/loopback-server.js';
 
-const { durableTask, blobTriggers } = JSON.parse(process.argv[2]);
+const { durableTask, eventsFrom = [] } = JSON.parse(process.argv[2]);
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
 exemptLoopbackFromProxy();
 await loadApp();
@@ -31,19 +32,21 @@ process.on('message', ({ id, error }) => {
   verdicts.get(id)(error);
   verdicts.delete(id);
 });
-function askTest(call) {
-  const id = calls++;
+function askTest(id, call) {
   process.send({ id, call });
   return new Promise((resolve) => verdicts.set(id, resolve));
 }
 
 async function forward(request) {
+  const id = calls++;
   const target = hosted.find(({ name }) => `/${name}` === request.url.pathname);
   const string = (await request.readBody(Infinity)).toString();
   try {
-    const error = await askTest({ name: target.name, type: target.trigger.type, input: string });
+    const error = await askTest(id, { name: target.name, type: target.trigger.type, input: string });
     if (error) throw new Error(error);
-    return { status: 200, body: toJsonText(await invoke(target, { string })) };
+    const body = toJsonText(await invoke(target, { string }));
+    process.send({ id, output: body });
+    return { status: 200, body };
   } catch (error) {
     return { status: 500, body: error.message };
   }
@@ -87,6 +90,8 @@ createInterface({ input: host.stdout }).on('line', (line) => {
 
 const { rpcBaseUrl } = JSON.parse(await clientBinding);
 const { url } = await serveHttpTriggers(0, invoke, logFaults);
-if (blobTriggers)
-  startBlobTriggers({ store: services.store, invoke, log: logFaults, volatileWork: () => [] });
+for (const [name, container] of blobSubscriptions) {
+  if (!eventsFrom.includes(container)) blobSubscriptions.delete(name);
+}
+startBlobTriggers({ store: services.store, invoke, log: logFaults, volatileWork: () => [] });
 process.send({ ready: { url, rpcBaseUrl } });
