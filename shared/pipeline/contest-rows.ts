@@ -99,8 +99,10 @@ async function readContestPartition(run: RunContext, rivals: Rivals, task: Clean
     : contentHashes(encodeFeatures(champion.features, frame));
   const prints = { place, content, label };
   const isNew = new Uint8Array(frame.rows);
-  for (const rows of isChanged(champion, task) ? [withRole(Role.train), test] : []) {
-    for (const row of rows) isNew[row] = Number(!remembered?.knows(prints, row));
+  if (isChanged(champion, task)) {
+    const isKnown = remembered?.recognizer(prints);
+    for (const rows of [withRole(Role.train), test])
+      for (const row of rows) isNew[row] = Number(!isKnown?.(row));
   }
 
   const [championTest, challengerTest] = [takeRows(frame, test), takeRows(clean.frame, test)];

@@ -1,4 +1,3 @@
-import { hashNumber, mix } from '../hash.js';
 import type { Matrix } from '../learners/types.js';
 import { readDocument, writeDocument } from '../storage/documents.js';
 import type { BlobStore } from '../storage/store.js';
@@ -13,20 +12,31 @@ export interface RowPrints {
   label: Float64Array;
 }
 
-/** Values are hashed as 32-bit floats, so a file that is saved again with fewer digits gives the same hashes. */
+const float = new Float32Array(1);
+const floatBits = new Int32Array(float.buffer);
+
+/**
+ * Folds a value into a hash. It is taken as a 32-bit float, so a file that is saved again with fewer digits gives the
+ * same hashes. This runs for every cell of every run, so it is lighter than `mix`. Stored filters depend on it.
+ */
+function fold(hash: number, value: number): number {
+  // NaN has many bit patterns, and adding zero turns -0 into 0.
+  float[0] = Number.isNaN(value) ? Infinity : value + 0;
+  const once = Math.imul(hash ^ floatBits[0] ^ (floatBits[0] >>> 16), 0x85ebca6b);
+  const twice = Math.imul(once ^ (once >>> 13), 0xc2b2ae35);
+  return twice ^ (twice >>> 16);
+}
+
+function foldColumn(hashes: Uint32Array, values: Float64Array): void {
+  for (let row = 0; row < hashes.length; row++) hashes[row] = fold(hashes[row], values[row]);
+}
+
 export function contentHashes({ rows, columns }: Matrix): Uint32Array {
-  const hashes = new Uint32Array(rows);
-  const floats = new Float32Array(rows);
-  const bits = new Uint32Array(floats.buffer);
-  for (const values of columns) {
-    // NaN has many bit patterns, and adding zero turns -0 into 0.
-    for (let row = 0; row < rows; row++) floats[row] = Number.isNaN(values[row]) ? Infinity : values[row] + 0;
-    for (let row = 0; row < rows; row++) hashes[row] = mix(hashes[row], bits[row]);
-  }
+  const hashes = new Uint32Array(rows).fill(1);
+  for (const values of columns) foldColumn(hashes, values);
   return hashes;
 }
 
-const KEY = { place: 1, content: 2 };
 const BITS_PER_KEY = 10;
 const WORDS = { min: 2 ** 10, max: 2 ** 23 };
 const MAX_PROBES = 4;
@@ -70,47 +80,55 @@ export class TrainingRows {
   }
 
   add(prints: RowPrints, training: Uint32Array, test: Uint32Array): void {
-    for (const row of training) {
-      this.set(mix(KEY.place, prints.place[row]));
-      this.set(mix(KEY.content, prints.content[row]));
-      this.set(wholeRowKey(prints, row));
-    }
-    for (const row of test) this.set(wholeRowKey(prints, row));
+    for (const keys of [prints.place, prints.content]) this.setAll(keys, training);
+    const whole = wholeRowKeys(prints);
+    for (const rows of [training, test]) this.setAll(whole, rows);
   }
 
   trainedOnPlace({ place }: RowPrints, row: number): boolean {
-    return this.has(mix(KEY.place, place[row]));
+    return this.has(place[row]);
   }
 
   trainedOnContent({ content }: RowPrints, row: number): boolean {
-    return this.has(mix(KEY.content, content[row]));
+    return this.has(content[row]);
   }
 
-  /** Whether this very row, with its place, values and label, was among the training or the test rows. */
-  knows(prints: RowPrints, row: number): boolean {
-    return this.has(wholeRowKey(prints, row));
+  /** Tells whether a very row, with its place, values and label, was among the training or the test rows. */
+  recognizer(prints: RowPrints): (row: number) => boolean {
+    const whole = wholeRowKeys(prints);
+    return (row) => this.has(whole[row]);
   }
 
-  private set(key: number): void {
-    this.words[key % this.words.length] |= this.maskOf(key);
+  private setAll(keys: Uint32Array, rows: Uint32Array): void {
+    const { words, probes } = this;
+    for (let i = 0; i < rows.length; i++) {
+      const key = keys[rows[i]] | 0;
+      words[wordOf(key, words.length)] |= maskOf(key, probes);
+    }
   }
 
   private has(key: number): boolean {
-    const mask = this.maskOf(key);
-    return (this.words[key % this.words.length] & mask) === mask;
-  }
-
-  private maskOf(key: number): number {
-    const positions = mix(0, key);
-    let mask = 0;
-    // A shift uses the lowest five bits of its count.
-    for (let probe = 0; probe < this.probes; probe++) mask |= 1 << (positions >>> (5 * probe));
-    return mask;
+    const mask = maskOf(key, this.probes);
+    return (this.words[wordOf(key, this.words.length)] & mask) === mask;
   }
 }
 
-function wholeRowKey({ place, content, label }: RowPrints, row: number): number {
-  return mix(mix(place[row], content[row]), hashNumber(Math.fround(label[row])));
+function wordOf(key: number, words: number): number {
+  return (key >>> 1) % words;
+}
+
+function maskOf(key: number, probes: number): number {
+  const positions = Math.imul(key, 0x9e3779b1) >>> 12;
+  let mask = 0;
+  // A shift uses the lowest five bits of its count.
+  for (let probe = 0; probe < probes; probe++) mask |= 1 << (positions >>> (5 * probe));
+  return mask;
+}
+
+function wholeRowKeys({ place, content, label }: RowPrints): Uint32Array {
+  const keys = new Uint32Array(place.length);
+  for (let row = 0; row < keys.length; row++) keys[row] = fold(place[row] ^ content[row], label[row]);
+  return keys;
 }
 
 /** Named by its content, so it can be written before a version number is known, and versions can share it. */
