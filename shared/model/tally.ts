@@ -64,7 +64,12 @@ function spellCell(column: Column, row: number): string | null {
 
 export function countMissing(column: Column): number {
   let missing = 0;
-  if (column.type === 'text') for (const code of column.codes) missing += Number(code < 0);
-  else for (const value of column.values) missing += Number(Number.isNaN(value));
+  if (column.type === 'text') {
+    const { codes } = column;
+    for (let row = 0; row < codes.length; row++) if (codes[row] < 0) missing++;
+  } else {
+    const { values } = column;
+    for (let row = 0; row < values.length; row++) if (Number.isNaN(values[row])) missing++;
+  }
   return missing;
 }

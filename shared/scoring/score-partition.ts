@@ -1,12 +1,13 @@
 import { UserError, type Warning } from '../errors.js';
-import { columnsOf } from '../features/encode.js';
+import { columnNamed, columnsOf } from '../features/encode.js';
 import { encodeLabel } from '../features/label.js';
 import { rowsWhere, takeCells, takeRows } from '../features/select-rows.js';
-import type { Column, Frame } from '../ingest/frame.js';
+import { findColumn, type Column, type Frame } from '../ingest/frame.js';
 import { readPartition } from '../ingest/index.js';
 import type { PartitionRows, ReadContext, RejectedRow, RowQuery } from '../ingest/types.js';
 import type { ModelFile } from '../model/model-file.js';
 import { countMissing } from '../model/tally.js';
+import { deriveRows } from './derive-rows.js';
 import type { ScoringPlan } from './plan.js';
 import { predictionColumns, scoreFrame, type ScoredFrame } from './score-frame.js';
 
@@ -30,7 +31,7 @@ type Read = (
 
 /**
  * Scores every row of a partition, in order. A row with a cell that the model needs and cannot read keeps its place
- * and gets empty predictions. The target and the kept columns are read apart, so that a fault in them costs none.
+ * and gets empty predictions. A fault in the target or in a kept column costs no prediction.
  */
 export async function scorePartition(
   model: ModelFile,
@@ -43,10 +44,7 @@ export async function scorePartition(
   const read: Read = (query, columns = table.columns) =>
     readPartition(partition, { columns, read: table.read }, { ...query, keepRejected: true }, context);
 
-  const columns = [
-    ...new Set([...model.features.flatMap(columnsOf), ...model.inputs.map(({ name }) => name)]),
-  ];
-  const { frame, rejected, rejectedRowNumbers } = await read({ derive: model.derive, columns });
+  const { frame, rejected, rejectedRowNumbers } = await readFeatures(model, plan, read);
   const unreadable = new Set(rejectedRowNumbers.map((row) => row - partition.firstRow));
   const readable = unreadable.size === 0 ? null : rowsWhere(frame.rows, (row) => !unreadable.has(row));
   const { outputs, tallies, missing } = scoreFrame(model, readable ? takeRows(frame, readable) : frame);
@@ -56,7 +54,7 @@ export async function scorePartition(
 
   const warnings: Warning[] = [];
   const kept = await readKept(plan, read, warnings);
-  const labels = plan.hasLabels ? await readLabels(model, read, warnings) : null;
+  const labels = plan.hasLabels ? await readLabels(model, frame, read, warnings) : null;
   const named = [...kept, ...predictions].map((column, i) => ({ ...column, name: plan.outputs[i].name }));
   return {
     ...{ outputs, tallies, missing, warnings },
@@ -65,6 +63,28 @@ export async function scorePartition(
     unknownLabels: labels?.unknown ?? 0,
     unreadable: { rows: unreadable.size, examples: rejected.slice(0, MAX_EXAMPLES) },
   };
+}
+
+/** The model's inputs and derived columns and, where it comes at no cost, the target. */
+async function readFeatures(
+  model: ModelFile,
+  { table, hasLabels }: ScoringPlan,
+  read: Read,
+): Promise<PartitionRows> {
+  const { derive, labelSource, label } = model;
+  const inputs = model.inputs.map(({ name }) => name);
+  const isWidened = model.inputs.some(({ name, type }) => findColumn(table.columns, name)?.type !== type);
+  if (isWidened && derive.length > 0) {
+    const rows = await read({ derive: [], columns: inputs });
+    return { ...rows, frame: await deriveRows(model, rows.frame) };
+  }
+  const columns = [...new Set([...model.features.flatMap(columnsOf), ...inputs])];
+  if (hasLabels && labelSource.derive.length === 0) {
+    const rows = await read({ derive, columns: [...new Set([...columns, label.column])] });
+    // A rejected row may have nothing wrong but its label.
+    if (rows.counts.rejected === 0) return rows;
+  }
+  return read({ derive, columns });
 }
 
 /** Puts a column's cells at the given rows of a longer one, whose other cells are missing. */
@@ -91,14 +111,18 @@ async function readKept({ kept }: ScoringPlan, read: Read, warnings: Warning[]):
 
 async function readLabels(
   { label: encoding, labelSource }: ModelFile,
+  features: Frame,
   read: Read,
   warnings: Warning[],
 ): Promise<{ label: Float64Array; unknown: number } | null> {
   try {
-    const { frame } = await read({ derive: labelSource.derive, columns: [encoding.column] });
+    const isRead = labelSource.derive.length === 0 && findColumn(features.columns, encoding.column);
+    const frame = isRead
+      ? features
+      : (await read({ derive: labelSource.derive, columns: [encoding.column] })).frame;
     const label = encodeLabel(encoding, frame);
     const unlabelled = countMissing({ name: encoding.column, type: 'number', values: label });
-    return { label, unknown: unlabelled - countMissing(frame.columns[0]) };
+    return { label, unknown: unlabelled - countMissing(columnNamed(frame, encoding.column)) };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     warnings.push({

@@ -1,9 +1,9 @@
-import { deriveColumns } from '../ingest/derive.js';
 import { frameFromRecords, recordsOf } from '../ingest/records.js';
 import { fittedKind } from '../learners/fitted.js';
 import { outputCount } from '../learners/types.js';
 import { predictedClass } from '../metrics/index.js';
 import { problemOf, type ModelFile } from '../model/model-file.js';
+import { deriveRows } from './derive-rows.js';
 import {
   cellCounts,
   predictionColumns,
@@ -52,7 +52,7 @@ export async function scoreRecords(
 ): Promise<ScoredRecords> {
   if (records.length === 0) return { predictions: [], missing: {}, unseen: {} };
   const inputs = frameFromRecords(records, model.inputs, model.read);
-  const scored = scoreFrame(model, await deriveColumns(inputs, model.derive, model.read));
+  const scored = scoreFrame(model, await deriveRows(model, inputs));
   const columns = predictionColumns(model, scored.outputs);
   const predictions = recordsOf({ rows: records.length, columns }) as unknown as Prediction[];
   if (explain)

@@ -29,7 +29,7 @@ async function packagesLoadedFor(model: ReturnType<typeof handMadeModel>) {
   writeFileSync(
     path.join(space.folder, 'main.mjs'),
     `(await import('node:module')).register('./hooks.mjs', import.meta.url);
-     const { loadModel } = await import(${JSON.stringify(pathToFileURL(builtFile('shared/scoring/load-model.js')))});
+     const { loadModel } = await import(${JSON.stringify(pathToFileURL(builtFile('local/index.js')))});
      for (const reference of ['prices', 'store/models/prices/1/model.json']) {
        await (await loadModel(reference, { store: 'store' })).predict({ size: 1, colour: 'red' });
      }`,
@@ -90,10 +90,10 @@ describe('a stored model', () => {
   const cases = Object.entries(LEARNERS).flatMap(([learner, { tasks }]) =>
     tasks.map((task) => ({ learner, task })),
   );
-  const space = withRows(houseRows(300));
+  const houses = withRows(houseRows(300));
   const rows = [...houseRows(50, 2), { size: null, colour: 'pink', noise: -1000, price: null, sold: null }];
 
-  async function trainAndCompare(name: string, spec: object) {
+  async function trainAndCompare(name: string, spec: object, space = houses) {
     const publish = vi.spyOn(registry, 'publishModel');
     await space.train({ name, models: [{ validation: { folds: 2 }, ...spec }] });
     const unsaved = publish.mock.lastCall![1];
@@ -125,9 +125,14 @@ describe('a stored model', () => {
   );
 
   it('of a blend does too', async () => {
-    const candidates = [{ learner: 'linear' }, { learner: 'random-forest' }];
-    expect((await trainAndCompare('blend', { target: 'price', candidates, blend: true })).learner).toBe(
+    // A slope for the linear member, and a step for the stumps.
+    const mixed = houseRows(600).map((row) => ({ ...row, price: 3 * row.noise + (row.size > 90 ? 300 : 0) }));
+    const candidates = [{ learner: 'linear' }, { learner: 'gbt', params: { maxDepth: 1, maxIter: 10 } }];
+    const model = await trainAndCompare(
       'blend',
+      { target: 'price', candidates, blend: true },
+      withRows(mixed),
     );
+    expect(model.learner).toBe('blend');
   });
 });

@@ -67,6 +67,15 @@ describe('scoring a file', () => {
     ]);
   });
 
+  it('lets no decimal change what SQL makes of the whole numbers around it', async () => {
+    const model = handMadeModel('run', { derive: [{ name: 'size', sql: 'size // 2' }] });
+    const rows = [7, 2.5, 9].map((size) => ({ size, colour: 'red' }));
+    expect((await score(toCsv(rows), { model })).lines.slice(1)).toEqual(['17', '13.5', '19']);
+    expect((await scoreRecords(model, rows)).predictions.map(({ prediction }) => prediction)).toEqual([
+      17, 13.5, 19,
+    ]);
+  });
+
   it('scores a row whose cells are all empty, but not a blank line', async () => {
     const { lines, unreadableRows } = await score('size,colour\r\n\r\n,\r\n1,red\r\n\r\nbig,red\r\n,\r\n');
     expect([lines.slice(1), unreadableRows[0].line]).toEqual([['20', '13', '""', '20'], 6]);
