@@ -65,6 +65,48 @@ it('agrees with the JavaScript parsers on the kind and value of every cell that 
   expect(taken).toBeGreaterThan(1000);
 });
 
+it('agrees with the JavaScript parsers on dates in either order, and on times of day', () => {
+  const part = fc.constantFrom('1', '02', '12', '13', '29', '31', '0', '123', '');
+  const clock = fc.constantFrom(
+    '',
+    ' 6:30',
+    'T23:59:59.1234Z',
+    ' 12:05:00 AM',
+    ' 12:05 pm',
+    ' 13:00 PM',
+    ' 6:3',
+    ' 06:30.5',
+    'x',
+  );
+  const parts = fc.tuple(
+    part,
+    fc.constantFrom(...'/-.'),
+    part,
+    fc.constantFrom('2024', '1900', '202'),
+    clock,
+  );
+  let taken = 0;
+  for (const [first, mark, next, year, time] of fc.sample(parts, { seed: 1, numRuns: 2000 })) {
+    const cell = [first, next, year].join(mark) + time;
+    // Twice, since the first date that reads both ways is left to JavaScript.
+    const scan = tokenize(`${cell}\n${cell}`, 1);
+    scan.nextBatch();
+    scan.cells(0, PLAIN_KINDS);
+    const kinds = PLAIN_KINDS.filter((kind) => scan.acceptedCount(0, kind) > 0);
+    if (kinds.length === 0) continue;
+    taken++;
+    expect([cell, ...kinds.map((kind) => (kind === 'zoned' ? 'timestamp' : kind))]).toEqual([
+      cell,
+      ...kindsOf(cell),
+    ]);
+    for (const order of ['dayFirst', 'monthFirst'] as const) {
+      const [value] = scan.cells(0, ['date', 'timestamp', 'zoned', order]).values;
+      expect([cell, value]).toEqual([cell, parseValue(cell, 'timestamp', cellRules('', {}, { order }))]);
+    }
+  }
+  expect(taken).toBeGreaterThan(200);
+});
+
 it('takes a delimiter of several bytes', () => {
   const tokenizer = tokenize('a:b::"c::d"::e', 3, '::');
   tokenizer.nextBatch();

@@ -36,38 +36,13 @@ export function markedEncoding(head: Buffer): string | undefined {
   return zeros[0] > sample.length / 5 && zeros[1] < zeros[0] / 10 ? 'utf-16be' : undefined;
 }
 
-const MAX_GUESS_BYTES = 32_768;
-
 /** Guesses the encoding of text that is not valid UTF-8. */
 export async function guessEncoding({ sample, followsUtf8 }: NotUtf8): Promise<string> {
-  if (followsUtf8 || markedEncoding(sample) === UTF8) return DAMAGED_UTF8;
   const asUtf8 = sample.toString('utf8');
   const damaged = asUtf8.match(/\ufffd/g)?.length ?? 0;
-  if ((asUtf8.match(/[^\0-\x7f\ufffd]/g)?.length ?? 0) > 2 * damaged) return DAMAGED_UTF8;
-
-  // Digits and ASCII fields say nothing about the code page, and drown out the fields that do.
-  const fields = sample.toString('latin1').split(/[,;\t\r\n"]+/);
-  const telling = [...new Set(fields.filter((field) => /[\x80-\xff]/.test(field)))]
-    .join(' ')
-    .slice(0, MAX_GUESS_BYTES);
-  const highBytes = telling.match(/[\x80-\xff]/g)?.length ?? 0;
-  const inRuns = telling.match(/[\x80-\xff]{3,}/g)?.join('').length ?? 0;
-  const isLatin = inRuns < highBytes / 2;
-  // These bytes are Polish and Czech letters in windows-1250, and rare signs or nothing in windows-1252.
-  const central = telling.match(/[\x8d\x8f\x9d\x9f]|[a-z][\xa5\xb3\xb9\xbf][a-z]/g)?.length ?? 0;
-  if (isLatin) return central > highBytes / 20 ? 'windows-1250' : 'windows-1252';
-
-  const [{ analyse }, { default: iconv }] = await Promise.all([import('chardet'), import('iconv-lite')]);
-  const bytes = Buffer.from(telling, 'latin1');
-  const fits = (name: string): boolean =>
-    !/^(utf|iso-2022|ascii|iso-8859-[129]$|windows-125[024]$)/i.test(name) &&
-    iconv.encodingExists(name) &&
-    !iconv.decode(bytes, name).slice(0, -1).includes('\ufffd');
-  return (
-    analyse(bytes)
-      .find((match) => fits(match.name))
-      ?.name.toLowerCase() ?? 'windows-1252'
-  );
+  const intact = asUtf8.match(/[^\0-\x7f\ufffd]/g)?.length ?? 0;
+  if (followsUtf8 || markedEncoding(sample) === UTF8 || intact > 2 * damaged) return DAMAGED_UTF8;
+  return (await import('./code-page.js')).guessCodePage(sample);
 }
 
 /** Where the character starts that the bytes may end in the middle of. */

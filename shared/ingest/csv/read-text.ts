@@ -41,7 +41,7 @@ class Records {
   }
 }
 
-/** The kernel knows only ISO 8601, so a format that reads such text, or bare digits, in its own way bypasses it. */
+/** The kernel would misread a format of bare digits, or one that looks like ISO 8601 and is not. */
 function bypassesKernel(column: string, read: ReadOptions): boolean {
   const format = dateFormatFor(column, read);
   return format !== undefined && (/^(%\w|\.)+$/.test(format) || format.startsWith('%Y-%d'));
@@ -84,10 +84,11 @@ export function scanText(
   return { rows, lines, columns };
 }
 
-function plainKindsOf(type: ColumnType, { decimal, timeZone }: CellRules): PlainKind[] {
-  if (type === 'date') return ['date'];
+function plainKindsOf(type: ColumnType, { decimal, order, timeZone }: CellRules): PlainKind[] {
+  const dates: PlainKind[] = order ? ['date', order] : ['date'];
+  if (type === 'date') return dates;
   if (type === 'timestamp')
-    return timeZone === 'UTC' ? ['date', 'timestamp', 'zoned'] : ['date', 'timestamp'];
+    return timeZone === 'UTC' ? [...dates, 'timestamp', 'zoned'] : [...dates, 'timestamp'];
   if (type !== 'integer' && type !== 'number') return [];
   return decimal === ','
     ? ['digit', 'integer', 'comma', 'commaOrGroup']

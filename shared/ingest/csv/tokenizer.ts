@@ -3,7 +3,7 @@ import { builtFile } from '../../software.js';
 import { MAX_LINE_BYTES } from '../limits.js';
 import type { Dialect } from '../types.js';
 
-/** The spellings that the kernel converts itself, in the order of its constants. */
+/** The spellings that the kernel converts itself, in the order of its constants. The last three are orders of a date. */
 export const PLAIN_KINDS = [
   'digit',
   'integer',
@@ -14,6 +14,9 @@ export const PLAIN_KINDS = [
   'date',
   'timestamp',
   'zoned',
+  'dayFirst',
+  'monthFirst',
+  'eitherOrder',
 ] as const;
 export type PlainKind = (typeof PLAIN_KINDS)[number];
 

@@ -27,6 +27,8 @@ const SPELLINGS = [
   String.raw`(?<year>\d{4})[年년] ?(?<month>\d\d?)[月월] ?(?<day>\d\d?)[日일]`,
 ].map((date) => new RegExp(`^${date}${CLOCK}$`, 'i'));
 
+/** Spares most identifiers and free text a try of every spelling. */
+const DATE_START = /^(\d{1,4}\D|[a-z]{3,9}[-/., ])/i;
 const MAX_DATE_LENGTH = 64;
 
 /** What a cell means under each order of day and month; null where it is then no date. */
@@ -37,7 +39,7 @@ export interface DateReadings extends Record<DateOrder, WrittenTime | null> {
 
 /** Null when the text is no date in any common spelling. */
 export function dateReadings(text: string): DateReadings | null {
-  if (text.length < 6 || text.length > MAX_DATE_LENGTH) return null;
+  if (text.length < 6 || text.length > MAX_DATE_LENGTH || !DATE_START.test(text)) return null;
   for (const spelling of SPELLINGS) {
     const parts = spelling.exec(text)?.groups as Partial<Record<string, string>> | undefined;
     if (!parts) continue;
