@@ -56,7 +56,7 @@ function App(): JSX.Element {
             <path d="M2 5l7 3v12l-7-3zM16 5l6 3v12l-6-3z" />
             <path d="M9 8l7-3v12l-7 3z" opacity=".5" />
           </svg>
-          Fanfold
+          <span>Fanfold</span>
         </a>
         <nav aria-label="Main">
           {TABS.map(({ area, href, label }) => (

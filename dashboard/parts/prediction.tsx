@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import type { ModelDetails } from '../../shared/registry/inspect.js';
-import { clip, formatNumber, formatShare } from '../../shared/report/format.js';
+import { clip, formatAmong, formatNumber, formatShare } from '../../shared/report/format.js';
 import type { Explanation, ScoredRecords } from '../../shared/scoring/score-records.js';
 import { Bars } from './bars.js';
 
@@ -17,8 +17,8 @@ function Reasons({ explanation }: { explanation: Explanation }): JSX.Element | n
   const measure = explanation.scale === 'logit' ? 'log-odds' : 'probability';
   const subject =
     explanation.class === undefined ? 'the prediction' : `the ${measure} of ${clip(explanation.class, 40)}`;
-  const unit = 10 ** (Math.floor(Math.log10(Math.abs(reasons[0][1]))) - 2);
-  const signed = (value: number): string => (value > 0 ? '+' : '') + formatNumber(value, 3);
+  const signed = (value: number): string =>
+    (value > 0 ? '+' : '') + formatAmong(value, Math.abs(reasons[0][1]));
   return (
     <>
       <h3>Why</h3>
@@ -26,7 +26,7 @@ function Reasons({ explanation }: { explanation: Explanation }): JSX.Element | n
         bars={reasons.map(([label, value]) => ({
           label,
           value,
-          text: signed(Math.round(value / unit) * unit),
+          text: signed(value),
         }))}
       />
       <p class="note">

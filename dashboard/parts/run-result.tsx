@@ -44,7 +44,7 @@ function ModelOutcome({
         {!alone && <a href={links.predict(name, version)}>Try a prediction</a>}
       </div>
       <p class="detail">
-        <b>{best.learner}</b> predicts <b>{result.target}</b> best. It was trained on{' '}
+        The best model of <b>{result.target}</b> is <b>{best.learner}</b>, trained on{' '}
         {countOf(rows.train, 'row')}
         {rows.test > 0 && ` and tested on ${formatCount(rows.test)} others`}. {promotion.reason}
       </p>

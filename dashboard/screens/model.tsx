@@ -61,6 +61,7 @@ function Versions({
         },
         {
           heading: 'Run',
+          class: 'optional',
           cell: ({ runId, trainedAt }) => (
             <a href={links.run(runId)}>
               <When time={trainedAt} />

@@ -15,7 +15,7 @@ const COLUMNS: TableColumn<ModelSummary>[] = [
     heading: 'Champion',
     cell: ({ champion, latest, learner }) => (
       <>
-        Version {champion} of {latest} <small class="optional">{learner}</small>
+        v{champion} of {latest} <small class="optional">{learner}</small>
       </>
     ),
   },

@@ -1,5 +1,6 @@
-import type { JSX, TargetedSubmitEvent } from 'preact';
+import type { InputHTMLAttributes, JSX, TargetedSubmitEvent } from 'preact';
 import { useRef, useState } from 'preact/hooks';
+import type { ColumnType } from '../../shared/ingest/frame.js';
 import type { InputDescription } from '../../shared/model/signature.js';
 import type { ModelDetails } from '../../shared/registry/inspect.js';
 import { clip, formatNumber } from '../../shared/report/format.js';
@@ -10,14 +11,14 @@ import { Failure, Heading, Loaded } from '../parts/states.js';
 import { useAction, useResource } from '../requests.js';
 import { links } from '../routes.js';
 
-const INPUT_TYPES = {
-  integer: 'number',
-  number: 'number',
-  date: 'date',
-  timestamp: 'datetime-local',
-  text: 'text',
-  boolean: 'text',
-} as const;
+const CONTROLS: Record<ColumnType, InputHTMLAttributes<HTMLInputElement>> = {
+  integer: { type: 'number', step: 1 },
+  number: { type: 'number', step: 'any' },
+  date: { type: 'date' },
+  timestamp: { type: 'datetime-local', step: 1 },
+  text: { type: 'text' },
+  boolean: { type: 'text' },
+};
 
 /** Controls are named by position: a form takes its controls' names as properties, and a column may be called "submit". */
 function Field({ input, position }: { input: InputDescription; position: number }): JSX.Element {
@@ -38,15 +39,11 @@ function Field({ input, position }: { input: InputDescription; position: number 
           <option value="">(missing)</option>
         </select>
       ) : (
-        <input
-          name={name}
-          type={INPUT_TYPES[type]}
-          step={type === 'number' ? 'any' : 1}
-          defaultValue={initial}
-          placeholder="(missing)"
-        />
+        <input name={name} {...CONTROLS[type]} defaultValue={initial} placeholder="(missing)" />
       )}
-      {range && <small>mostly {range.map((end) => formatNumber(end)).join(' to ')}</small>}
+      {range && range[0] < range[1] && (
+        <small>mostly {range.map((end) => formatNumber(end)).join(' to ')}</small>
+      )}
     </label>
   );
 }

@@ -1,6 +1,6 @@
 import type { JSX, TargetedSubmitEvent } from 'preact';
 import { useState } from 'preact/hooks';
-import { countOf } from '../../shared/report/format.js';
+import { clip, countOf } from '../../shared/report/format.js';
 import { DropZone } from '../parts/drop-zone.js';
 import { RunForm } from '../parts/run-form.js';
 import { Failure, Heading, Warnings } from '../parts/states.js';
@@ -53,19 +53,27 @@ function StoredData(): JSX.Element {
   );
 }
 
+/** Outlives the screen, so that a run that failed can be tried again without dropping the file again. */
+let lastUpload: Upload | undefined;
+
 export function TrainScreen(): JSX.Element {
   const [upload, setUpload] = useState<Upload>();
   const [step, setStep] = useState('');
   const opening = useAction();
   if (upload) return <Uploaded upload={upload} onReset={() => setUpload(undefined)} />;
 
-  const open = (file: File): void => opening.run(async () => setUpload(await uploadFile(file, setStep)));
+  const open = (file: File): void =>
+    opening.run(async () => setUpload((lastUpload = await uploadFile(file, setStep))));
   return (
     <>
       <Heading
         title="Train a model"
         detail="Give Fanfold a table and pick a column. It tries several kinds of model, tests the best and explains it."
-      />
+      >
+        {lastUpload && (
+          <button onClick={() => setUpload(lastUpload)}>Use {clip(lastUpload.title, 28)} again</button>
+        )}
+      </Heading>
       <DropZone onFile={open} busyWith={opening.busy ? step : null} />
       <Failure error={opening.error} />
       <StoredData />

@@ -1,6 +1,6 @@
-import type { Warning } from '../errors.js';
+import { messageOf, type Warning } from '../errors.js';
 import { chartProblem } from '../report/chart-shapes.js';
-import { renderRunReport } from '../report/run-report.js';
+import { renderFailedReport, renderRunReport } from '../report/run-report.js';
 import type { OwnChart, RunReportInput } from '../report/types.js';
 import { runPaths } from '../runs/paths.js';
 import { readActivities } from '../runs/progress.js';
@@ -32,7 +32,15 @@ export async function writeReport(
     loadCharts(run),
   ]);
   const reported = { ...result, warnings: [...result.warnings, ...chartWarnings(charts)] };
-  const html = await renderRunReport({ run: reported, recipe, data: overview, models, activities, charts });
-  await run.store.write(runPaths(run.runId).report, html);
+  let page: string;
+  try {
+    page = await renderRunReport({ run: reported, recipe, data: overview, models, activities, charts });
+  } catch (error) {
+    // The models are published by now, so the run has succeeded whatever becomes of its report.
+    const message = `The report could not be drawn (${messageOf(error)}). The models are saved and can be used.`;
+    reported.warnings.push({ code: 'report-failed', message });
+    page = await renderFailedReport(reported);
+  }
+  await run.store.write(runPaths(run.runId).report, page);
   return reported;
 }

@@ -1,5 +1,5 @@
 import { spellValue, type Column } from '../ingest/frame.js';
-import { quantile, sortFinite } from './distribution.js';
+import { equalCountEdges, firstEdgeFrom, sortFinite } from './distribution.js';
 
 export interface Group {
   label: string;
@@ -31,17 +31,13 @@ const BANDS = 10;
 const RANKING_ROWS = 2000;
 
 /** For some evenly spaced rows: the code of the text, or the decile of the number. -1 is missing. */
-function groupCodes(column: Column, stride: number): Int32Array {
+function groupCodes(column: Column, stride: number): Float64Array {
   const cells = column.type === 'text' ? column.codes : column.values;
-  const picked = new Float64Array(Math.ceil(cells.length / stride)).map((_, i) => cells[i * stride]);
-  if (column.type === 'text') return new Int32Array(picked);
-  const sorted = sortFinite(picked);
-  const edges = Array.from({ length: BANDS - 1 }, (_, i) => quantile(sorted, (i + 1) / BANDS));
-  return new Int32Array(picked.length).map((_, i) => {
-    let band = 0;
-    while (band < edges.length && picked[i] > edges[band]) band++;
-    return Number.isNaN(picked[i]) ? -1 : band;
-  });
+  const picked = new Float64Array(Math.ceil(cells.length / stride));
+  for (let i = 0; i < picked.length; i++) picked[i] = cells[i * stride];
+  if (column.type === 'text') return picked;
+  const edges = equalCountEdges(sortFinite(picked), BANDS);
+  return picked.map((value) => (Number.isNaN(value) ? -1 : firstEdgeFrom(edges, value)));
 }
 
 /**

@@ -13,6 +13,27 @@ export function quantile(sorted: Float64Array, share: number): number {
   return sorted[below] + (position - below) * (sorted[Math.ceil(position)] - sorted[below]);
 }
 
+/** The upper ends of about so many groups of equal size. Equal values share a group, so there may be fewer. */
+export function equalCountEdges(sorted: Float64Array, groups: number): Float64Array {
+  const ends = Array.from(
+    { length: groups },
+    (_, i) => sorted[Math.ceil(((i + 1) * sorted.length) / groups) - 1],
+  );
+  return Float64Array.from(new Set(ends));
+}
+
+/** The index of the first of the ascending edges that is not below the value. */
+export function firstEdgeFrom(edges: Float64Array, value: number): number {
+  let low = 0;
+  let high = edges.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (edges[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 /** The whiskers end at the 5th and 95th percentiles. */
 export type Box = [low: number, q1: number, median: number, q3: number, high: number];
 
@@ -54,7 +75,8 @@ export function histogramOf(sorted: Float64Array, bins = 25): Histogram {
   const binOf = (value: number): number => Math.max(0, Math.floor((value - start) / width + 1e-9));
   const counts = new Array<number>(Math.min(binOf(high), 2 * bins) + 1).fill(0);
   let outside = 0;
-  for (const value of sorted) {
+  for (let i = 0; i < sorted.length; i++) {
+    const value = sorted[i];
     if (value < low || value > high) outside++;
     else counts[Math.min(binOf(value), counts.length - 1)]++;
   }

@@ -42,13 +42,22 @@ export function formatNumber(value: number | null | undefined, digits = 4): stri
   return size >= 10 ** digits ? formatCount(value) : typeset(String(Number(value.toPrecision(digits))));
 }
 
-/** Keeps trailing zeros, so that scores line up in a column. */
-export function formatScore(metric: MetricName, value: number | null | undefined): string {
+/**
+ * Keeps trailing zeros, so that scores line up in a column.
+ * @param like A score whose number of decimals to use.
+ */
+export function formatScore(metric: MetricName, value: number | null | undefined, like = value): string {
   if (value === null || value === undefined) return NO_VALUE;
-  const size = Math.abs(value);
+  const size = Math.abs(like ?? value);
   if (metric !== 'rmse' && metric !== 'mae' && size < 10) return formatFixed(value, 4);
   if (size < 1e-4 || size >= 1e12) return formatNumber(value);
   return formatFixed(value, Math.max(0, 3 - Math.floor(Math.log10(size))));
+}
+
+/** For a list of values: three digits of the largest, and as many decimals for the rest. */
+export function formatAmong(value: number, largest: number): string {
+  const decimals = 2 - Math.floor(Math.log10(largest || 1));
+  return decimals > 8 || decimals < -9 ? formatNumber(value, 3) : formatFixed(value, Math.max(0, decimals));
 }
 
 /** Never shows 0% or 100% for a share that is neither. */

@@ -1,7 +1,9 @@
+import type { SucceededRun } from '../runs/types.js';
 import { clip, formatScore, METRIC_LABELS } from './format.js';
 import { html, type Content, type Html } from './html.js';
 import { note, page, section, warningList } from './layout.js';
 import { columnsPart } from './sections/columns.js';
+import { countsPart } from './sections/distributions.js';
 import { evaluationPart } from './sections/evaluation.js';
 import { explanationPart } from './sections/explanation.js';
 import { ownChartsPart } from './sections/own-charts.js';
@@ -9,12 +11,14 @@ import { rowsPart } from './sections/rows.js';
 import { runPart } from './sections/run.js';
 import { searchPart } from './sections/search.js';
 import { modelsSummary, modelSummary, type ReportedModel } from './sections/summary.js';
-import { targetPart, targetsOf } from './sections/target.js';
+import { targetPart } from './sections/target.js';
+import { targetsOfModels } from './targets.js';
 import type { RunReportInput } from './types.js';
 
 /** What the sections may take, so that the page stays under 2 MB with its styles and summaries. */
 const SECTION_BYTES = 1_700_000;
 const MAX_TARGETS = 4;
+const COUNT_CHARTS = 6;
 
 interface Section {
   id: string;
@@ -25,14 +29,19 @@ interface Section {
 const bytesOf = (content: Content): number => Buffer.byteLength(html`${content}`.markup);
 
 function dataPart({ run, data, models, charts }: RunReportInput): Content {
-  const targets = targetsOf(
+  const targets = targetsOfModels(
     models.map(({ model }) => model),
     data,
-  ).slice(0, MAX_TARGETS);
-  const features = targets.flatMap(({ ranked }) => ranked.map(({ profile }) => profile));
+    MAX_TARGETS,
+  );
+  const predicted = data.columns.filter(({ name }) =>
+    targets.some(({ encoding }) => encoding.column === name),
+  );
+  const features = [...new Set(targets.flatMap(({ ranked }) => ranked.map(({ profile }) => profile)))];
   return [
     rowsPart(run),
-    columnsPart(data, [...new Set(features)]),
+    columnsPart(data, 'training row', [...predicted, ...features]),
+    countsPart(features, data.rows, COUNT_CHARTS),
     targets.map((target) => targetPart(target, data)),
     ownChartsPart(charts),
   ];
@@ -74,6 +83,15 @@ function foldedModels(models: ReportedModel[], input: RunReportInput, room: numb
   });
 }
 
+function subtitleOf({ startedAt, runId }: SucceededRun): string {
+  return `${startedAt.slice(0, 16).replace('T', ' ')} UTC · run ${runId}`;
+}
+
+/** Stands in for a report that could not be drawn. The last of the run's warnings says why. */
+export function renderFailedReport(run: SucceededRun): Promise<string> {
+  return page(run.recipe, subtitleOf(run), warningList(run.warnings.toReversed()));
+}
+
 /** A run's report, as one self-contained page. */
 export function renderRunReport(input: RunReportInput): Promise<string> {
   const { run } = input;
@@ -87,7 +105,7 @@ export function renderRunReport(input: RunReportInput): Promise<string> {
       : [{ id: 'models', title: 'Models', content: foldedModels(models, input, room()) }];
   const sections = [data, ...middle, closing];
 
-  return page(run.recipe, `${run.startedAt.slice(0, 16).replace('T', ' ')} UTC · run ${run.runId}`, [
+  return page(run.recipe, subtitleOf(run), [
     models.length === 1 ? modelSummary(models[0]) : modelsSummary(models),
     warningList(run.warnings),
     html`<nav aria-label="Sections">

@@ -46,6 +46,13 @@ export interface BinaryDiagnostics {
   }[];
 }
 
+export interface MulticlassDiagnostics {
+  /** For the commonest classes, each against all the others. */
+  classes: ({ output: number } & Pick<BinaryDiagnostics, 'roc' | 'precisionRecall'>)[];
+  /** What follows from answering only when the likeliest class has a probability above the threshold. */
+  thresholds: { threshold: number; answered: number | null; accuracy: number | null }[];
+}
+
 export interface RegressionDiagnostics {
   /** Predicted and actual, for a sample of the rows. */
   points: Point[];
@@ -70,6 +77,7 @@ export interface ModelDiagnostics {
   /** 95% bootstrap intervals of the test metrics. Empty when there are too few test rows. */
   intervals: Intervals;
   binary?: BinaryDiagnostics;
+  multiclass?: MulticlassDiagnostics;
   regression?: RegressionDiagnostics;
   /** Mean predicted probability and observed share, by bin. For multiclass, those of the predicted class. */
   calibration?: Point[];
@@ -103,4 +111,6 @@ export interface DataReportInput {
   title: string;
   data: DataOverview;
   warnings: Warning[];
+  /** A column to chart against the others. */
+  target?: string;
 }

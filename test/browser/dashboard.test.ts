@@ -83,7 +83,7 @@ it('goes from dropping a CSV to a prediction, and markup in the data stays text'
   expect(
     await report
       .getByRole('figure')
-      .filter({ hasText: `price by ${QUOTE}` })
+      .filter({ hasText: `Rows by ${QUOTE}` })
       .innerText(),
   ).toContain(IMAGE);
   expect(await report.locator('script, img, [onfocus], [onerror]').count()).toBe(0);
@@ -222,6 +222,8 @@ it('asks for the function key once, and only when the app wants one', async () =
   await page.reload();
   await page.getByText('No runs yet').waitFor();
   expect(await page.evaluate(() => localStorage.length)).toBe(0);
+  await page.setViewportSize(PHONE.viewport);
+  expect(await scrollsSideways(page)).toBe(false);
   await button(page, 'Forget key').click();
   await keyField.waitFor();
 });

@@ -8,7 +8,7 @@ const within = (axis: Axis, value: number) => axis.position(value) > -1e-3 && ax
 it('puts ticks on round numbers', () => {
   expect(textsOf(linearAxis('', [0.03, 0.97]))).toEqual(['0', '0.2', '0.4', '0.6', '0.8', '1.0']);
   expect(textsOf(linearAxis('', [15_000, 480_000]))).toEqual(['0', '100k', '200k', '300k', '400k', '500k']);
-  expect(textsOf(linearAxis('', [1872, 2010]))).toEqual(['1850', '1900', '1950', '2000', '2050']);
+  expect(textsOf(linearAxis('', [1872, 2010]))).toEqual(['1850', '1900', '1950', '2000']);
   expect(textsOf(linearAxis('', [0, 2], { whole: true }))).toEqual(['0', '1', '2']);
   expect(textsOf(logAxis('', [0.002, 0.5]))).toEqual(['0.001', '0.01', '0.1', '1']);
 });

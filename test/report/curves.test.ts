@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { computeMetrics } from '../../shared/metrics/index.js';
-import { binaryCurves, calibrationCurve } from '../../shared/report/diagnosis/curves.js';
+import { binaryCurves, calibrationCurve, multiclassCurves } from '../../shared/report/diagnosis/curves.js';
 import { scoredRows } from './scored-rows.js';
 
 it('agrees with the metrics at every threshold, also for scores that lie on one', () => {
@@ -33,6 +33,15 @@ it('shows probabilities that are too high below the diagonal', () => {
   })) {
     expect(observed).toBeLessThan(predicted);
   }
+});
+
+it('starts the thresholds of several classes at the plain accuracy, and rises from there', () => {
+  const rows = scoredRows('multiclass', 2000, { classCount: 8 });
+  const { thresholds, classes } = multiclassCurves(rows);
+  expect(thresholds[0]).toEqual({ threshold: 0, answered: 1, accuracy: computeMetrics(rows).accuracy });
+  expect(thresholds[40].accuracy).toBeGreaterThan(0.8);
+  expect(classes).toHaveLength(5);
+  for (const { roc } of classes) expect(roc.find(([alarms]) => alarms >= 0.3)![1]).toBeGreaterThan(0.7);
 });
 
 it('joins bins that hold too few rows', () => {

@@ -28,7 +28,7 @@ describe('the answer', () => {
     const opening = text.slice(0, text.indexOf('Where the rows went'));
     expect(opening).toContain('Linear regression is the best of 200 candidates at predicting target.');
     expect(opening).toContain(
-      `AUC of ${formatScore('auc', input.models[0].model.metrics.test.auc)}, against the 0.5000`,
+      `AUC is ${formatScore('auc', input.models[0].model.metrics.test.auc)}, against the 0.5000`,
     );
     expect(opening).toMatch(/Promoted.*95% interval.*Mind this/);
   });
@@ -49,14 +49,17 @@ it.each([
     'binary',
     ['ROC curve', 'Precision and recall', 'Calibration', 'Confusion matrix', 'Metrics by threshold'],
   ],
-  ['multiclass', ['Confusion matrix', 'Calibration', 'column1 by target']],
-  ['regression', ['Actual against predicted', 'Distribution of residuals', 'target against column1']],
+  [
+    'multiclass',
+    ['Confusion matrix', 'Calibration', 'ROC curves', 'Metrics by threshold', 'column1 by class'],
+  ],
+  ['regression', ['Actual against predicted', 'Distribution of residuals', 'Against column1']],
 ] as const)('draws the charts of a %s model', async (task, titles) => {
   const page = await render({ task });
   const common = [
     'Rows by column0',
-    'Distribution of target',
-    'target by column0',
+    'Distribution',
+    'By column0',
     'linear: regParam',
     'Permutation importance',
     'Timeline',
@@ -99,7 +102,7 @@ it('says when charts come from a sample, and only then', async () => {
   input.data.rows = 22_500_000;
   input.run.models['model-0'].rows.test = 7_500_000;
   expect(textOf(await renderRunReport(input))).toMatch(
-    /Shapes come from a sample of 300.*From a sample of 300 rows.*Curves come from a sample of 300/,
+    /Shapes and medians come from a sample of 300.*From a sample of 300 rows.*Curves come from a sample of 300/,
   );
 });
 
@@ -136,6 +139,14 @@ it('stays under 2 MB for the most that a recipe allows, and says what it left ou
   const page = await renderRunReport(input);
   expectSound(page);
   expect(textOf(page)).toContain('left out to keep the report small');
+});
+
+it.each(TASKS)('charts a %s target against the other columns when there is no model yet', async (task) => {
+  const input = { title: 'trips.csv', data: reportInput({ task }).data, warnings: [] };
+  const page = await renderDataReport({ ...input, target: 'TARGET' });
+  expect(chartTitles(page)).toEqual(expect.arrayContaining(['Distribution', 'By column0', 'column1']));
+  expectSound(page);
+  expect(() => renderDataReport({ ...input, target: 'targt' })).toThrow('Did you mean "target"');
 });
 
 it('writes the data part alone', async () => {

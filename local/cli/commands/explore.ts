@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Command } from 'commander';
-import type { Warning } from '../../../shared/errors.js';
+import { UserError, type Warning } from '../../../shared/errors.js';
 import type { TableProfile } from '../../../shared/explore/profile-table.js';
 import { examples, jsonOption, printJson, storeOption } from '../options.js';
 import { formatProfile } from '../profile-text.js';
@@ -11,6 +11,7 @@ interface ExploreFlags {
   store: string;
   json?: boolean;
   html?: string;
+  target?: string;
   rejected?: string;
 }
 
@@ -20,6 +21,7 @@ async function renderHtml(
   input: string,
   { rows, columns, sample: whole }: TableProfile,
   warnings: Warning[],
+  target?: string,
 ): Promise<string> {
   const { rowsWhere, takeRows } = await import('../../../shared/features/select-rows.js');
   const { renderDataReport } = await import('../../../shared/report/data-report.js');
@@ -32,10 +34,13 @@ async function renderHtml(
     title: path.basename(input.replace(/\?.*/s, '')),
     data: { rows, columns, sample },
     warnings,
+    target,
   });
 }
 
 async function explore(inputs: string[], flags: ExploreFlags): Promise<void> {
+  if (flags.target && !flags.html)
+    throw new UserError('usage', '--target adds charts. Give --html FILE too.');
   const { openData, printWarnings, warningsOf } = await import('../open-data.js');
   const { profileTable } = await import('../../../shared/explore/profile-table.js');
   const { lookalikeWarnings } = await import('../../../shared/explore/lookalikes.js');
@@ -45,7 +50,7 @@ async function explore(inputs: string[], flags: ExploreFlags): Promise<void> {
   const warnings = [...warningsOf(table, profile), ...lookalikeWarnings(profile.sample)];
 
   if (flags.rejected) await writeOutput(flags.rejected, rejectedRowsCsv(profile.rejected));
-  if (flags.html) await writeOutput(flags.html, await renderHtml(inputs[0], profile, warnings));
+  if (flags.html) await writeOutput(flags.html, await renderHtml(inputs[0], profile, warnings, flags.target));
   if (flags.json) printJson({ rows: profile.rows, ...profile.counts, columns: profile.columns, warnings });
   else console.log(formatProfile(profile));
   printWarnings(warnings);
@@ -59,6 +64,7 @@ export function register(program: Command): void {
       .description('profile every column of a table')
       .argument('<data...>', 'files, folders, globs or blob URLs; or a recipe, for its cleaned table')
       .option('--html <file>', 'also write a page with a chart of each column')
+      .option('--target <column>', 'on that page, also chart this column against the others')
       .option('--rejected <file>', 'write the rejected rows, with source, line and reason, as CSV')
       .addOption(storeOption())
       .addOption(jsonOption()),

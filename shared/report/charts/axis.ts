@@ -9,8 +9,10 @@ export interface Axis {
   ticks: { value: number; text: string }[];
 }
 
-/** Five labels of this many characters still fit side by side on a phone. */
-const SHORT_LABEL = 6;
+/** The characters, gaps included, that fit along the narrowest chart. */
+const AXIS_CHARACTERS = 40;
+/** An axis goes on to the next round number only if that adds at most this share to its length. */
+const MAX_SLACK = 0.17;
 /** Beyond this, and below its inverse, the arithmetic of an axis would overflow. */
 const HUGE = 1e300;
 
@@ -59,23 +61,30 @@ export interface AxisOptions {
   /** Put ticks on whole numbers only. */
   whole?: boolean;
   percent?: boolean;
-  /** The most gaps between ticks. Default: 5. */
-  gaps?: number;
+  /** For an axis that shares its chart's width with labels. */
+  short?: boolean;
 }
 
 export function linearAxis(label: string, values: Iterable<number>, options: AxisOptions = {}): Axis {
-  const { tight, whole, percent, gaps = 5 } = options;
+  const { tight, whole, percent, short } = options;
   const [low, high] = extent(values);
-  const step = Math.max(whole ? 1 : 0, roundStep((high - low) / gaps));
-  const domain: [number, number] = tight
-    ? [low, high]
-    : [Math.floor(low / step + 1e-9) * step, Math.ceil(high / step - 1e-9) * step];
+  const step = Math.max(whole ? 1 : 0, roundStep((high - low) / (tight ? 6 : 5)));
+  const reach = (end: number, round: number): number => {
+    if (tight) return end;
+    const slack = (round - end) / (high - low);
+    return Math.abs(slack) <= MAX_SLACK ? round : end + 0.02 * Math.sign(slack) * (high - low);
+  };
+  const domain: [number, number] = [
+    reach(low, Math.floor(low / step + 1e-9) * step),
+    reach(high, Math.ceil(high / step - 1e-9) * step),
+  ];
   const largest = Math.max(Math.abs(low), Math.abs(high));
   const ticks = multiplesIn(domain, step).map((value) => ({
     value,
     text: percent ? `${tickText(100 * value, 100 * step, 100)}%` : tickText(value, step, largest),
   }));
-  const crowded = ticks.length > 3 && ticks.some(({ text }) => text.length > SHORT_LABEL);
+  const needed = ticks.length * (2 + Math.max(...ticks.map(({ text }) => text.length)));
+  const crowded = ticks.length > 2 && needed > (short ? AXIS_CHARACTERS / 2 : AXIS_CHARACTERS);
   return scaled(label, domain, crowded ? ticks.filter((_, i) => i % 2 === 0) : ticks);
 }
 
@@ -85,7 +94,10 @@ export function unitAxis(label: string): Axis {
 
 /** For positive values that span powers of ten. */
 export function logAxis(label: string, values: number[]): Axis {
-  const powers = linearAxis(label, values.map(Math.log10), { whole: true, gaps: 4 });
+  const exponents = values.map(Math.log10);
+  const powers = linearAxis(label, [Math.floor(Math.min(...exponents)), Math.ceil(Math.max(...exponents))], {
+    whole: true,
+  });
   return {
     label,
     domain: [10 ** powers.domain[0], 10 ** powers.domain[1]],
@@ -97,7 +109,7 @@ export function logAxis(label: string, values: number[]): Axis {
 /** The values 0, 1, 2... stand for the names. Of many names, only some are shown. */
 export function namedAxis(label: string, names: string[]): Axis {
   const longest = Math.max(...names.map((name) => Math.min(name.length, 12)));
-  const every = Math.ceil(names.length / Math.floor(36 / (longest + 1)));
+  const every = Math.ceil(names.length / Math.floor(AXIS_CHARACTERS / (longest + 2)));
   const ticks = names.map((name, value) => ({ value, text: clip(name, 12) }));
   return scaled(
     label,

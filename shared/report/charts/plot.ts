@@ -21,6 +21,12 @@ export interface Mark {
 
 export const SERIES_COLOURS = 6;
 const SIDE = 1000;
+const CLOUD_LAYERS = 5;
+
+/** A dashed line to compare with. */
+export function guide(...points: Point[]): Mark {
+  return { shape: 'guide', points };
+}
 
 function pathOf({ shape, points }: Mark, x: Axis, y: Axis): string {
   const across = (value: number): number => Math.round(SIDE * x.position(value));
@@ -64,16 +70,27 @@ export function legend(entries: Pick<Mark, 'name' | 'series'>[]): Content {
   );
 }
 
+/** Dots of one path do not darken each other, so a cloud is dealt into several to show where it is dense. */
+function layersOf(mark: Mark): Mark[] {
+  if (mark.shape !== 'cloud') return [mark];
+  return Array.from({ length: CLOUD_LAYERS }, (_, layer) => ({
+    ...mark,
+    points: mark.points.filter((_, i) => i % CLOUD_LAYERS === layer),
+  }));
+}
+
 export function plot(x: Axis, y: Axis, marks: Mark[]): Html {
   const gutter = Math.max(...y.ticks.map(({ text }) => text.length), 1);
-  const paths = marks.map(
-    (mark) =>
-      html`<path
-        class="${mark.shape} s${mark.series ?? 0}"
-        d="${pathOf(mark, x, y)}"
-        ${mark.size !== undefined && html`style="stroke-width:${mark.size}px"`}
-      />`,
-  );
+  const paths = marks
+    .flatMap(layersOf)
+    .map(
+      (mark) =>
+        html`<path
+          class="${mark.shape} s${mark.series ?? 0}"
+          d="${pathOf(mark, x, y)}"
+          ${mark.size !== undefined && html`style="stroke-width:${mark.size}px"`}
+        />`,
+    );
   const rows = y.ticks.map(({ value, text }) => {
     const at = percent(1 - y.position(value));
     return html`<line x2="100%" y1="${at}" y2="${at}" /><text class="y" x="-7" y="${at}">${text}</text>`;
@@ -107,7 +124,7 @@ export function histogramPlot(label: string, { start, width, counts }: Histogram
     [start + (i + 0.95) * width, count],
   ]);
   return plot(
-    isTime ? timeAxis(label, range) : linearAxis(label, range, { tight: true, gaps: 6, whole: width >= 1 }),
+    isTime ? timeAxis(label, range) : linearAxis(label, range, { tight: true, whole: width >= 1 }),
     linearAxis('Rows', [0, ...counts], { whole: true }),
     [{ shape: 'columns', points }],
   );

@@ -43,15 +43,19 @@ export interface Bar {
   value: number;
   /** Default: the value. */
   text?: string;
+  /** Drawn in grey, as a remainder is. */
+  muted?: boolean;
 }
 
 /** @param full The value of a bar that fills its row. Default: the largest. */
 export function barChart(bars: Bar[], full = 0): Html {
   const axis = linearAxis('', [0, full, ...bars.map(({ value }) => value)], { tight: true });
   return rowChart(
-    bars.map(({ label, value, text }) => ({
+    bars.map(({ label, value, text, muted }) => ({
       label,
-      marks: Number.isFinite(value) && span(axis.position(0), axis.position(value), value < 0 ? 's1' : 's0'),
+      marks:
+        Number.isFinite(value) &&
+        span(axis.position(0), axis.position(value), muted ? 's5' : value < 0 ? 's1' : 's0'),
       text: text ?? formatNumber(value),
     })),
   );
@@ -63,7 +67,7 @@ export function boxChart(label: string, boxes: { label: string; box: Box }[]): H
   const axis = linearAxis(
     label,
     boxes.flatMap(({ box }) => box),
-    { gaps: 3 },
+    { short: true },
   );
   const rows = boxes.map(({ label, box }) => {
     const [low, q1, median, q3, high] = box.map((value) => axis.position(value));

@@ -1,7 +1,7 @@
 import { outputCount } from '../../learners/types.js';
 import { predictedClass } from '../../metrics/index.js';
 import type { ScoredRows } from '../../metrics/types.js';
-import { sortFinite } from '../distribution.js';
+import { firstEdgeFrom, sortFinite } from '../distribution.js';
 
 /** Rows that every metric treats almost alike, merged into one row with their mean values and total weight. */
 export interface Cells extends ScoredRows {
@@ -25,14 +25,8 @@ function bandsOf(values: Float64Array, edgeList: number[]): { bands: Int32Array;
   const edges = Float64Array.from(new Set(edgeList)).sort();
   const bands = new Int32Array(values.length);
   for (let row = 0; row < values.length; row++) {
-    let low = 0;
-    let high = edges.length;
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (edges[middle] < values[row]) low = middle + 1;
-      else high = middle;
-    }
-    bands[row] = 2 * low + (low < edges.length && edges[low] === values[row] ? 1 : 0);
+    const edge = firstEdgeFrom(edges, values[row]);
+    bands[row] = 2 * edge + (edge < edges.length && edges[edge] === values[row] ? 1 : 0);
   }
   return { bands, count: 2 * edges.length + 1 };
 }

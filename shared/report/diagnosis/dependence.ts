@@ -6,7 +6,7 @@ import { affordableRows, pickRows, predictChanged } from './probe.js';
 
 const STEPS = 2e6;
 const GRID_POINTS = 12;
-const MAX_LEVELS = 8;
+const MAX_LEVELS = 10;
 const MAX_CURVES = 3;
 const [MIN_ROWS, MAX_ROWS] = [30, 200];
 

@@ -1,7 +1,7 @@
 import { fittedKind } from '../../learners/fitted.js';
 import { problemOf } from '../../model/model-file.js';
 import type { DiagnosisInput, ModelDiagnostics } from '../types.js';
-import { binaryCurves, calibrationCurve, regressionCurves } from './curves.js';
+import { binaryCurves, calibrationCurve, multiclassCurves, regressionCurves } from './curves.js';
 import { partialDependence } from './dependence.js';
 import { bootstrapIntervals } from './intervals.js';
 import { permutationImportance } from './permutation.js';
@@ -23,6 +23,7 @@ export function diagnoseModel(input: DiagnosisInput): ModelDiagnostics {
   if (model.task === 'regression') diagnostics.regression = regressionCurves(scored);
   else diagnostics.calibration = calibrationCurve(scored);
   if (model.task === 'binary') diagnostics.binary = binaryCurves(scored);
+  if (model.task === 'multiclass') diagnostics.multiclass = multiclassCurves(scored);
 
   const used = [...importance.keys()]
     .filter((feature) => importance[feature] > 0)

@@ -1,26 +1,12 @@
 import type { ColumnProfile } from '../../explore/types.js';
-import { barChart } from '../charts/rows.js';
-import { histogramOf, sortFinite, sum } from '../distribution.js';
+import { histogramOf, sortFinite } from '../distribution.js';
 import { clip, countOf, formatCount, formatNumber, formatShare, NO_VALUE } from '../format.js';
 import { html, type Content, type Html } from '../html.js';
-import { figure, figures, folded, note, table } from '../layout.js';
+import { folded, note, table } from '../layout.js';
 import type { DataOverview } from '../types.js';
 
 const COLUMNS_SHOWN = 16;
 const MAX_COLUMNS = 400;
-const MAX_COUNT_CHARTS = 6;
-const MAX_BARS = 8;
-/** Whole numbers with at most so many values are charted as categories. */
-export const FEW_VALUES = 12;
-
-/** Says that a chart was drawn from the sample, where that is not the whole table. */
-export function sampleNote(data: DataOverview): string {
-  return data.sample.rows < data.rows ? `From a sample of ${countOf(data.sample.rows, 'row')}.` : '';
-}
-
-export function isCategory({ type, distinct }: ColumnProfile): boolean {
-  return type === 'text' || type === 'boolean' || (type === 'integer' && distinct <= FEW_VALUES);
-}
 
 function sparkline(profile: ColumnProfile, data: DataOverview): Content {
   const column = data.sample.columns.find(({ name }) => name === profile.name);
@@ -79,40 +65,28 @@ function profileTable(columns: ColumnProfile[], data: DataOverview): Html {
   ]);
 }
 
-function countChart({ name, type, top, missing, distinct }: ColumnProfile, rows: number): Html {
-  const listed = top.slice(0, distinct <= FEW_VALUES ? FEW_VALUES : MAX_BARS);
-  if (type === 'integer') listed.sort((a, b) => Number(a.value) - Number(b.value));
-  const others = rows - missing - sum(listed.map(({ count }) => count));
-  const rest = [
-    { value: `(${countOf(distinct - listed.length, 'other')})`, count: others },
-    { value: '(missing)', count: missing },
-  ].filter(({ count }) => count > 0);
-  const bars = [...listed, ...rest].map(({ value, count }) => ({ label: value, value: count }));
-  return figure(`Rows by ${name}`, barChart(bars));
-}
-
-/** @param charted The columns whose counts are worth a chart, best first. */
-export function columnsPart(data: DataOverview, charted: ColumnProfile[]): Html {
-  const { columns, rows } = data;
-  // Folding away two or three rows would save nothing.
-  const shown = columns.length > 1.5 * COLUMNS_SHOWN ? COLUMNS_SHOWN : columns.length;
-  const rest = columns.slice(shown, MAX_COLUMNS);
-  const counts = charted
-    .filter((profile) => isCategory(profile) && profile.distinct > 1 && profile.top.length > 0)
-    // Where the commonest values cover few rows, as with identifiers, the chart would be one bar of "others".
-    .filter(({ top }) => sum(top.map(({ count }) => count)) >= rows / 4)
-    .slice(0, MAX_COUNT_CHARTS)
-    .map((profile) => countChart(profile, rows));
-  const sampled =
-    data.sample.rows < rows && ` Shapes come from a sample of ${formatCount(data.sample.rows)}.`;
-  return html`<h3>Columns</h3>
-    ${note([`${countOf(columns.length, 'column')}, over ${countOf(rows, 'row')}.`, sampled])}
-    ${profileTable(columns.slice(0, shown), data)}
-    ${rest.length > 0 && folded(`${rest.length} more columns`, profileTable(rest, data))}
-    ${columns.length > MAX_COLUMNS && note(`The first ${MAX_COLUMNS} are listed. "fanfold explore" lists them all.`)}
-    ${
-      counts.length > 0 &&
-      html`<h3>Counts by category</h3>
-        ${figures(counts)}`
-    }`;
+/** @param leading The columns to list first if some have to be folded away. */
+export function columnsPart(
+  data: DataOverview,
+  rowsAre: 'row' | 'training row',
+  leading: ColumnProfile[] = [],
+): Content {
+  // Folding away a few rows would save nothing.
+  const folds = data.columns.length > 1.5 * COLUMNS_SHOWN && leading.length > 0;
+  const columns = (folds ? [...new Set([...leading, ...data.columns])] : data.columns).slice(0, MAX_COLUMNS);
+  const rest = folds ? columns.splice(COLUMNS_SHOWN) : [];
+  const remarks = [
+    `${countOf(data.columns.length, 'column')}, over ${countOf(data.rows, rowsAre)}.`,
+    folds && ' Those that tell most about the target come first.',
+    data.sample.rows < data.rows &&
+      ` Shapes and medians come from a sample of ${formatCount(data.sample.rows)}.`,
+    data.columns.length > MAX_COLUMNS &&
+      ` Only ${MAX_COLUMNS} are listed; "fanfold explore" prints them all.`,
+  ];
+  return [
+    html`<h3>Columns</h3>`,
+    note(remarks),
+    profileTable(columns, data),
+    rest.length > 0 && folded(`${rest.length} more columns`, profileTable(rest, data)),
+  ];
 }

@@ -1,6 +1,6 @@
 import { barChart } from '../charts/rows.js';
 import { sum } from '../distribution.js';
-import { clip, formatCount, formatShare } from '../format.js';
+import { clip, formatNumber, formatShare } from '../format.js';
 import { html, type Content, type Html } from '../html.js';
 import { figure } from '../layout.js';
 
@@ -16,7 +16,7 @@ function cell(count: number, rowTotal: number, correct: boolean, withShare: bool
   // The root lets small shares of mistakes show beside a full diagonal.
   const shade = Math.ceil(SHADES * Math.sqrt(share));
   return html`<td class="${correct ? 'hit' : 'miss'}${shade}">
-    ${formatCount(count)}${withShare && html`<small>${formatShare(share)}</small>`}
+    ${formatNumber(count, 3)}${withShare && html`<small>${formatShare(share)}</small>`}
   </td>`;
 }
 

@@ -1,23 +1,14 @@
 import { lowerIsBetter, TASK_METRICS, type MetricName } from '../../metrics/types.js';
-import { linearAxis, unitAxis } from '../charts/axis.js';
-import { histogramPlot, lineWithin, plot, type Mark, type Point } from '../charts/plot.js';
-import { bulkRange, sortFinite } from '../distribution.js';
-import {
-  clip,
-  countOf,
-  formatCount,
-  formatNumber,
-  formatScore,
-  formatShare,
-  METRIC_LABELS,
-  NO_VALUE,
-} from '../format.js';
+import { unitAxis } from '../charts/axis.js';
+import { guide, plot, type Mark, type Point } from '../charts/plot.js';
+import { clip, countOf, formatCount, formatScore, formatShare, METRIC_LABELS, NO_VALUE } from '../format.js';
 import { html, type Content, type Html } from '../html.js';
 import { figure, figures, note, table } from '../layout.js';
-import type { BinaryDiagnostics, RegressionDiagnostics } from '../types.js';
+import type { BinaryDiagnostics, MulticlassDiagnostics } from '../types.js';
 import { confusionFigure, mistakesFigure, recallFigure, SMALL_MATRIX } from './confusion.js';
+import { regressionFigures } from './regression.js';
 import { intervalText, type ReportedModel } from './summary.js';
-import { classNames, positiveCase } from './target.js';
+import { classNames, positiveCase } from '../targets.js';
 
 const MEANINGS: Record<MetricName, string> = {
   auc: 'How often a positive row is ranked above a negative one',
@@ -32,7 +23,6 @@ const MEANINGS: Record<MetricName, string> = {
   r2: "The share of the target's variance that is explained",
 };
 
-const guide = (...points: Point[]): Mark => ({ shape: 'guide', points });
 const DIAGONAL = guide([0, 0], [1, 1]);
 
 function metricsTable({ result, diagnostics }: ReportedModel): Html {
@@ -116,50 +106,46 @@ function thresholdFigures({ thresholds }: BinaryDiagnostics): Html[] {
   ];
 }
 
-function regressionFigures(
-  { points, line, residuals }: RegressionDiagnostics,
-  { result }: ReportedModel,
-): Html[] {
-  const rangeOf = (values: number[]): number[] => bulkRange(sortFinite(values));
-  const both = [
-    ...rangeOf(points.map(([predicted]) => predicted)),
-    ...rangeOf(points.map(([, actual]) => actual)),
-  ];
-  const [x, y] = [linearAxis('Predicted', both), linearAxis(`Actual ${result.target}`, both)];
-  const errors = points.map(([predicted, actual]): Point => [predicted, actual - predicted]);
-  const shape = points.length > 100 ? 'cloud' : 'dots';
-  const dots = points.length < result.rows.test ? `A sample of ${countOf(points.length, 'row')}. ` : '';
-  const fitted = line ? `The solid line is fitted, with slope ${formatNumber(line.slope, 3)}; the` : 'The';
-  const spread = result.best.residuals;
+function classCurveFigures({ classes, thresholds }: MulticlassDiagnostics, names: string[]): Content[] {
+  const lines = (curve: 'roc' | 'precisionRecall'): Mark[] =>
+    classes.map((entry, series) => ({
+      shape: 'line',
+      points: entry[curve],
+      series,
+      name: names[entry.output],
+    }));
+  const shown =
+    classes.length < names.length ? `The ${classes.length} commonest classes, each` : 'Each class';
+  const remark = `${shown} against all the others.`;
+  const byThreshold = (['accuracy', 'answered'] as const).map((key, series): Mark => ({
+    shape: 'line',
+    series,
+    name: key === 'accuracy' ? 'Accuracy' : 'Rows answered',
+    points: thresholds.map((row) => [row.threshold, row[key] ?? NaN]),
+  }));
   return [
+    classes.length > 0 && [
+      figure(
+        'ROC curves',
+        plot(unitAxis('False positive rate'), unitAxis('True positive rate'), [DIAGONAL, ...lines('roc')]),
+        remark,
+      ),
+      figure(
+        'Precision and recall',
+        plot(unitAxis('Recall'), unitAxis('Precision'), lines('precisionRecall')),
+        remark,
+      ),
+    ],
     figure(
-      'Actual against predicted',
-      plot(x, y, [
-        { shape, points },
-        guide(...lineWithin(x, y, { slope: 1, intercept: 0 })),
-        { shape: 'line', series: 1, points: line ? lineWithin(x, y, line) : [] },
-      ]),
-      `${dots}${fitted} dashed line is a perfect model.`,
-    ),
-    figure(
-      'Residuals against predicted',
-      plot(x, linearAxis('Actual − predicted', [0, ...rangeOf(errors.map(([, error]) => error))]), [
-        { shape, points: errors },
-        guide([x.domain[0], 0], [x.domain[1], 0]),
-      ]),
-      `${dots}A curve or a funnel shows where the model is weak.`,
-    ),
-    figure(
-      'Distribution of residuals',
-      histogramPlot('Actual − predicted', residuals),
-      spread &&
-        `Median ${formatNumber(spread.median, 3)}, middle half ${formatNumber(spread.q1, 3)} to ${formatNumber(spread.q3, 3)}, extremes ${formatNumber(spread.min, 3)} and ${formatNumber(spread.max, 3)}.`,
+      'Metrics by threshold',
+      plot(unitAxis('Threshold'), unitAxis('Share'), byThreshold),
+      'If the model answers only when its likeliest class is above the threshold.',
     ),
   ];
 }
 
 function chartsOf(reported: ReportedModel): Content {
-  const { binary, regression, calibration } = reported.diagnostics;
+  const { binary, multiclass, regression, calibration } = reported.diagnostics;
   if (regression) return figures(regressionFigures(regression, reported));
   const names = classNames(reported.model.label);
   const { confusion } = reported.result.best;
@@ -180,6 +166,7 @@ function chartsOf(reported: ReportedModel): Content {
       calibration && calibrationFigure(calibration, 'Share that is right'),
     ]),
     !small && matrix,
+    multiclass && figures(classCurveFigures(multiclass, names)),
   ];
 }
 

@@ -3,12 +3,12 @@ import type { ModelResult } from '../../runs/types.js';
 import { DAY, linearAxis, timeAxis } from '../charts/axis.js';
 import { legend, percent, plot, type Mark } from '../charts/plot.js';
 import { barChart, rowChart } from '../charts/rows.js';
-import { clip, countOf, formatNumber, formatShare, METRIC_LABELS } from '../format.js';
+import { clip, countOf, formatAmong, formatNumber, formatShare, METRIC_LABELS } from '../format.js';
 import { html, type Content, type Html } from '../html.js';
 import { figure, figures, folded, note, table } from '../layout.js';
 import type { Dependence } from '../types.js';
 import type { ReportedModel } from './summary.js';
-import { positiveCase } from './target.js';
+import { positiveCase } from '../targets.js';
 
 const MAX_BARS = 12;
 const MAX_TERMS = 100;
@@ -32,11 +32,10 @@ function importanceFigure({ model, diagnostics }: ReportedModel): Html {
 function permutationFigure({ model, diagnostics: { permutation } }: ReportedModel): Content {
   if (!permutation) return null;
   const largest = Math.max(...permutation.losses.map(({ loss }) => Math.abs(loss)));
-  const unit = 10 ** (Math.floor(Math.log10(largest || 1)) - 2);
   const bars = permutation.losses.slice(0, MAX_BARS).map(({ feature, loss }) => ({
     label: model.features[feature].name,
     value: loss,
-    text: formatNumber(Math.round(loss / unit) * unit, 3),
+    text: formatAmong(loss, largest),
   }));
   const tried =
     permutation.losses.length < model.features.length
@@ -68,20 +67,17 @@ function dependenceFigure(
 ): Html {
   const feature = model.features[index];
   const isProbability = model.task !== 'regression';
-  const label = {
-    regression: `Predicted ${model.label.column}`,
-    binary: 'Probability',
-    multiclass: 'Probability',
-  }[model.task];
+  const label = isProbability ? 'Probability' : `Predicted ${model.label.column}`;
   const names = curves.map(({ output }, series) => ({
     series,
     name: model.task === 'multiclass' ? model.label.classes[output] : undefined,
   }));
 
   if (feature.kind === 'categorical') {
-    const axis = linearAxis(label, range, { percent: isProbability, gaps: 3 });
-    const rows = grid.map((level, i) => ({
-      label: feature.levels[level],
+    const axis = linearAxis(label, range, { percent: isProbability, short: true });
+    const order = [...grid.keys()].sort((a, b) => curves[0].values[b] - curves[0].values[a]);
+    const rows = order.map((i) => ({
+      label: feature.levels[grid[i]],
       marks: html`<line x2="100%" y1="10" y2="10" />${curves.map(
           ({ values }, series) =>
             html`<circle class="s${series}" cx="${percent(axis.position(values[i]))}" cy="10" r="4" />`,
@@ -93,7 +89,11 @@ function dependenceFigure(
             ? formatShare(curves[0].values[i])
             : formatNumber(curves[0].values[i], 3),
     }));
-    return figure(feature.name, [rowChart(rows, axis), legend(names)]);
+    const cut =
+      grid.length < feature.levels.length
+        ? `The ${grid.length} commonest of ${feature.levels.length} values.`
+        : '';
+    return figure(feature.name, [rowChart(rows, axis), legend(names)], cut);
   }
   const isTime = feature.factors.length === 1 && feature.factors[0].part === 'epoch';
   const xs = isTime ? grid.map((days) => days * DAY) : grid;

@@ -88,7 +88,7 @@ function resultTable({ columns }: Frame, rows: number[]): [Html, string] {
         : clip(cellText(column, row) ?? NO_VALUE, 40),
   }));
   return [
-    table(rows, shown),
+    html`<div class="narrow">${table(rows, shown)}</div>`,
     shown.length < columns.length ? `The first ${shown.length} columns are shown.` : '',
   ];
 }

@@ -4,6 +4,7 @@ import type { LeaderboardEntry, ModelResult } from '../../runs/types.js';
 import { linearAxis, logAxis, namedAxis, type Axis } from '../charts/axis.js';
 import { percent, plot, type Point } from '../charts/plot.js';
 import { span } from '../charts/rows.js';
+import { spreadIndexes } from '../distribution.js';
 import {
   clip,
   countOf,
@@ -17,6 +18,7 @@ import { html, type Content, type Html } from '../html.js';
 import { figure, figures, folded, note, table } from '../layout.js';
 
 const ENTRIES_SHOWN = 8;
+const MAX_HISTORY_POINTS = 200;
 const MAX_ENTRIES = 60;
 const MAX_SWEEP_CHARTS = 6;
 const MAX_FOLD_DOTS = 10;
@@ -31,6 +33,12 @@ function candidate({ learner, params, members, status, rowShare, error }: Leader
   }[status];
   return html`<b>${learner}</b> ${fate && html`<span class="badge">${fate}</span>`}
     <small>${settings ?? formatParams(params)} ${error && clip(error, 300)}</small>`;
+}
+
+function scoreOf({ validation }: LeaderboardEntry, metric: MetricName): Content {
+  const mean = formatScore(metric, validation?.mean);
+  if (!validation || validation.folds.length < 2) return mean;
+  return html`${mean} <small>± ${formatScore(metric, validation.std, validation.mean)}</small>`;
 }
 
 function foldSpread({ validation }: LeaderboardEntry, axis: Axis): Content {
@@ -56,13 +64,7 @@ function leaderboardTable(entries: LeaderboardEntry[], { leaderboard, metric }: 
   return table(entries, [
     { heading: '#', kind: 'number', cell: (entry) => leaderboard.indexOf(entry) + 1 },
     { heading: 'Candidate', kind: 'wide', cell: candidate },
-    {
-      heading: METRIC_LABELS[metric],
-      kind: 'number',
-      cell: ({ validation }) =>
-        html`${formatScore(metric, validation?.mean)}
-        ${validation && validation.folds.length > 1 && html`<small>± ${formatScore(metric, validation.std)}</small>`}`,
-    },
+    { heading: METRIC_LABELS[metric], kind: 'number', cell: (entry) => scoreOf(entry, metric) },
     { heading: 'Folds', cell: (entry) => foldSpread(entry, axis) },
     { heading: 'Fit time', kind: 'number', cell: ({ seconds }) => formatDuration(seconds) },
   ]);
@@ -119,36 +121,48 @@ function sweepFigure({ learner, parameter, trials }: Sweep, metric: MetricName):
   );
 }
 
-export function searchPart(result: ModelResult): Html {
+function historyFigure({ best: { objectiveHistory = [] } }: ModelResult): Content {
+  if (objectiveHistory.length < 3) return null;
+  const points = spreadIndexes(objectiveHistory.length, MAX_HISTORY_POINTS).map((i): Point => [
+    i,
+    objectiveHistory[i],
+  ]);
+  const x = linearAxis('Iteration', objectiveHistory.keys(), { whole: true });
+  return figure(
+    "The winner's fit",
+    plot(x, linearAxis('Objective', objectiveHistory), [{ shape: 'line', points }]),
+  );
+}
+
+function leaderboardPart(result: ModelResult): Content {
   const { leaderboard, metric, best } = result;
-  const shown = leaderboard.filter((entry, rank) => rank < ENTRIES_SHOWN || entry.learner === 'baseline');
+  const limit = leaderboard.length > 1.5 * ENTRIES_SHOWN ? ENTRIES_SHOWN : Infinity;
+  const shown = leaderboard.filter((entry, rank) => rank < limit || entry.learner === 'baseline');
   const rest = leaderboard.filter((entry) => !shown.includes(entry));
   const folds = best.validation.folds.length;
   const method =
     folds > 1 ? `Mean and standard deviation over ${folds} folds` : 'Scored on one validation split';
-  const sweeps = sweepsOf(leaderboard).map((sweep) => sweepFigure(sweep, metric));
-  const history = best.objectiveHistory ?? [];
-  const progress =
-    history.length > 2 &&
-    figure(
-      "The winner's fit",
-      plot(linearAxis('Iteration', history.keys(), { whole: true }), linearAxis('Objective', history), [
-        {
-          shape: 'line',
-          points: history
-            .map((value, i): Point => [i, value])
-            .filter((_, i) => i % Math.ceil(history.length / 200) === 0),
-        },
-      ]),
-    );
   const restTitle =
     rest.length > MAX_ENTRIES
       ? `The next ${MAX_ENTRIES} of ${rest.length}`
-      : countOf(rest.length, 'more candidate');
-  return html`${note(`${method} of the training rows. ${lowerIsBetter(metric) ? 'Lower' : 'Higher'} is better.`)}
-  ${leaderboardTable(shown, result)}
-  ${rest.length > 0 && folded(restTitle, leaderboardTable(rest.slice(0, MAX_ENTRIES), result))}
-  ${sweeps.length > 0 && note('The score against each parameter that was varied. A dot is a candidate, and the line joins the best at each value.')}
-  ${figures([...sweeps.slice(0, MAX_SWEEP_CHARTS), progress])}
-  ${sweeps.length > MAX_SWEEP_CHARTS && folded(countOf(sweeps.length - MAX_SWEEP_CHARTS, 'more parameter'), figures(sweeps.slice(MAX_SWEEP_CHARTS)))}`;
+      : `${rest.length} more candidates`;
+  return [
+    note(`${method} of the training rows. ${lowerIsBetter(metric) ? 'Lower' : 'Higher'} is better.`),
+    leaderboardTable(shown, result),
+    rest.length > 0 && folded(restTitle, leaderboardTable(rest.slice(0, MAX_ENTRIES), result)),
+  ];
+}
+
+export function searchPart(result: ModelResult): Content {
+  const sweeps = sweepsOf(result.leaderboard).map((sweep) => sweepFigure(sweep, result.metric));
+  const rest = sweeps.slice(MAX_SWEEP_CHARTS);
+  return [
+    leaderboardPart(result),
+    sweeps.length > 0 && [
+      html`<h4>Score by parameter</h4>`,
+      note('A dot is a candidate. The line joins the best at each value.'),
+    ],
+    figures([...sweeps.slice(0, MAX_SWEEP_CHARTS), historyFigure(result)]),
+    rest.length > 0 && folded(countOf(rest.length, 'more parameter'), figures(rest)),
+  ];
 }

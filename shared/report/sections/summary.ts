@@ -30,49 +30,47 @@ export function intervalText({ intervals }: ModelDiagnostics, metric: MetricName
 }
 
 function comparison({ result, diagnostics }: ReportedModel): string {
-  const { metric, task } = result;
+  const { metric } = result;
   const [score, baseline] = [result.best.test[metric], result.baseline[metric]];
   if (typeof score !== 'number' || typeof baseline !== 'number') return '';
-  const guess = task === 'regression' ? 'always guessing the mean' : 'guessing from class shares alone';
-  const against = `the ${formatScore(metric, baseline)} of ${guess}`;
-  if (lowerIsBetter(metric) ? score >= baseline : score <= baseline) return `, no better than ${against}`;
+  const rival = `the ${formatScore(metric, baseline)} of a baseline that ignores the features`;
+  if (lowerIsBetter(metric) ? score >= baseline : score <= baseline) return `, no better than ${rival}`;
   const [low, high] = diagnostics.intervals[metric] ?? [score, score];
-  if (low <= baseline && baseline <= high) return `, which could be luck: it is close to ${against}`;
+  if (low <= baseline && baseline <= high) return `, which could be luck: it is close to ${rival}`;
   return lowerIsBetter(metric)
-    ? `, ${formatShare(1 - score / baseline)} below ${against}`
-    : `, against ${against}`;
+    ? `, ${formatShare(1 - score / baseline)} below ${rival}`
+    : `, against ${rival}`;
 }
 
-function inPlainWords({ task, best: { test } }: ModelResult): string {
-  if (task !== 'regression') {
-    return typeof test.accuracy === 'number' ? `It is right on ${formatShare(test.accuracy)} of them.` : '';
-  }
-  return typeof test.mae === 'number'
-    ? `Its predictions are off by ${formatScore('mae', test.mae)} on average.`
-    : '';
+function inPlainWords({ best: { test }, baseline }: ModelResult): string {
+  if (typeof test.mae === 'number')
+    return `Its predictions are off by ${formatScore('mae', test.mae)} on average.`;
+  return `It is right on ${formatShare(test.accuracy)} of them, and the baseline on ${formatShare(baseline.accuracy)}.`;
 }
 
-function verdict(reported: ReportedModel): Html {
-  const { best, metric, rows, target, leaderboard } = reported.result;
+function winnerSentence({ best, target, leaderboard }: ModelResult): Html {
   const learner = LEARNER_PHRASES.get(best.learner) ?? best.learner;
-  const rivals = leaderboard.filter(
-    (entry) => entry.learner !== 'baseline' && entry.status !== 'skipped',
-  ).length;
-  const won = html`<strong>${learner}</strong>
-    ${rivals > 1 ? `is the best of ${rivals} candidates at predicting` : 'was chosen to predict'}
-    <strong>${clip(target)}</strong>.`;
-  const scored = (value?: number | null): Html =>
-    html`<strong>${METRIC_LABELS[metric]} of ${formatScore(metric, value)}</strong>`;
-  if (typeof best.test[metric] !== 'number') {
-    const why =
-      rows.test === 0
-        ? 'No rows were held out to test it'
-        : `The ${countOf(rows.test, 'test row')} cannot give that score`;
-    return html`${won} In validation it reached ${scored(best.validation.mean)}. ${why}, so expect a little
-    less on new rows.`;
+  const rivals = leaderboard.filter((entry) => entry.learner !== 'baseline' && entry.status !== 'skipped');
+  const verb =
+    rivals.length > 1 ? `is the best of ${rivals.length} candidates at predicting` : 'was chosen to predict';
+  return html`<strong>${learner}</strong> ${verb} <strong>${clip(target)}</strong>.`;
+}
+
+function scoreSentences(reported: ReportedModel): Html {
+  const { best, metric, rows } = reported.result;
+  const name = METRIC_LABELS[metric].replace(/^[A-Z](?=[a-z])/, (capital) => capital.toLowerCase());
+  const score = html`<strong
+    >${name} is ${formatScore(metric, best.test[metric] ?? best.validation.mean)}</strong
+  >`;
+  if (typeof best.test[metric] === 'number') {
+    const unseen = `On ${countOf(rows.test, 'row')} it had never seen`;
+    return html`${unseen}, its ${score}${comparison(reported)}. ${inPlainWords(reported.result)}`;
   }
-  return html`${won} On ${countOf(rows.test, 'row')} it had never seen, it reaches
-  ${scored(best.test[metric])}${comparison(reported)}. ${inPlainWords(reported.result)}`;
+  const why =
+    rows.test === 0
+      ? 'No rows were held out to test it'
+      : `The ${countOf(rows.test, 'test row')} cannot give that score`;
+  return html`In validation its ${score}. ${why}, so expect it to do a little worse on new rows.`;
 }
 
 function promotionBadge({ promotion }: ModelResult): Html {
@@ -89,12 +87,13 @@ export function modelSummary(reported: ReportedModel): Html {
     return {
       label: METRIC_LABELS[metric],
       value: formatScore(metric, result.best.test[metric]),
-      detail: html`${interval && html`<span>95% interval ${interval}</span>`}<span
-          >baseline ${formatScore(metric, result.baseline[metric])}</span
-        >`,
+      detail: [
+        interval && `95% interval ${interval}`,
+        `baseline ${formatScore(metric, result.baseline[metric])}`,
+      ].map((line) => html`<span>${line}</span>`),
     };
   });
-  return html`<p class="verdict">${verdict(reported)}</p>
+  return html`<p class="verdict">${winnerSentence(result)} ${scoreSentences(reported)}</p>
     <p>
       ${promotionBadge(result)} Saved as <code>${model.name}@${result.version}</code>.
       ${result.promotion.reason}
@@ -104,16 +103,13 @@ export function modelSummary(reported: ReportedModel): Html {
 
 export function modelsSummary(models: ReportedModel[]): Content {
   const promoted = models.filter(({ result }) => result.promotion.promoted).length;
-  const outcome =
-    promoted === models.length
-      ? 'all were'
-      : promoted === 0
-        ? 'none was'
-        : `${promoted} ${promoted === 1 ? 'was' : 'were'}`;
+  const outcome = `${promoted || 'none'} ${promoted > 1 ? 'were' : 'was'}`;
   const tested = models.some(({ result }) => result.rows.test > 0);
+  const method = tested
+    ? 'Each was scored on rows it had never seen, beside a baseline that ignores the features.'
+    : 'No rows were held out, so the scores are from validation.';
   return html`<p class="verdict">
-      This run trained <strong>${models.length} models</strong>, and ${outcome} promoted.
-      ${tested ? 'Each winner was scored on rows it had never seen, beside a baseline that uses no features.' : 'No rows were held out, so the scores are from validation.'}
+      This run trained <strong>${models.length} models</strong>, of which ${outcome} promoted. ${method}
     </p>
     ${table(models, [
       {

@@ -1,68 +1,29 @@
-import type { ColumnProfile } from '../../explore/types.js';
-import { encodeLabel } from '../../features/label.js';
-import type { LabelEncoding } from '../../features/types.js';
-import { findColumn, type Column, type NumberColumn } from '../../ingest/frame.js';
-import type { ModelFile } from '../../model/model-file.js';
-import { association, groupByValue, type Group } from '../association.js';
+import type { Column, NumberColumn } from '../../ingest/frame.js';
+import { groupByValue, type Group } from '../association.js';
 import { linearAxis, timeAxis } from '../charts/axis.js';
 import { histogramPlot, plot, SERIES_COLOURS, type Point } from '../charts/plot.js';
 import { barChart, BOX_KEY, boxChart, shareChart } from '../charts/rows.js';
-import { boxOf, bulkRange, histogramOf, sortFinite, spreadIndexes, sum } from '../distribution.js';
-import { clip, countOf, formatNumber, formatShare } from '../format.js';
+import {
+  boxOf,
+  bulkRange,
+  equalCountEdges,
+  firstEdgeFrom,
+  histogramOf,
+  sortFinite,
+  spreadIndexes,
+  sum,
+} from '../distribution.js';
+import { clip, formatShare } from '../format.js';
 import { html, type Content, type Html } from '../html.js';
 import { figure, figures, note } from '../layout.js';
+import { classNames, positiveCase, type Target } from '../targets.js';
 import type { DataOverview } from '../types.js';
-import { FEW_VALUES, isCategory, sampleNote } from './columns.js';
+import { FEW_VALUES, isCategory, leftOut, sampleNote } from './distributions.js';
 
 const CHARTS = 6;
 const MAX_GROUPS = 10;
 const MAX_CLASSES = 30;
 const MAX_DOTS = 800;
-
-/** A target, over the rows of the sample. */
-export interface Target {
-  encoding: LabelEncoding;
-  label: Float64Array;
-  /** The columns that its models use, those that tell most about it first. */
-  ranked: { profile: ColumnProfile; column: Column }[];
-}
-
-export function classNames({ classes, threshold }: LabelEncoding): string[] {
-  if (threshold === undefined) return classes;
-  return [`up to ${formatNumber(threshold)}`, `above ${formatNumber(threshold)}`];
-}
-
-/** "tipped is 1", "tip is above 0". */
-export function positiveCase(encoding: LabelEncoding): string {
-  return `${clip(encoding.column, 40)} is ${clip(classNames(encoding)[1], 40)}`;
-}
-
-/** One entry for each target, however many models share it. */
-export function targetsOf(models: ModelFile[], data: DataOverview): Target[] {
-  const used = new Map<string, { encoding: LabelEncoding; names: Set<string> }>();
-  for (const { label, features } of models) {
-    if (!findColumn(data.sample.columns, label.column)) continue;
-    const key = JSON.stringify(label);
-    const entry = used.get(key) ?? { encoding: label, names: new Set() };
-    used.set(key, entry);
-    for (const feature of features) {
-      for (const { column } of feature.kind === 'numeric' ? feature.factors : [feature])
-        entry.names.add(column);
-    }
-  }
-  return [...used.values()].map(({ encoding, names }) => {
-    const label = encodeLabel(encoding, data.sample);
-    const ranked = data.columns
-      .flatMap((profile) => {
-        const column = names.has(profile.name) && findColumn(data.sample.columns, profile.name);
-        return column
-          ? [{ profile, column, strength: association(column, label, encoding.classes.length) }]
-          : [];
-      })
-      .sort((a, b) => b.strength - a.strength);
-    return { encoding, label, ranked };
-  });
-}
 
 function classShares({ encoding, label }: Target, rows: Iterable<number>): number[] {
   const counts = encoding.classes.map(() => 0);
@@ -78,13 +39,9 @@ function commonClasses(target: Target, count: number): number[] {
   return commonest.slice(0, count).sort((a, b) => a - b);
 }
 
-function leftOut(count: number, singular: string, plural?: string): string {
-  return count > 0 ? `Not shown: ${countOf(count, singular, plural)}.` : '';
-}
-
 function distributionFigure(target: Target): Html {
   const { encoding, label } = target;
-  const title = `Distribution of ${encoding.column}`;
+  const title = 'Distribution';
   if (encoding.classes.length === 0) {
     const histogram = histogramOf(sortFinite(label));
     return figure(title, histogramPlot(encoding.column, histogram), leftOut(histogram.outside, 'far value'));
@@ -110,7 +67,7 @@ function sharesByGroup(target: Target, groups: Group[]): Html {
   return shareChart([...shown.map((index) => names[index]), ...(hasOthers ? ['(others)'] : [])], rows);
 }
 
-function categoryFigure(target: Target, column: Column): Html {
+function categoryFigure(target: Target, column: Column): Content {
   const { encoding, label } = target;
   const all = groupByValue(column)
     .map((group) => ({ ...group, rows: group.rows.filter((row) => Number.isFinite(label[row])) }))
@@ -121,9 +78,10 @@ function categoryFigure(target: Target, column: Column): Html {
       Number.isNaN(column.values[rows[0]]) ? Infinity : column.values[rows[0]];
     groups.sort((a, b) => valueOf(a) - valueOf(b));
   }
-  const title = `${encoding.column} by ${column.name}`;
+  const title = `By ${column.name}`;
   const remark = leftOut(all.length - groups.length, 'rarer value');
 
+  if (groups.length === 0) return null;
   if (encoding.classes.length > 2) return figure(title, sharesByGroup(target, groups), remark);
   if (encoding.classes.length === 2) {
     const bars = groups.map((group) => {
@@ -141,61 +99,61 @@ function categoryFigure(target: Target, column: Column): Html {
   return figure(title, boxChart(encoding.column, boxes), remark);
 }
 
-/** The mean of both coordinates in equal groups of points, by ascending x. */
-function trend(points: Point[]): Point[] {
-  const sorted = points.toSorted((a, b) => a[0] - b[0]);
-  const size = Math.ceil(sorted.length / Math.min(12, Math.max(2, sorted.length / 40)));
-  const means: Point[] = [];
-  for (let start = 0; start < sorted.length;) {
-    let end = Math.min(start + size, sorted.length);
-    // Equal values stay together: cutting through them would draw a step that is only row order.
-    while (end < sorted.length && sorted[end][0] === sorted[end - 1][0]) end++;
-    const group = sorted.slice(start, end);
-    means.push([sum(group.map(([x]) => x)) / group.length, sum(group.map(([, y]) => y)) / group.length]);
-    start = end;
+/** The mean value and the mean label in equal groups of rows, by ascending value. */
+function trend(values: Float64Array, sorted: Float64Array, label: Float64Array): Point[] {
+  const edges = equalCountEdges(sorted, Math.min(12, Math.max(2, Math.floor(sorted.length / 40))));
+  const groups = Array.from(edges, () => ({ rows: 0, x: 0, y: 0 }));
+  for (let row = 0; row < values.length; row++) {
+    if (!Number.isFinite(values[row]) || !Number.isFinite(label[row])) continue;
+    const group = groups[firstEdgeFrom(edges, values[row])];
+    group.rows++;
+    group.x += values[row];
+    group.y += label[row];
   }
-  return means;
+  return groups.filter(({ rows }) => rows > 0).map(({ rows, x, y }) => [x / rows, y / rows]);
 }
 
-function numberFigure(target: Target, { name, type, values }: NumberColumn): Content {
-  const { encoding, label } = target;
-  const points = Array.from(values, (value, row): Point => [value, label[row]]).filter(
-    ([x, y]) => Number.isFinite(x) && Number.isFinite(y),
-  );
-  if (points.length === 0) return null;
-  const isTime = type === 'date' || type === 'timestamp';
+function boxesByClass(target: Target, { name, values }: NumberColumn): Html {
+  const { classes } = target.encoding;
+  const byClass = classes.map((): number[] => []);
+  target.label.forEach((actual, row) => byClass[actual]?.push(values[row]));
+  const boxes = commonClasses(target, MAX_CLASSES).flatMap((index) => {
+    const sorted = sortFinite(byClass[index]);
+    return sorted.length > 0 ? [{ label: classes[index], box: boxOf(sorted) }] : [];
+  });
+  return figure(`${name} by class`, boxChart(name, boxes));
+}
 
-  if (encoding.classes.length > 2) {
-    const boxes = commonClasses(target, MAX_CLASSES).flatMap((index) => {
-      const sorted = sortFinite(points.filter(([, y]) => y === index).map(([x]) => x));
-      return sorted.length > 0 ? [{ label: encoding.classes[index], box: boxOf(sorted) }] : [];
-    });
-    return !isTime && figure(`${name} by ${encoding.column}`, boxChart(name, boxes));
-  }
-  const title = `${encoding.column} against ${name}`;
-  const across = (range: number[]): ReturnType<typeof linearAxis> =>
-    isTime ? timeAxis(name, range) : linearAxis(name, range);
-  const means = trend(points);
+function numberFigure(target: Target, column: NumberColumn): Content {
+  const { encoding, label } = target;
+  const { name, type, values } = column;
+  const isTime = type === 'date' || type === 'timestamp';
+  if (encoding.classes.length > 2) return !isTime && boxesByClass(target, column);
+
+  const sorted = sortFinite(values);
+  const means = trend(values, sorted, label);
+  if (means.length === 0) return null;
+  const [meanXs, meanYs] = [means.map(([x]) => x), means.map(([, y]) => y)];
+  const across = isTime ? timeAxis : linearAxis;
   if (encoding.classes.length === 2) {
-    const y = linearAxis(`Share where ${positiveCase(encoding)}`, [0, ...means.map(([, share]) => share)], {
-      percent: true,
-    });
+    const y = linearAxis(`Share where ${positiveCase(encoding)}`, [0, ...meanYs], { percent: true });
     const marks = (['line', 'dots'] as const).map((shape) => ({ shape, points: means }));
-    return figure(title, plot(across(means.map(([x]) => x)), y, marks));
+    return figure(`Against ${name}`, plot(across(name, meanXs), y, marks));
   }
-  const y = linearAxis(encoding.column, [...bulkRange(sortFinite(label)), ...means.map(([, mean]) => mean)]);
-  return figure(
-    title,
-    plot(across([...bulkRange(sortFinite(values)), ...means.map(([x]) => x)]), y, [
-      { shape: 'cloud', points: spreadIndexes(points.length, MAX_DOTS).map((i) => points[i]) },
-      { shape: 'line', points: means, series: 1, name: 'Mean' },
-    ]),
-  );
+  const x = across(name, [...bulkRange(sorted), ...meanXs]);
+  const y = linearAxis(encoding.column, [...bulkRange(sortFinite(label)), ...meanYs]);
+  const points = spreadIndexes(values.length, MAX_DOTS).map((row): Point => [values[row], label[row]]);
+  const chart = plot(x, y, [
+    { shape: points.length > 100 ? 'cloud' : 'dots', points },
+    { shape: 'line', points: means, series: 1 },
+  ]);
+  const dots = points.length < values.length ? ` The dots are a sample of ${MAX_DOTS}.` : '';
+  return figure(`Against ${name}`, chart, `The line is the mean.${dots}`);
 }
 
 export function targetPart(target: Target, data: DataOverview): Content {
   const { encoding, label, ranked } = target;
-  if (!label.some(Number.isFinite)) return null;
+  if (!label.some(Number.isFinite) || encoding.classes.length === 1) return null;
   const manyClasses = encoding.classes.length > FEW_VALUES;
   const asCategory = ({ profile }: Target['ranked'][number]): boolean =>
     isCategory(profile) && !(manyClasses && profile.type === 'integer');
@@ -208,6 +166,7 @@ export function targetPart(target: Target, data: DataOverview): Content {
   const chosen = new Set([...new Set([...leaders, ...ranked])].slice(0, room));
   const charts = ranked
     .filter((entry) => chosen.has(entry))
+    .sort((a, b) => Number(asCategory(b)) - Number(asCategory(a)))
     .map((entry) =>
       entry.column.type === 'text' || asCategory(entry)
         ? categoryFigure(target, entry.column)

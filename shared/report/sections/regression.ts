@@ -1,0 +1,50 @@
+import { linearAxis } from '../charts/axis.js';
+import { guide, histogramPlot, lineWithin, plot, type Point } from '../charts/plot.js';
+import { bulkRange, sortFinite } from '../distribution.js';
+import { countOf, formatNumber } from '../format.js';
+import type { Html } from '../html.js';
+import { figure } from '../layout.js';
+import type { RegressionDiagnostics } from '../types.js';
+import type { ReportedModel } from './summary.js';
+
+export function regressionFigures(
+  { points, line, residuals }: RegressionDiagnostics,
+  { result }: ReportedModel,
+): Html[] {
+  const rangeOf = (values: number[]): number[] => bulkRange(sortFinite(values));
+  const both = [
+    ...rangeOf(points.map(([predicted]) => predicted)),
+    ...rangeOf(points.map(([, actual]) => actual)),
+  ];
+  const [x, y] = [linearAxis('Predicted', both), linearAxis(`Actual ${result.target}`, both)];
+  const errors = points.map(([predicted, actual]): Point => [predicted, actual - predicted]);
+  const shape = points.length > 100 ? 'cloud' : 'dots';
+  const dots = points.length < result.rows.test ? `A sample of ${countOf(points.length, 'row')}. ` : '';
+  const fitted = line ? `The solid line is fitted, with slope ${formatNumber(line.slope, 3)}; the` : 'The';
+  const spread = result.best.residuals;
+  return [
+    figure(
+      'Actual against predicted',
+      plot(x, y, [
+        { shape, points },
+        guide(...lineWithin(x, y, { slope: 1, intercept: 0 })),
+        { shape: 'line', series: 1, points: line ? lineWithin(x, y, line) : [] },
+      ]),
+      `${dots}${fitted} dashed line is a perfect model.`,
+    ),
+    figure(
+      'Residuals against predicted',
+      plot(x, linearAxis('Actual − predicted', [0, ...rangeOf(errors.map(([, error]) => error))]), [
+        { shape, points: errors },
+        guide([x.domain[0], 0], [x.domain[1], 0]),
+      ]),
+      `${dots}A curve or a funnel shows where the model is weak.`,
+    ),
+    figure(
+      'Distribution of residuals',
+      histogramPlot('Actual − predicted', residuals),
+      spread &&
+        `Median ${formatNumber(spread.median, 3)}, middle half ${formatNumber(spread.q1, 3)} to ${formatNumber(spread.q3, 3)}, extremes ${formatNumber(spread.min, 3)} and ${formatNumber(spread.max, 3)}.`,
+    ),
+  ];
+}
