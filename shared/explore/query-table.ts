@@ -20,6 +20,8 @@ export interface RowBound {
 
 export interface QueryLimits {
   bound?: RowBound;
+  /** Read only the columns that the query names. As in a run, a bad cell in another then rejects no row. */
+  namedColumnsOnly?: boolean;
   /** A longer result is an error. */
   rows: number;
   /** For the query itself, once the table has been read. */
@@ -29,7 +31,7 @@ export interface QueryLimits {
 }
 
 /** What a query may use inside the app, where it shares a small machine. */
-const APP_LIMITS: QueryLimits = { rows: 100_000, seconds: 60, scratchMegabytes: 400 };
+const APP_LIMITS: QueryLimits = { rows: 100_000, seconds: 60, scratchMegabytes: 400, namedColumnsOnly: true };
 
 async function withQueryDatabase<T>(
   timeZone: string,
@@ -116,9 +118,9 @@ export async function runQuery(
       name,
       type: duckdbType === 'UBIGINT' ? 'integer' : (type ?? 'text'),
     }));
-    const accounting = await readCleaned(table, cleaning, context, (frame) =>
-      insertFrame(connection, frame, loaded).catch(fail),
-    );
+    const insert = (frame: Frame): Promise<void> => insertFrame(connection, frame, loaded).catch(fail);
+    const wanted = limits.namedColumnsOnly ? loaded : columns;
+    const accounting = await readCleaned(table, cleaning, context, insert, wanted);
     checkRejected(accounting.counts, accounting.rejected, table.read);
 
     let isLate = false;

@@ -18,14 +18,16 @@ export async function cleanedColumns(table: Table, cleaning: Cleaning): Promise<
   return (await checkQuery(table.columns, cleaning, table.read)).columns;
 }
 
-/** Passes every column of each partition to `take`, one partition at a time. */
+/** Passes each partition, with every column or the `wanted` ones, to `take`, one partition at a time. */
 export async function readCleaned(
   table: Table,
   cleaning: Cleaning,
   context: ReadContext,
   take: (frame: Frame) => void | Promise<void>,
+  wanted?: ColumnSpec[],
 ): Promise<Accounting> {
-  const query = { ...cleaning, columns: (await cleanedColumns(table, cleaning)).map(({ name }) => name) };
+  const columns = wanted ?? (await cleanedColumns(table, cleaning));
+  const query = { ...cleaning, columns: columns.map(({ name }) => name) };
   const total: Accounting = { counts: { read: 0, rejected: 0, filtered: 0 }, rejected: [] };
   for (const partition of table.partitions) {
     const { frame, counts, rejected } = await readPartition(partition, table, query, context);

@@ -18,13 +18,17 @@ export function isNumeric(column?: Column): column is NumberColumn {
   return column !== undefined && column.type !== 'text';
 }
 
+export function isTime({ type }: Pick<Column, 'type'>): boolean {
+  return type === 'date' || type === 'timestamp';
+}
+
 /** Why a chart cannot be drawn, or null if it can. */
 export function chartProblem({ spec: { type }, result }: OwnChart): string | null {
   if ('error' in result) return result.error;
   const [first, second] = result.columns;
   if (type === 'table') return null;
   if (type === 'histogram') return isNumeric(first) ? null : 'Select a number as the first column.';
-  if (isNumeric(second) && second.type !== 'date' && second.type !== 'timestamp') return null;
+  if (isNumeric(second) && !isTime(second)) return null;
   const label = type === 'bar' || type === 'box' ? 'a category' : 'the x value';
   return `Select ${label} as the first column and a number as the second.`;
 }

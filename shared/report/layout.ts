@@ -83,11 +83,15 @@ export interface TableColumn<Row> {
   cell: (row: Row, index: number) => Content;
   /** `number` aligns right and never wraps; `wide` takes the spare width. */
   kind?: 'number' | 'wide' | 'name';
+  /** Left out on a phone. */
+  optional?: boolean;
 }
 
 /** Scrolls sideways where it does not fit, by keyboard too. */
 export function table<Row>(rows: readonly Row[], columns: TableColumn<Row>[]): Html {
-  const classes = columns.map(({ kind }) => kind && html` class="${kind}"`);
+  const classes = columns.map(
+    ({ kind = '', optional }) => (kind || optional) && html` class="${kind}${optional && ' optional'}"`,
+  );
   const headings = columns.map(({ heading }, i) => html`<th${classes[i]}>${heading}</th>`);
   const body = rows.map(
     (row, index) =>
@@ -118,9 +122,10 @@ export function warningList(warnings: Warning[]): Content {
     html`<ul>
       ${warnings.slice(from, to).map(({ message }) => html`<li>${clip(message, 1000)}</li>`)}
     </ul>`;
-  const hidden = Math.min(warnings.length, MAX_WARNINGS) - WARNINGS_SHOWN;
+  const shown = warnings.length > 1.5 * WARNINGS_SHOWN ? WARNINGS_SHOWN : warnings.length;
+  const hidden = Math.min(warnings.length, MAX_WARNINGS) - shown;
   return html`<aside class="warnings">
     <strong>${countOf(warnings.length, 'warning')}</strong>
-    ${list(0, WARNINGS_SHOWN)} ${hidden > 0 && folded(`${hidden} more`, list(WARNINGS_SHOWN, MAX_WARNINGS))}
+    ${list(0, shown)} ${hidden > 0 && folded(`${hidden} more`, list(shown, MAX_WARNINGS))}
   </aside>`;
 }

@@ -97,7 +97,7 @@ export function renderRunReport(input: RunReportInput): Promise<string> {
   const { run } = input;
   const models = input.models.map((entry) => ({ ...entry, result: run.models[entry.model.name] }));
   const data = { id: 'data', title: 'Data', content: dataPart(input) };
-  const closing = { id: 'run', title: 'The run', content: runPart(input) };
+  const closing = { id: 'run', title: 'Run', content: runPart(input) };
   const room = (): number => SECTION_BYTES - bytesOf([data.content, closing.content]);
   const middle =
     models.length === 1

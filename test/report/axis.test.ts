@@ -34,6 +34,7 @@ it('holds any numbers, with few ticks that all read differently', () => {
 it('puts time ticks on round hours, months and years', () => {
   const over = (...times: string[]) => textsOf(timeAxis('', times.map(Date.parse)));
   expect(over('2019-03-01T01:10Z', '2019-03-01T22:00Z')).toEqual(['06:00', '12:00', '18:00']);
+  expect(over('2019-03-01', '2019-03-31')).toEqual(['7 Mar', '14 Mar', '21 Mar', '28 Mar']);
   expect(over('2019-01-01', '2019-12-31')).toEqual(['2019-01', '2019-04', '2019-07', '2019-10']);
   expect(over('1961-05-01', '2019-12-31')).toEqual(['1970', '1990', '2010']);
 });

@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { association } from '../../shared/report/association.js';
 import { boxOf, fitLine, histogramOf, sortFinite, sum } from '../../shared/report/distribution.js';
+import type { Html } from '../../shared/report/html.js';
+import { columnHistogram } from '../../shared/report/sections/distributions.js';
 
 describe('histogramOf', () => {
   it('accounts for every value, in a bounded number of bins', () => {
@@ -54,4 +56,11 @@ it('finds a curve that a correlation would miss, and is not fooled by an identif
       0,
     ),
   ).toBeLessThan(0.1);
+});
+
+it('gives every bin of a date column the same number of days', () => {
+  const values = Float64Array.from({ length: 30 }, (_, day) => Date.UTC(2024, 3, 1 + day));
+  const [chart] = columnHistogram({ name: 'day', type: 'date', values });
+  const tops = [...(chart as Html).markup.matchAll(/V(\d+)H/g)].map(([, top]) => top);
+  expect(tops).toEqual(new Array(30).fill('0'));
 });

@@ -55,37 +55,57 @@ function multiplesIn([low, high]: [number, number], step: number): number[] {
   return Array.from({ length: count }, (_, i) => (first + i) * step);
 }
 
-export interface AxisOptions {
-  /** End at the values themselves instead of the next round number. */
-  tight?: boolean;
+interface TickOptions {
   /** Put ticks on whole numbers only. */
   whole?: boolean;
   percent?: boolean;
-  /** For an axis that shares its chart's width with labels. */
-  short?: boolean;
 }
 
-export function linearAxis(label: string, values: Iterable<number>, options: AxisOptions = {}): Axis {
-  const { tight, whole, percent, short } = options;
+/** @param ends Chooses each end of the axis, given the last value and the next round number beyond it. */
+function numberAxis(
+  label: string,
+  values: Iterable<number>,
+  options: TickOptions,
+  ends: (last: number, round: number, range: number) => number,
+): Axis {
   const [low, high] = extent(values);
-  const step = Math.max(whole ? 1 : 0, roundStep((high - low) / (tight ? 6 : 5)));
-  const reach = (end: number, round: number): number => {
-    if (tight) return end;
-    const slack = (round - end) / (high - low);
-    return Math.abs(slack) <= MAX_SLACK ? round : end + 0.02 * Math.sign(slack) * (high - low);
-  };
+  const step = Math.max(options.whole ? 1 : 0, roundStep((high - low) / 5));
   const domain: [number, number] = [
-    reach(low, Math.floor(low / step + 1e-9) * step),
-    reach(high, Math.ceil(high / step - 1e-9) * step),
+    ends(low, Math.floor(low / step + 1e-9) * step, high - low),
+    ends(high, Math.ceil(high / step - 1e-9) * step, high - low),
   ];
   const largest = Math.max(Math.abs(low), Math.abs(high));
   const ticks = multiplesIn(domain, step).map((value) => ({
     value,
-    text: percent ? `${tickText(100 * value, 100 * step, 100)}%` : tickText(value, step, largest),
+    text: options.percent ? `${tickText(100 * value, 100 * step, 100)}%` : tickText(value, step, largest),
   }));
+  return scaled(label, domain, ticks);
+}
+
+/** Runs upwards, between round numbers, so that grid lines frame the marks. */
+export function heightAxis(label: string, values: Iterable<number>, options: TickOptions = {}): Axis {
+  return numberAxis(label, values, options, (_, round) => round);
+}
+
+export interface AxisOptions extends TickOptions {
+  /** End exactly at the values. */
+  tight?: boolean;
+  /** For an axis that shares its chart's width with labels. */
+  short?: boolean;
+}
+
+/** Runs across, where room is short: it wastes little, and drops every second label where they would touch. */
+export function linearAxis(label: string, values: Iterable<number>, options: AxisOptions = {}): Axis {
+  const axis = numberAxis(label, values, options, (last, round, range) => {
+    if (options.tight) return last;
+    return Math.abs(round - last) <= MAX_SLACK * range
+      ? round
+      : last + 0.02 * range * Math.sign(round - last);
+  });
+  const { ticks } = axis;
   const needed = ticks.length * (2 + Math.max(...ticks.map(({ text }) => text.length)));
-  const crowded = ticks.length > 2 && needed > (short ? AXIS_CHARACTERS / 2 : AXIS_CHARACTERS);
-  return scaled(label, domain, crowded ? ticks.filter((_, i) => i % 2 === 0) : ticks);
+  const crowded = ticks.length > 2 && needed > (options.short ? AXIS_CHARACTERS / 2 : AXIS_CHARACTERS);
+  return crowded ? { ...axis, ticks: ticks.filter((_, i) => i % 2 === 0) } : axis;
 }
 
 export function unitAxis(label: string): Axis {
@@ -102,7 +122,10 @@ export function logAxis(label: string, values: number[]): Axis {
     label,
     domain: [10 ** powers.domain[0], 10 ** powers.domain[1]],
     position: (value) => powers.position(Math.log10(value)),
-    ticks: powers.ticks.map(({ value }) => ({ value: 10 ** value, text: formatNumber(10 ** value) })),
+    ticks: powers.ticks.map(({ value }) => ({
+      value: 10 ** value,
+      text: formatNumber(Number(`1e${value}`)),
+    })),
   };
 }
 
@@ -121,7 +144,7 @@ export function namedAxis(label: string, names: string[]): Axis {
 const MINUTE = 60_000;
 export const DAY = 1440 * MINUTE;
 const CLOCK_STEPS = [1, 5, 15, 30, 60, 180, 360, 720, 1440, 2880, 10_080, 20_160].map((n) => n * MINUTE);
-const TIME_GAPS = 4;
+const TIME_GAPS = 4.5;
 
 /** For milliseconds since 1970. Ticks fall on round hours, days, months or years. */
 export function timeAxis(label: string, values: Iterable<number>): Axis {
@@ -133,9 +156,12 @@ export function timeAxis(label: string, values: Iterable<number>): Axis {
   if (step !== undefined) {
     const times = multiplesIn([low, high], step);
     const day = new Date(low).toISOString();
-    return step < DAY
-      ? scaled(`${label}, from ${day.slice(0, 10)}`, [low, high], spelled(times, 11, 16))
-      : scaled(`${label}, from ${day.slice(0, 4)}`, [low, high], spelled(times, 5, 10));
+    if (step < DAY) return scaled(`${label}, from ${day.slice(0, 10)}`, [low, high], spelled(times, 11, 16));
+    const dates = times.map((value) => ({
+      value,
+      text: new Date(value).toUTCString().slice(5, 11).replace(/^0/, ''),
+    }));
+    return scaled(`${label}, from ${day.slice(0, 4)}`, [low, high], dates);
   }
   const monthOf = (time: number): number =>
     (new Date(time).getUTCFullYear() - 1970) * 12 + new Date(time).getUTCMonth();

@@ -3,7 +3,7 @@
 import type { Histogram } from '../distribution.js';
 import { clip } from '../format.js';
 import { html, type Content, type Html } from '../html.js';
-import { linearAxis, timeAxis, type Axis } from './axis.js';
+import { heightAxis, linearAxis, timeAxis, type Axis } from './axis.js';
 
 export type Point = [x: number, y: number];
 
@@ -58,6 +58,10 @@ export function percent(position: number): string {
   return `${Number((100 * position).toFixed(1))}%`;
 }
 
+export function axisName(label: string): Html {
+  return html`<div class="axis-name x">${clip(label)}</div>`;
+}
+
 export function legend(entries: Pick<Mark, 'name' | 'series'>[]): Content {
   const items = entries
     .filter(({ name }) => name !== undefined)
@@ -105,8 +109,7 @@ export function plot(x: Axis, y: Axis, marks: Mark[]): Html {
         <svg viewBox="0 0 ${SIDE} ${SIDE}" preserveAspectRatio="none">${paths}</svg>
       </svg>
     </div>
-    <div class="axis-name x">${clip(x.label)}</div>
-    ${legend(marks)}`;
+    ${axisName(x.label)} ${legend(marks)}`;
 }
 
 /** The part of the line y = slope * x + intercept that lies within both axes. */
@@ -125,7 +128,7 @@ export function histogramPlot(label: string, { start, width, counts }: Histogram
   ]);
   return plot(
     isTime ? timeAxis(label, range) : linearAxis(label, range, { tight: true, whole: width >= 1 }),
-    linearAxis('Rows', [0, ...counts], { whole: true }),
+    heightAxis('Rows', [0, ...counts], { whole: true }),
     [{ shape: 'columns', points }],
   );
 }

@@ -3,7 +3,7 @@ import type { Box } from '../distribution.js';
 import { clip, formatNumber, formatShare } from '../format.js';
 import { html, type Content, type Html } from '../html.js';
 import { linearAxis, type Axis } from './axis.js';
-import { legend, percent } from './plot.js';
+import { axisName, legend, percent } from './plot.js';
 
 interface Row {
   label: string;
@@ -23,7 +23,7 @@ export function rowChart(rows: Row[], axis?: Axis): Html {
   return html`<div class="rows">
       ${lines}${ticks && html`<span></span><svg class="ticks" aria-hidden="true">${ticks}</svg>`}
     </div>
-    ${axis?.label && html`<div class="axis-name x">${clip(axis.label)}</div>`}`;
+    ${axis?.label && axisName(axis.label)}`;
 }
 
 /** A rectangle between two positions from 0 to 1, in the middle of its row. */

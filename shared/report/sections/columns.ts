@@ -8,6 +8,8 @@ import type { DataOverview } from '../types.js';
 const COLUMNS_SHOWN = 16;
 const MAX_COLUMNS = 400;
 
+type RowKind = 'row' | 'training row';
+
 function sparkline(profile: ColumnProfile, data: DataOverview): Content {
   const column = data.sample.columns.find(({ name }) => name === profile.name);
   let counts = profile.top.map(({ count }) => count);
@@ -46,31 +48,32 @@ function valuesOf(profile: ColumnProfile, rows: number): Content {
     <span class="pair"><small>mean</small> ${formatNumber(mean)}</span>`;
 }
 
-function profileTable(columns: ColumnProfile[], data: DataOverview): Html {
+function profileTable(columns: ColumnProfile[], data: DataOverview, rowsAre: RowKind): Html {
+  // Past a limit, a run counts the values in its sample only, while `explore` estimates them all.
+  const roughly = (count: string): string => (rowsAre === 'row' ? `≈${count}` : `${count}+`);
   return table(columns, [
     { heading: 'Column', kind: 'name', cell: ({ name }) => clip(name) },
-    { heading: 'Type', cell: ({ type }) => html`<small>${type}</small>` },
+    { heading: 'Type', optional: true, cell: ({ type }) => html`<small>${type}</small>` },
     { heading: 'Shape', cell: (profile) => sparkline(profile, data) },
     {
       heading: 'Missing',
+      optional: true,
       kind: 'number',
       cell: ({ missing }) => (missing > 0 ? formatShare(missing / data.rows) : html`<small>none</small>`),
     },
     {
       heading: 'Distinct',
+      optional: true,
       kind: 'number',
-      cell: ({ distinct, approximate }) => (approximate ? '≈' : '') + formatCount(distinct),
+      cell: ({ distinct, approximate }) =>
+        approximate ? roughly(formatCount(distinct)) : formatCount(distinct),
     },
     { heading: 'Values', kind: 'wide', cell: (profile) => valuesOf(profile, data.rows) },
   ]);
 }
 
 /** @param leading The columns to list first if some have to be folded away. */
-export function columnsPart(
-  data: DataOverview,
-  rowsAre: 'row' | 'training row',
-  leading: ColumnProfile[] = [],
-): Content {
+export function columnsPart(data: DataOverview, rowsAre: RowKind, leading: ColumnProfile[] = []): Content {
   // Folding away a few rows would save nothing.
   const folds = data.columns.length > 1.5 * COLUMNS_SHOWN && leading.length > 0;
   const columns = (folds ? [...new Set([...leading, ...data.columns])] : data.columns).slice(0, MAX_COLUMNS);
@@ -86,7 +89,7 @@ export function columnsPart(
   return [
     html`<h3>Columns</h3>`,
     note(remarks),
-    profileTable(columns, data),
-    rest.length > 0 && folded(`${rest.length} more columns`, profileTable(rest, data)),
+    profileTable(columns, data, rowsAre),
+    rest.length > 0 && folded(`${rest.length} more columns`, profileTable(rest, data, rowsAre)),
   ];
 }

@@ -1,8 +1,10 @@
 import type { ColumnProfile } from '../../explore/types.js';
-import { isNumeric } from '../chart-shapes.js';
+import type { NumberColumn } from '../../ingest/frame.js';
+import { isNumeric, isTime } from '../chart-shapes.js';
+import { DAY } from '../charts/axis.js';
 import { histogramPlot } from '../charts/plot.js';
 import { barChart, type Bar } from '../charts/rows.js';
-import { histogramOf, sortFinite, sum } from '../distribution.js';
+import { histogramOf, sortFinite, sum, type Histogram } from '../distribution.js';
 import { countOf } from '../format.js';
 import { html, type Content } from '../html.js';
 import { figure, figures, folded, note } from '../layout.js';
@@ -73,21 +75,28 @@ export function countsPart(columns: ColumnProfile[], rows: number, limit = MAX_C
   );
 }
 
+/** Bins of whole days, hours or minutes: any other width would give some bins more midnights than others. */
+function timeHistogram(sorted: Float64Array, hasClock: boolean): Histogram {
+  const range = sorted[sorted.length - 1] - sorted[0];
+  const unit = hasClock ? ([DAY, DAY / 24, 60_000].find((size) => range >= 8 * size) ?? 1000) : DAY;
+  const { start, width, ...counted } = histogramOf(sorted.map((time) => Math.floor(time / unit)));
+  return { start: Math.ceil(start) * unit, width: width * unit, ...counted };
+}
+
+export function columnHistogram(column: NumberColumn): [chart: Content, remark: string] {
+  const sorted = sortFinite(column.values);
+  if (sorted.length === 0) return [null, 'Every value is missing.'];
+  const histogram = isTime(column) ? timeHistogram(sorted, column.type === 'timestamp') : histogramOf(sorted);
+  return [histogramPlot(column.name, histogram, isTime(column)), leftOut(histogram.outside, 'far value')];
+}
+
 export function histogramsPart(data: DataOverview): Content {
   const charts = data.columns
     .filter((profile) => !isCategory(profile) && profile.distinct > 1)
     .slice(0, MAX_CHARTS)
     .flatMap((profile) => {
       const column = data.sample.columns.find(({ name }) => name === profile.name);
-      const sorted = sortFinite(isNumeric(column) ? column.values : []);
-      if (sorted.length === 0) return [];
-      const histogram = histogramOf(sorted);
-      const isTime = profile.type === 'date' || profile.type === 'timestamp';
-      return figure(
-        profile.name,
-        histogramPlot(profile.name, histogram, isTime),
-        leftOut(histogram.outside, 'far value'),
-      );
+      return isNumeric(column) ? figure(profile.name, ...columnHistogram(column)) : [];
     });
   return gallery('Distributions', sampleNote(data), charts);
 }

@@ -41,6 +41,7 @@ function metricsTable({ result, diagnostics }: ReportedModel): Html {
     { heading: 'Baseline', kind: 'number', cell: (metric) => formatScore(metric, result.baseline[metric]) },
     {
       heading: 'Meaning',
+      optional: true,
       kind: 'wide',
       cell: (metric) =>
         html`<small>${MEANINGS[metric]}${lowerIsBetter(metric) && '; lower is better'}</small>`,
@@ -181,7 +182,7 @@ export function evaluationPart(reported: ReportedModel): Html {
     result.task === 'binary' && `A row is positive where ${positiveCase(model.label)}.`,
     Object.keys(diagnostics.intervals).length > 0
       ? 'Intervals are from a bootstrap of those rows.'
-      : 'They are too few for an interval.',
+      : 'That is too few for an interval.',
     diagnostics.scoredRows < result.rows.test &&
       `Curves come from a sample of ${formatCount(diagnostics.scoredRows)}.`,
   ];

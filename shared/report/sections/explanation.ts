@@ -1,6 +1,6 @@
 import type { ModelFile } from '../../model/model-file.js';
 import type { ModelResult } from '../../runs/types.js';
-import { DAY, linearAxis, timeAxis } from '../charts/axis.js';
+import { DAY, heightAxis, linearAxis, timeAxis } from '../charts/axis.js';
 import { legend, percent, plot, type Mark } from '../charts/plot.js';
 import { barChart, rowChart } from '../charts/rows.js';
 import { clip, countOf, formatAmong, formatNumber, formatShare, METRIC_LABELS } from '../format.js';
@@ -107,7 +107,7 @@ function dependenceFigure(
   const x = isTime
     ? timeAxis(feature.name, xs)
     : linearAxis(feature.name, xs, { whole: xs.every(Number.isInteger) });
-  return figure(feature.name, plot(x, linearAxis(label, range, { percent: isProbability }), marks));
+  return figure(feature.name, plot(x, heightAxis(label, range, { percent: isProbability }), marks));
 }
 
 function dependenceSubject({ task, label }: ModelFile): string {
@@ -124,8 +124,9 @@ function dependencePart({ model, diagnostics: { dependence } }: ReportedModel): 
 }
 
 function coefficientsPart({ task, best: { coefficients } }: ModelResult): Content {
-  const terms = Object.keys(coefficients?.[0]?.terms ?? {});
-  if (!coefficients || terms.length === 0) return null;
+  const all = Object.keys(coefficients?.[0]?.terms ?? {});
+  if (!coefficients || all.length === 0) return null;
+  const terms = all.filter((term) => coefficients.some((set) => set.terms[term] !== 0));
   const sets = coefficients.slice(0, MAX_COEFFICIENT_SETS);
   const listing = table<string | null>(
     [null, ...terms.slice(0, MAX_TERMS)],
@@ -141,6 +142,8 @@ function coefficientsPart({ task, best: { coefficients } }: ModelResult): Conten
   const cut = terms.length > MAX_TERMS || sets.length < coefficients.length;
   const content = html`${note([
       `The change in ${task === 'regression' ? 'the prediction' : 'the log-odds'} for one unit of each term, in the data's own units.`,
+      terms.length < all.length &&
+        ` Left out: ${countOf(all.length - terms.length, 'term')} with a coefficient of 0.`,
       cut && " This is the start of the list; the run's result has it all.",
     ])}
     <div class="narrow">${listing}</div>`;

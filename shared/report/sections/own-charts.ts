@@ -1,21 +1,20 @@
 import type { Column, Frame, NumberColumn } from '../../ingest/frame.js';
 import type { ChartSpec } from '../../recipe/schema.js';
 import { cellText, groupByValue } from '../association.js';
-import { CHART_ROWS, chartProblem, isNumeric } from '../chart-shapes.js';
-import { linearAxis, namedAxis, timeAxis, type Axis } from '../charts/axis.js';
-import { histogramPlot, plot, SERIES_COLOURS, type Mark, type Point } from '../charts/plot.js';
+import { CHART_ROWS, chartProblem, isNumeric, isTime } from '../chart-shapes.js';
+import { heightAxis, linearAxis, namedAxis, timeAxis, type Axis } from '../charts/axis.js';
+import { axisName, plot, SERIES_COLOURS, type Mark, type Point } from '../charts/plot.js';
 import { barChart, BOX_KEY, boxChart } from '../charts/rows.js';
-import { boxOf, histogramOf, sortFinite } from '../distribution.js';
+import { boxOf, sortFinite } from '../distribution.js';
 import { clip, countOf, formatCount, formatNumber, NO_VALUE } from '../format.js';
 import { html, type Content, type Html } from '../html.js';
 import { figure, figures, table } from '../layout.js';
 import type { OwnChart } from '../types.js';
+import { columnHistogram } from './distributions.js';
 
 const MAX_TABLE_COLUMNS = 12;
 const MAX_BOXES = 30;
 const DOT_SIZES = [3, 5, 7, 9, 12];
-
-const isTime = ({ type }: Column): boolean => type === 'date' || type === 'timestamp';
 
 function axisOf(column: Column, rows: number[]): { axis: Axis; at: (row: number) => number } {
   if (column.type !== 'text') {
@@ -74,7 +73,7 @@ function xyChart(type: 'line' | 'area' | 'scatter', { columns }: Frame, rows: nu
     sizes && `Larger dots have a larger ${clip(sizes.name)}.`,
     all.length > SERIES_COLOURS && `${SERIES_COLOURS} of ${all.length} series are shown.`,
   ];
-  const y = linearAxis(label, type === 'area' ? [0, ...heights] : heights);
+  const y = heightAxis(label, type === 'area' ? [0, ...heights] : heights);
   return [plot(x.axis, y, marks), remarks.filter(Boolean).join(' ')];
 }
 
@@ -119,16 +118,10 @@ function draw(type: ChartSpec['type'], frame: Frame): [chart: Content, remark: s
         label: cellText(frame.columns[0], row) ?? '(missing)',
         value: values[row],
       }));
-      return [barChart(bars), `${clip(frame.columns[1].name)} by ${clip(frame.columns[0].name)}.`];
+      return [[barChart(bars), axisName(frame.columns[1].name)], ''];
     }
-    case 'histogram': {
-      const column = frame.columns[0] as NumberColumn;
-      const sorted = sortFinite(column.values);
-      if (sorted.length === 0) return [null, 'Every value is missing.'];
-      const histogram = histogramOf(sorted);
-      const remark = histogram.outside > 0 ? `Not shown: ${countOf(histogram.outside, 'far value')}.` : '';
-      return [histogramPlot(column.name, histogram, isTime(column)), remark];
-    }
+    case 'histogram':
+      return columnHistogram(frame.columns[0] as NumberColumn);
     case 'box':
       return boxes(frame);
     default:

@@ -1,4 +1,4 @@
-import { linearAxis } from '../charts/axis.js';
+import { heightAxis, linearAxis } from '../charts/axis.js';
 import { guide, histogramPlot, lineWithin, plot, type Point } from '../charts/plot.js';
 import { bulkRange, sortFinite } from '../distribution.js';
 import { countOf, formatNumber } from '../format.js';
@@ -16,7 +16,7 @@ export function regressionFigures(
     ...rangeOf(points.map(([predicted]) => predicted)),
     ...rangeOf(points.map(([, actual]) => actual)),
   ];
-  const [x, y] = [linearAxis('Predicted', both), linearAxis(`Actual ${result.target}`, both)];
+  const [x, y] = [linearAxis('Predicted', both), heightAxis(`Actual ${result.target}`, both)];
   const errors = points.map(([predicted, actual]): Point => [predicted, actual - predicted]);
   const shape = points.length > 100 ? 'cloud' : 'dots';
   const dots = points.length < result.rows.test ? `A sample of ${countOf(points.length, 'row')}. ` : '';
@@ -34,7 +34,7 @@ export function regressionFigures(
     ),
     figure(
       'Residuals against predicted',
-      plot(x, linearAxis('Actual − predicted', [0, ...rangeOf(errors.map(([, error]) => error))]), [
+      plot(x, heightAxis('Actual − predicted', [0, ...rangeOf(errors.map(([, error]) => error))]), [
         { shape, points: errors },
         guide([x.domain[0], 0], [x.domain[1], 0]),
       ]),

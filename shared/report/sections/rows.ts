@@ -11,7 +11,7 @@ export function rowsPart({ rows, rejectedRows }: SucceededRun): Html {
     { name: 'for training', count: rows.train, series: 0 },
     { name: 'for testing', count: rows.test, series: 2 },
     { name: 'filtered out', count: rows.filtered, series: 5 },
-    { name: 'not sampled', count: rows.sampledOut, series: 3 },
+    { name: 'not sampled', count: rows.sampledOut, series: 6 },
     { name: 'without a target', count: rows.missingLabel, series: 4 },
     { name: 'rejected as malformed', count: rows.rejected, series: 1 },
   ].filter(({ count }) => count > 0);

@@ -91,7 +91,7 @@ function stageTable(stages: [Stage, ActivityRecord[]][]): Html {
     { heading: 'Activities', kind: 'number', cell: ([, records]) => formatCount(records.length) },
     { heading: 'Elapsed', kind: 'number', cell: ([, records]) => formatDuration(elapsedSeconds(records)) },
     { heading: 'Work', kind: 'number', cell: ([, records]) => formatDuration(busySeconds(records)) },
-    { heading: 'Slowest', kind: 'wide', cell: ([, records]) => slowest(records) },
+    { heading: 'Slowest', optional: true, kind: 'wide', cell: ([, records]) => slowest(records) },
   ]);
 }
 

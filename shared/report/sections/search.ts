@@ -1,7 +1,7 @@
 import type { ParamValue } from '../../learners/types.js';
 import { lowerIsBetter, type MetricName } from '../../metrics/types.js';
 import type { LeaderboardEntry, ModelResult } from '../../runs/types.js';
-import { linearAxis, logAxis, namedAxis, type Axis } from '../charts/axis.js';
+import { heightAxis, linearAxis, logAxis, namedAxis, type Axis } from '../charts/axis.js';
 import { percent, plot, type Point } from '../charts/plot.js';
 import { span } from '../charts/rows.js';
 import { spreadIndexes } from '../distribution.js';
@@ -20,7 +20,7 @@ import { figure, figures, folded, note, table } from '../layout.js';
 const ENTRIES_SHOWN = 8;
 const MAX_HISTORY_POINTS = 200;
 const MAX_ENTRIES = 60;
-const MAX_SWEEP_CHARTS = 6;
+const CHARTS_SHOWN = 6;
 const MAX_FOLD_DOTS = 10;
 
 function candidate({ learner, params, members, status, rowShare, error }: LeaderboardEntry): Html {
@@ -65,8 +65,8 @@ function leaderboardTable(entries: LeaderboardEntry[], { leaderboard, metric }: 
     { heading: '#', kind: 'number', cell: (entry) => leaderboard.indexOf(entry) + 1 },
     { heading: 'Candidate', kind: 'wide', cell: candidate },
     { heading: METRIC_LABELS[metric], kind: 'number', cell: (entry) => scoreOf(entry, metric) },
-    { heading: 'Folds', cell: (entry) => foldSpread(entry, axis) },
-    { heading: 'Fit time', kind: 'number', cell: ({ seconds }) => formatDuration(seconds) },
+    { heading: 'Folds', optional: true, cell: (entry) => foldSpread(entry, axis) },
+    { heading: 'Fit time', kind: 'number', optional: true, cell: ({ seconds }) => formatDuration(seconds) },
   ]);
 }
 
@@ -108,14 +108,14 @@ function sweepFigure({ learner, parameter, trials }: Sweep, metric: MetricName):
     pick(...trials.filter((trial) => trial.value === value).map(({ score }) => score)),
   ]);
   const points = trials.slice(0, 500).map(({ value, score }): Point => [place(value), score]);
-  const y = linearAxis(
+  const y = heightAxis(
     METRIC_LABELS[metric],
     trials.map(({ score }) => score),
   );
   return figure(
     `${learner}: ${parameter}`,
     plot(x, y, [
-      { shape: 'line', points: values.length < trials.length || named ? best : [] },
+      { shape: 'line', points: best },
       { shape: 'dots', points },
     ]),
   );
@@ -130,7 +130,7 @@ function historyFigure({ best: { objectiveHistory = [] } }: ModelResult): Conten
   const x = linearAxis('Iteration', objectiveHistory.keys(), { whole: true });
   return figure(
     "The winner's fit",
-    plot(x, linearAxis('Objective', objectiveHistory), [{ shape: 'line', points }]),
+    plot(x, heightAxis('Objective', objectiveHistory), [{ shape: 'line', points }]),
   );
 }
 
@@ -155,14 +155,17 @@ function leaderboardPart(result: ModelResult): Content {
 
 export function searchPart(result: ModelResult): Content {
   const sweeps = sweepsOf(result.leaderboard).map((sweep) => sweepFigure(sweep, result.metric));
-  const rest = sweeps.slice(MAX_SWEEP_CHARTS);
+  const charts = [...sweeps, historyFigure(result)].filter(Boolean);
+  const rest = charts.slice(CHARTS_SHOWN);
   return [
     leaderboardPart(result),
     sweeps.length > 0 && [
       html`<h4>Score by parameter</h4>`,
-      note('A dot is a candidate. The line joins the best at each value.'),
+      note(
+        'A dot is a candidate, whose other parameters may differ too. The line joins the best at each value.',
+      ),
     ],
-    figures([...sweeps.slice(0, MAX_SWEEP_CHARTS), historyFigure(result)]),
-    rest.length > 0 && folded(countOf(rest.length, 'more parameter'), figures(rest)),
+    figures(charts.slice(0, CHARTS_SHOWN)),
+    rest.length > 0 && folded(countOf(rest.length, 'more chart'), figures(rest)),
   ];
 }

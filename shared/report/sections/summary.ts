@@ -103,7 +103,7 @@ export function modelSummary(reported: ReportedModel): Html {
 
 export function modelsSummary(models: ReportedModel[]): Content {
   const promoted = models.filter(({ result }) => result.promotion.promoted).length;
-  const outcome = `${promoted || 'none'} ${promoted > 1 ? 'were' : 'was'}`;
+  const outcome = `${promoted === models.length ? 'all' : promoted || 'none'} ${promoted > 1 ? 'were' : 'was'}`;
   const tested = models.some(({ result }) => result.rows.test > 0);
   const method = tested
     ? 'Each was scored on rows it had never seen, beside a baseline that ignores the features.'
@@ -117,8 +117,8 @@ export function modelsSummary(models: ReportedModel[]): Content {
         kind: 'name',
         cell: ({ model }, index) => html`<a href="#model-${index}">${model.name}</a>`,
       },
-      { heading: 'Predicts', cell: ({ result }) => clip(result.target, 40) },
-      { heading: 'Winner', cell: ({ result }) => result.best.learner },
+      { heading: 'Predicts', optional: true, cell: ({ result }) => clip(result.target, 40) },
+      { heading: 'Winner', optional: true, cell: ({ result }) => result.best.learner },
       { heading: 'Metric', cell: ({ result }) => METRIC_LABELS[result.metric] },
       {
         heading: 'Score',
@@ -128,6 +128,7 @@ export function modelsSummary(models: ReportedModel[]): Content {
       },
       {
         heading: '95% interval',
+        optional: true,
         kind: 'number',
         cell: ({ result, diagnostics }) => intervalText(diagnostics, result.metric) ?? NO_VALUE,
       },
@@ -138,6 +139,7 @@ export function modelsSummary(models: ReportedModel[]): Content {
       },
       {
         heading: 'Version',
+        optional: true,
         cell: ({ result }) => html`<span class="pair">${result.version} ${promotionBadge(result)}</span>`,
       },
     ])}`;

@@ -1,6 +1,7 @@
 import type { Column, NumberColumn } from '../../ingest/frame.js';
 import { groupByValue, type Group } from '../association.js';
-import { linearAxis, timeAxis } from '../charts/axis.js';
+import { isTime } from '../chart-shapes.js';
+import { heightAxis, linearAxis, timeAxis } from '../charts/axis.js';
 import { histogramPlot, plot, SERIES_COLOURS, type Point } from '../charts/plot.js';
 import { barChart, BOX_KEY, boxChart, shareChart } from '../charts/rows.js';
 import {
@@ -126,22 +127,21 @@ function boxesByClass(target: Target, { name, values }: NumberColumn): Html {
 
 function numberFigure(target: Target, column: NumberColumn): Content {
   const { encoding, label } = target;
-  const { name, type, values } = column;
-  const isTime = type === 'date' || type === 'timestamp';
-  if (encoding.classes.length > 2) return !isTime && boxesByClass(target, column);
+  const { name, values } = column;
+  if (encoding.classes.length > 2) return !isTime(column) && boxesByClass(target, column);
 
   const sorted = sortFinite(values);
   const means = trend(values, sorted, label);
   if (means.length === 0) return null;
   const [meanXs, meanYs] = [means.map(([x]) => x), means.map(([, y]) => y)];
-  const across = isTime ? timeAxis : linearAxis;
+  const across = isTime(column) ? timeAxis : linearAxis;
   if (encoding.classes.length === 2) {
-    const y = linearAxis(`Share where ${positiveCase(encoding)}`, [0, ...meanYs], { percent: true });
+    const y = heightAxis(`Share where ${positiveCase(encoding)}`, [0, ...meanYs], { percent: true });
     const marks = (['line', 'dots'] as const).map((shape) => ({ shape, points: means }));
     return figure(`Against ${name}`, plot(across(name, meanXs), y, marks));
   }
   const x = across(name, [...bulkRange(sorted), ...meanXs]);
-  const y = linearAxis(encoding.column, [...bulkRange(sortFinite(label)), ...meanYs]);
+  const y = heightAxis(encoding.column, [...bulkRange(sortFinite(label)), ...meanYs]);
   const points = spreadIndexes(values.length, MAX_DOTS).map((row): Point => [values[row], label[row]]);
   const chart = plot(x, y, [
     { shape: points.length > 100 ? 'cloud' : 'dots', points },
