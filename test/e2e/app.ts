@@ -54,7 +54,9 @@ export class App {
       const { files } = await this.api.call<UploadFolder>('GET', `uploads/${name}`, {
         query: { profile: false },
       });
-      await Promise.all(files.map((file) => this.api.fetch('DELETE', apiPath('uploads', name, file.name))));
+      await Promise.all(
+        files.map((file) => this.api.fetch('DELETE', apiPath('uploads', name, ...file.name.split('/')))),
+      );
     }
     for (const stop of this.stops) await stop();
   }

@@ -82,7 +82,9 @@ export function describeSecurity(app: App) {
       ['GET', 'runs/..%2Frecipes'],
     ] as const)('a name cannot climb out of its folder: %s %s', async (method, route) => {
       const reply = await app.api.fetch(method, route, method === 'PUT' ? { body: 'target: tip' } : {});
-      expect([400, 404]).toContain(reply.status);
+      // ASP.NET leaves %2F encoded, which makes it an ordinary part of a file's name.
+      if (reply.ok) expect((await reply.json()).path).toMatch(/^uploads\/e2e-climb\/[^/\\]+$/);
+      else expect([400, 404]).toContain(reply.status);
       expect((await app.api.fetch('GET', 'recipes/e2e-climbed')).status).toBe(404);
     });
 
