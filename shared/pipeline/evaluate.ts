@@ -137,6 +137,18 @@ function detailsOf({ sheet, scored, residualRange }: TestScores): Evaluation['de
   return { test, residuals: { min: residualRange.min, q1, median, q3, max: residualRange.max } };
 }
 
+/** Of one learner's fit. How many parts it was cut into depends on the machine, and must not show. */
+function effortOf(
+  parts: FitResult<SingleModel>[],
+): Pick<Evaluation['details'], 'iterations' | 'objectiveHistory'> {
+  const [{ iterations, objectiveHistory }, ...others] = parts;
+  if (iterations === undefined) return { objectiveHistory };
+  return {
+    iterations: others.reduce((sum, part) => sum + (part.iterations ?? 0), iterations),
+    objectiveHistory,
+  };
+}
+
 /** Lists the models whose winner has not been scored on the test rows yet. */
 export const planEvaluation = planner<number>('publish', 'Plan the test', async (run) => {
   const refits = await load(run, refitPlansOf(run));
@@ -150,9 +162,7 @@ export const evaluateModel = taskRunner<number>(async (index, run) => {
   const refit = (await load(run, refitPlansOf(run)))[index];
   const { fitted, results } = await joinFits(run, refit);
   const scores = await scoreTestRows(run, index, plan, fitted);
-  const { iterations, objectiveHistory } =
-    results.length === 1 ? results[0] : ({} as Partial<FitResult<SingleModel>>);
-  const details = { ...detailsOf(scores), iterations, objectiveHistory };
+  const details = { ...detailsOf(scores), ...(refit.members.length === 1 && effortOf(results)) };
   await save(run, refit.evaluation, {
     ...{ fitted, details, baseline: scores.baseline.metrics() },
     cutShort: results.some(({ paused }) => paused),

@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { essence, houseRows, withRows, workspace } from '../support/training.js';
 
 const rows = houseRows(3000);
@@ -43,6 +43,18 @@ describe('the result is the same', () => {
     ['when every fit must checkpoint after each step', { settings: { activitySeconds: 1e-9 } }],
   ])('%s', async (_, options) => {
     expect(essence(await withRows(rows).train(recipe, options))).toEqual(expected);
+  });
+
+  it('when a slow machine cuts the refit of a forest into parts', async () => {
+    const candidates = [{ learner: 'random-forest', params: { numTrees: 4, maxDepth: 3 } }];
+    const forest = { models: [{ target: 'price', candidates }] };
+    const whole = await withRows(rows).train(forest, { settings: { workers: 1 } });
+    let now = Date.now();
+    const slowClock = vi.spyOn(Date, 'now').mockImplementation(() => (now += 500));
+    const inParts = await withRows(rows)
+      .train(forest)
+      .finally(() => slowClock.mockRestore());
+    expect(essence(inParts)).toEqual(essence(whole));
   });
 
   it('when trials share their fits, from fewer activities', async () => {
