@@ -20,7 +20,8 @@ export function estimateFitBytes(
   const isWide = needsWideMoments(tree, rows, true);
   const histograms = histogramsOf(tree, isWide);
   const byClass = tree.classCount > 0;
-  const panelBytes = byClass ? 0 : 8 * Math.ceil(tree.featuresPerTree / 8);
+  const panelSlots = [8, 16].find((slots) => tree.featuresPerTree <= slots) ?? 32;
+  const panelBytes = byClass ? 0 : panelSlots * Math.ceil(tree.featuresPerTree / panelSlots);
   const momentBytes = byClass ? 10 : isWide ? 16 : 8;
   // Two row lists, a weight, a class, the eligible mask and the draws.
   const bookkeepingBytes = 8 + 4 + 2 + 1 + 1;

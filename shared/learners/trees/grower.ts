@@ -29,6 +29,8 @@ export interface TreeSettings {
   entropy: boolean;
   /** Whether the hessian is that of log loss. Otherwise it is the row's weight. */
   curved: boolean;
+  /** Whether each tree is to be added to the rows' scores. */
+  needsLeafRows: boolean;
 }
 
 export interface GrowthPlan {
@@ -57,6 +59,7 @@ export function plainTree(problem: Problem): TreeSettings {
     classCount: 0,
     entropy: false,
     curved: false,
+    needsLeafRows: true,
   };
 }
 

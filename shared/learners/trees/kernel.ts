@@ -67,21 +67,23 @@ const imports = {
 
 let compiled: WebAssembly.Module | undefined;
 /**
- * WebAssembly memory cannot shrink. Holding the instance weakly lets each job reuse the memory of the last, so that
- * it never piles up, and still lets the collector have it once the thread turns to other work.
+ * WebAssembly memory cannot shrink, so each job reuses the instance of the last, and memory never piles up. A large
+ * instance is held only weakly, which lets the collector have it once the thread turns to other work.
  */
-let idle: WeakRef<Kernel> | undefined;
+let idle: Kernel | WeakRef<Kernel> | undefined;
+const MAX_KEPT_BYTES = 2 ** 27;
 
 /** Runs a job with a kernel whose arena is empty. Addresses are good until the job returns. */
 export function withKernel<Result>(job: (kernel: Kernel) => Result): Result {
   compiled ??= new WebAssembly.Module(readFileSync(builtFile('kernels/trees.wasm')));
-  const kernel = idle?.deref() ?? (new WebAssembly.Instance(compiled, imports).exports as unknown as Kernel);
+  const kept = idle instanceof WeakRef ? idle.deref() : idle;
+  const kernel = kept ?? (new WebAssembly.Instance(compiled, imports).exports as unknown as Kernel);
   idle = undefined;
   kernel.emptyArena();
   try {
     return job(kernel);
   } finally {
-    idle = new WeakRef(kernel);
+    idle = kernel.memory.buffer.byteLength <= MAX_KEPT_BYTES ? kernel : new WeakRef(kernel);
   }
 }
 

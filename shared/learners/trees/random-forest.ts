@@ -47,6 +47,7 @@ function planOf(problem: Problem, forest: ForestParams): GrowthPlan {
       featuresPerNode: shared.featuresPerNode(forest.featureSubsetStrategy, problem.features.length, auto),
       classCount: byClass ? problem.classCount : 0,
       entropy,
+      needsLeafRows: false,
     },
     maxBins: forest.maxBins,
     samplingRate: forest.subsamplingRate,

@@ -3,7 +3,7 @@ import { weighClasses } from './class-split';
 import { buildHistogram, createHistograms, releaseHistogram, subtractHistogram } from './histogram';
 import { allocateArray, at, put } from './memory';
 import { hasRoomToSplit, recordMomentValue } from './moment-split';
-import { createMoments, isPure, packRoot, refine } from './moments';
+import { createMoments, hasCoarseRows, isPure, packRoot, refine } from './moments';
 import {
   Node,
   addNode,
@@ -22,7 +22,15 @@ import { mix } from './random';
 import { addLeaf, addToScores, partitionByRule, route, useTree } from './route';
 import { drawSample, leftOutCount } from './sample';
 import { createSearch, findSplit } from './search';
-import { classCount, featuresPerNode, featuresPerTree, maxDepth, maxLeaves, minRows } from './settings';
+import {
+  classCount,
+  needsLeafRows,
+  featuresPerNode,
+  featuresPerTree,
+  maxDepth,
+  maxLeaves,
+  minRows,
+} from './settings';
 import { rowCount } from './table';
 
 /** The leaves that have a split worth making. */
@@ -41,10 +49,10 @@ export function createGrower(maxNodes: i32, maxHistograms: i32, labels: usize): 
 
 /**
  * A histogram of all features lets the larger child have its own by subtraction. Without one, each feature drawn is
- * summed from its column. Both give the same split, so this only weighs their costs, per row and per bin.
+ * summed from its column. Both find the best split, so this only weighs their costs, per row and per bin.
  */
 function deservesHistogram(node: Node): bool {
-  return f64(node.count) * (f64(featuresPerNode) - 0.25 * f64(featuresPerTree)) > 0.75 * f64(totalBins);
+  return f64(node.count) * (f64(featuresPerNode) - 0.25 * f64(featuresPerTree)) > 0.5 * f64(totalBins);
 }
 
 function mayGrow(node: Node): bool {
@@ -112,7 +120,9 @@ function openByMoments(parent: Node, left: Node, right: Node): void {
 
 function split(node: Node): void {
   const rule = ruleAt(rules, node.index);
-  const leftCount = partitionByRule(node.rows, node.count, rule, levelSets);
+  // Leaves that take their sums from their parent have no use for rows, unless scores are to be updated.
+  const needsRows = node.depth + 1 < maxDepth || needsLeafRows || classCount > 0 || hasCoarseRows;
+  const leftCount = needsRows ? partitionByRule(node.rows, node.count, rule, levelSets) : 0;
   const rows = mirror(node.rows);
   const left = addNode(node.depth + 1, mix(~node.key, 0), rows, leftCount);
   const right = addNode(

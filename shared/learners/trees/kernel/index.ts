@@ -10,3 +10,7 @@ export { addToScores, routeAllRows, useTree } from './route';
 export { createSampler } from './sample';
 export * from './settings';
 export { columnOf, countBins, createTable, describeFeature, recode } from './table';
+
+// Exported only to keep the compiler from inlining them into their one caller, where their loops run short of registers.
+export { addToGroup } from './accumulate';
+export { dealBatch, findSides } from './partition';

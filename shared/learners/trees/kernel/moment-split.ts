@@ -1,5 +1,6 @@
 // Finds splits from sums of gradients G and hessians H. A side scores G^2 / (H + lambda), and a split gains what its
 // sides score above their parent. With lambda 0 and the weight as hessian, that is the fall in squared error.
+import { addCells, gatherMoments } from './accumulate';
 import {
   ORDER,
   SORT_KEYS,
@@ -12,11 +13,12 @@ import {
   setOrderLength,
   sortBins,
 } from './bin-order';
-import { addCells, cellsOf, gatherMoments } from './histogram';
+import { cellsOf } from './histogram';
 import { allocateArray, at, put } from './memory';
 import { cellBytes, center, hessianScale, lowBits } from './moments';
 import { Node, covers, values } from './node';
 import { featureIn } from './panels';
+import { scoreBound } from './score-bound';
 import * as settings from './settings';
 import { MISSING, binCountOf, columnOf, isCategorical, rowCount } from './table';
 
@@ -33,7 +35,7 @@ let lambda: f64 = 0;
 let alpha: f64 = 0;
 let minHessian: f64 = 0;
 let parentScore: f64 = 0;
-let bestScore: f64 = 0;
+export let bestScore: f64 = 0;
 let found = false;
 
 export function createMomentSearch(): void {
@@ -59,14 +61,14 @@ export function hasRoomToSplit(node: Node): bool {
 export function beginMomentSearch(node: Node): void {
   lambda = settings.lambda * hessianScale;
   alpha = settings.alpha * node.gradientScale;
-  minHessian = settings.minWeight * hessianScale;
+  minHessian = max(settings.minWeight * hessianScale, settings.wide ? 0 : settings.minRows);
   const gradient = shrunk(node.gradient, alpha);
   parentScore = (gradient * gradient) / (node.hessian + lambda);
   const minGain = settings.minGain * (settings.gainIsPerWeight ? node.hessian / hessianScale : 1);
   const minScoreGain = ((minGain * node.gradientScale) / hessianScale) * node.gradientScale;
   bestScore = parentScore + max(minScoreGain - parentScore * NOISE, parentScore * NOISE);
   found = false;
-  if (!node.histogram && node.count <= MAX_GATHERED) gather(node.rows, node.count);
+  if (!node.histogram && node.count <= MAX_GATHERED) gatherMoments(node.rows, node.count, gathered);
 }
 
 /** Returns whether a split was found. */
@@ -74,11 +76,6 @@ export function endMomentSearch(node: Node): bool {
   const unit = node.gradientScale * settings.labelUnit;
   node.gain = (((bestScore - parentScore) / unit) * hessianScale) / unit;
   return found;
-}
-
-function gather(rows: usize, count: i32): void {
-  if (settings.wide) gatherMoments<v128>(rows, count, gathered);
-  else gatherMoments<i64>(rows, count, gathered);
 }
 
 function addColumn<Cell>(column: usize, rows: usize, count: i32): void {
@@ -99,7 +96,7 @@ function fillLoneCells(node: Node, feature: i32): void {
   for (let first = 0; first < node.count; first += MAX_GATHERED) {
     const rows = node.rows + usize(first) * 4;
     const count = min(MAX_GATHERED, node.count - first);
-    if (node.count > MAX_GATHERED) gather(rows, count);
+    if (node.count > MAX_GATHERED) gatherMoments(rows, count, gathered);
     if (settings.wide) addColumn<v128>(columnOf(feature), rows, count);
     else addColumn<i64>(columnOf(feature), rows, count);
   }
@@ -141,45 +138,61 @@ function sortLevels(node: Node, cells: usize): void {
 }
 
 /** Tries each prefix of the order from `minLength` on. The first of equal scores wins. */
-function scan(node: Node, feature: i32, cells: usize, minLength: i32): void {
-  const isWide = settings.wide;
+function scanCells<Cell>(node: Node, cells: usize, minLength: i32): i32 {
   const shift = lowBits;
   const lowMask = (i64(1) << shift) - 1;
+  const totalGradient = node.gradient;
+  const totalHessian = node.hessian;
+  const l1 = alpha;
+  const l2 = lambda;
+  let best = bestScore;
+  let bestLength = 0;
+  // A narrow cell has only a first word.
   let first: i64 = 0;
   let second: i64 = 0;
-  let bestLength = 0;
   for (let length = 1, end = orderLength; length < end; length++) {
-    const bin = binAt(length - 1);
-    first += at<i64>(cells, isWide ? 2 * bin : bin);
-    if (isWide) second += at<i64>(cells, 2 * bin + 1);
-    const gradient = f64(isWide ? first : first >> shift);
-    const hessian = f64(isWide ? second >> shift : first & lowMask);
-    let left = gradient;
-    let right = node.gradient - gradient;
-    if (alpha > 0) {
-      left = shrunk(left, alpha);
-      right = shrunk(right, alpha);
-    }
-    const leftHessian = hessian + lambda;
-    const rightHessian = node.hessian - hessian + lambda;
-    const score = (left * left * rightHessian + right * right * leftHessian) / (leftHessian * rightHessian);
-    if (score <= bestScore || length < minLength) continue;
+    const cell = cells + usize(binAt(length - 1)) * sizeof<Cell>();
+    first += load<i64>(cell);
+    if (isVector<Cell>()) second += load<i64>(cell, 8);
+    const gradient = f64(isVector<Cell>() ? first : first >> shift);
+    const hessian = f64(isVector<Cell>() ? second >> shift : first & lowMask);
+    const left = l1 > 0 ? inline.always(shrunk(gradient, l1)) : gradient;
+    const right = l1 > 0 ? inline.always(shrunk(totalGradient - gradient, l1)) : totalGradient - gradient;
+    const leftDivisor = hessian + l2;
+    const rightDivisor = totalHessian - hessian + l2;
+    const score = (left * left * rightDivisor + right * right * leftDivisor) / (leftDivisor * rightDivisor);
+    if (score <= best || length < minLength) continue;
 
-    const size = isWide ? f64(second & lowMask) : hessian;
+    const size = isVector<Cell>() ? f64(second & lowMask) : hessian;
     if (size < settings.minRows || node.size - size < settings.minRows) continue;
-    if (hessian < minHessian || node.hessian - hessian < minHessian) continue;
-    bestScore = score;
+    if (hessian < minHessian || totalHessian - hessian < minHessian) continue;
+    best = score;
     bestLength = length;
     node.leftGradient = gradient;
     node.leftHessian = hessian;
     node.leftSize = size;
   }
+  bestScore = best;
+  return bestLength;
+}
+
+function scan(node: Node, feature: i32, cells: usize, minLength: i32): void {
+  const bestLength = settings.wide
+    ? scanCells<v128>(node, cells, minLength)
+    : scanCells<i64>(node, cells, minLength);
   if (bestLength == 0) return;
   found = true;
   if (recordSplit(node, feature, bestLength, 2 * node.leftHessian > node.hessian)) return;
   node.leftGradient = node.gradient - node.leftGradient;
   node.leftHessian = node.hessian - node.leftHessian;
   node.leftSize = node.size - node.leftSize;
+}
+
+/** No split by this feature scores more. It is infinite where there is no quick way to tell. */
+export function momentBound(node: Node, slot: i32): f64 {
+  const feature = featureIn(slot);
+  if (!node.histogram || isCategorical(feature)) return Infinity;
+  return scoreBound(node, cellsOf(node.histogram, slot), binCountOf(feature), lambda, minHessian);
 }
 
 /** Returns whether the feature varies within the node. */

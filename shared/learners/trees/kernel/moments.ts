@@ -23,6 +23,9 @@ export let lowBits: i64 = 0;
 /** Integer units per unit of hessian. */
 export let hessianScale: f64 = 1;
 
+/** Whether the tree may have nodes to `refine`. */
+export let hasCoarseRows = false;
+
 /** A double per row. The tree is fitted to (residual - center) x factor. */
 let residuals: usize = 0;
 export let center: f64 = 0;
@@ -160,18 +163,27 @@ export function packRoot(root: Node): void {
   if (wide) hessianScale = scaleFor(hessianSum, 63 - i32(lowBits));
   else hessianScale = curved ? scaleFor(hessianSum, 32) : 1;
   packRows(root);
+  hasCoarseRows = !curved && sampleHasCoarseRows(root);
 }
 
-/** Whether all rows have the same residual, so that no split can help. It nearly always ends at the second row. */
+function gradientOf(row: i32): i64 {
+  return wide ? at<i64>(moments, 2 * row) : at<i64>(moments, row) >> lowBits;
+}
+
+function sampleHasCoarseRows(root: Node): bool {
+  for (let i = 0; i < root.count; i += 1 + (root.count >> 8)) {
+    const row = at<i32>(root.rows, i);
+    if (abs(gradientOf(row)) < COARSE && at<f64>(residuals, row) != center) return true;
+  }
+  return false;
+}
+
+/** Whether all rows have the same residual, so that no split can help. */
 export function isPure(node: Node): bool {
+  if (!curved && !wide && i64(node.gradient) % i64(node.size) != 0) return false;
   const first = at<f64>(residuals, at<i32>(node.rows, 0));
   for (let i = 1; i < node.count; i++) if (at<f64>(residuals, at<i32>(node.rows, i)) != first) return false;
   return !curved || first == 0;
-}
-
-/** False when the sums alone show that `refine` has nothing to do. */
-export function mayBeCoarse(gradient: f64, size: f64): bool {
-  return !curved && abs(gradient) < size * f64(COARSE);
 }
 
 /**
@@ -179,12 +191,11 @@ export function mayBeCoarse(gradient: f64, size: f64): bool {
  * them again. Returns whether it did.
  */
 export function refine(node: Node): bool {
-  if (!mayBeCoarse(node.gradient, node.size)) return false;
+  if (!hasCoarseRows || abs(node.gradient) >= node.size * f64(COARSE)) return false;
   let allZero = true;
   for (let i = 0; i < node.count; i++) {
     const row = at<i32>(node.rows, i);
-    const gradient = wide ? at<i64>(moments, 2 * row) : at<i64>(moments, row) >> lowBits;
-    if (abs(gradient) >= COARSE) return false;
+    if (abs(gradientOf(row)) >= COARSE) return false;
     if (at<f64>(residuals, row) != center) allZero = false;
   }
   if (allZero) return false;

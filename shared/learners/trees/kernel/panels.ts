@@ -1,13 +1,16 @@
-// The features that the current tree may use, each in a slot, and a second copy of their bins for histograms: eight
-// slots to a panel, and in a panel one row after another. A row's eight bins then come from one cache line, and
-// their eight histograms fit in the first-level cache.
+// The features that the current tree may use, each in a slot, and a second copy of their bins for histograms. That
+// copy is cut into panels of up to 32 slots, each holding one row after another, so that a node's scattered rows cost
+// one cache line for 32 bins instead of one for each.
 import { allocate, allocateArray, at, put } from './memory';
 import { randomBelow } from './random';
 import { featuresPerTree } from './settings';
 import { binCountOf, columnOf, featureCount, rowCount } from './table';
 
-export const PANEL_SLOTS: i32 = 8;
+/** Slots are transposed and summed eight at a time. Eight histograms fit in the first-level cache. */
+export const GROUP_SLOTS: i32 = 8;
 
+/** 8, 16 or 32: the slots of a panel, and so its bytes per row. */
+export let panelSlots: i32 = 0;
 /** The bins of all slots together. */
 export let totalBins: i32 = 0;
 let slotFeatures: usize = 0;
@@ -17,7 +20,8 @@ let isFilled = false;
 
 export function createPanels(): void {
   slotFeatures = allocateArray<i32>(featuresPerTree);
-  panelBytes = usize((rowCount + 15) & ~15) * PANEL_SLOTS;
+  panelSlots = featuresPerTree > 16 ? 32 : featuresPerTree > 8 ? 16 : 8;
+  panelBytes = usize((rowCount + 15) & ~15) * panelSlots;
   panels = 0;
   isFilled = false;
 }
@@ -38,11 +42,15 @@ export function drawTreeFeatures(key: u32): void {
 }
 
 /** Panels are made on first use: a forest that looks at few features per node never needs them. */
-export function panelFor(firstSlot: i32): usize {
-  if (!panels) panels = allocate(f64(panelBytes) * f64((featuresPerTree + PANEL_SLOTS - 1) / PANEL_SLOTS));
-  if (!isFilled) for (let slot = 0; slot < featuresPerTree; slot += PANEL_SLOTS) fillPanel(slot);
+export function fillPanels(): void {
+  if (!panels) panels = allocate(f64(panelBytes) * f64((featuresPerTree + panelSlots - 1) / panelSlots));
+  if (!isFilled) for (let slot = 0; slot < featuresPerTree; slot += GROUP_SLOTS) fillGroup(slot);
   isFilled = true;
-  return panels + usize(firstSlot / PANEL_SLOTS) * panelBytes;
+}
+
+/** Where the first row's bin for a slot is. */
+export function panelPlace(slot: i32): usize {
+  return panels + usize(slot / panelSlots) * panelBytes + usize(slot % panelSlots);
 }
 
 function slotColumn(slot: i32): usize {
@@ -55,14 +63,19 @@ function zipBytes(first: usize, second: usize): v128 {
   return i8x16.shuffle(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
 }
 
-function storeFourRows(target: usize, firstHalves: v128, secondHalves: v128): void {
-  v128.store(target, i32x4.shuffle(firstHalves, secondHalves, 0, 4, 1, 5));
-  v128.store(target, i32x4.shuffle(firstHalves, secondHalves, 2, 6, 3, 7), 16);
+function storeFourRows(target: usize, stride: usize, firstHalves: v128, secondHalves: v128): void {
+  const early = i32x4.shuffle(firstHalves, secondHalves, 0, 4, 1, 5);
+  const late = i32x4.shuffle(firstHalves, secondHalves, 2, 6, 3, 7);
+  v128.store64_lane(target, early, 0);
+  v128.store64_lane(target + stride, early, 1);
+  v128.store64_lane(target + 2 * stride, late, 0);
+  v128.store64_lane(target + 3 * stride, late, 1);
 }
 
 /** Transposes eight rows of eight columns at a time. */
-function fillPanel(slot: i32): void {
-  const panel = panels + usize(slot / PANEL_SLOTS) * panelBytes;
+function fillGroup(slot: i32): void {
+  const panel = panelPlace(slot);
+  const stride = usize(panelSlots);
   const a = slotColumn(slot);
   const b = slotColumn(slot + 1);
   const c = slotColumn(slot + 2);
@@ -80,7 +93,7 @@ function fillPanel(slot: i32): void {
     const earlyEfgh = i16x8.shuffle(ef, gh, 0, 8, 1, 9, 2, 10, 3, 11);
     const lateAbcd = i16x8.shuffle(ab, cd, 4, 12, 5, 13, 6, 14, 7, 15);
     const lateEfgh = i16x8.shuffle(ef, gh, 4, 12, 5, 13, 6, 14, 7, 15);
-    inline.always(storeFourRows(panel + row * 8, earlyAbcd, earlyEfgh));
-    inline.always(storeFourRows(panel + row * 8 + 32, lateAbcd, lateEfgh));
+    inline.always(storeFourRows(panel + row * stride, stride, earlyAbcd, earlyEfgh));
+    inline.always(storeFourRows(panel + (row + 4) * stride, stride, lateAbcd, lateEfgh));
   }
 }

@@ -27,12 +27,16 @@ export function ruleAt(rules: usize, node: i32): Rule {
 export let firstList: usize = 0;
 export let secondList: usize = 0;
 
+const BATCH_ROWS: i32 = 2048;
+/** A bit for each row of a batch, set where it goes right. */
+const SIDES = memory.data(BATCH_ROWS / 8, 16);
+
 /** For each pattern of four sides, the byte shuffle that puts the left rows first and the right rows last, reversed. */
 const SHUFFLES = memory.data(256, 16);
-for (let goRight = 0; goRight < 16; goRight++) {
+for (let goLeft = 0; goLeft < 16; goLeft++) {
   for (let lane = 0, front = 0, back = 3; lane < 4; lane++) {
-    const place = (goRight >> lane) & 1 ? back-- : front++;
-    put<u32>(SHUFFLES, goRight * 4 + place, 0x03020100 + lane * 0x04040404);
+    const place = (goLeft >> lane) & 1 ? front++ : back--;
+    put<u32>(SHUFFLES, goLeft * 4 + place, 0x03020100 + lane * 0x04040404);
   }
 }
 
@@ -83,26 +87,63 @@ function gatherSixteen(column: usize, rows: usize): v128 {
   return i64x2.shuffle(low, high, 0, 2);
 }
 
-/** `goesRight` for sixteen bins, as sixteen bits. */
-function sidesOfSixteen(bins: v128, kind: i32, split: i32, levelSet: usize): i32 {
-  if (kind != BY_LEVEL) {
-    return i8x16.bitmask(i8x16.gt_u(i8x16.add(bins, i8x16.splat(i8(kind))), i8x16.splat(i8(split + kind))));
+function findSidesByBin(rows: usize, groups: i32, column: usize, kind: i32, split: i32): void {
+  const wrap = i8x16.splat(i8(kind));
+  const lastLeft = i8x16.splat(i8(split + kind));
+  for (let group = 0; group < groups; group++) {
+    const bins = inline.always(gatherSixteen(column, rows + usize(group) * 64));
+    store<u16>(group * 2, i8x16.bitmask(i8x16.gt_u(i8x16.add(bins, wrap), lastLeft)), SIDES);
   }
-  const byteNumbers = i8x16.shr_u(bins, 3);
-  const bytes = v128.or(
-    i8x16.swizzle(v128.load(levelSet), byteNumbers),
-    i8x16.swizzle(v128.load(levelSet, 16), i8x16.sub(byteNumbers, i8x16.splat(16))),
-  );
-  const bits = i8x16.swizzle(i64x2.splat(0x8040201008040201), v128.and(bins, i8x16.splat(7)));
-  return i8x16.bitmask(i8x16.eq(v128.and(bytes, bits), i8x16.splat(0)));
 }
 
-/** Writes four rows at both ends of the gap; what lands on the wrong side is overwritten later. */
-function dealFour(rows: usize, sides: i32, front: usize, back: usize): usize {
-  const sorted = i8x16.swizzle(v128.load(rows), v128.load(usize(sides << 4), SHUFFLES));
-  v128.store(front, sorted);
-  v128.store(back - 16, sorted);
-  return popcnt(sides) << 2;
+function findSidesByLevel(rows: usize, groups: i32, column: usize, levelSet: usize): void {
+  const lowLevels = v128.load(levelSet);
+  const highLevels = v128.load(levelSet, 16);
+  for (let group = 0; group < groups; group++) {
+    const bins = inline.always(gatherSixteen(column, rows + usize(group) * 64));
+    const byteNumbers = i8x16.shr_u(bins, 3);
+    const bytes = v128.or(
+      i8x16.swizzle(lowLevels, byteNumbers),
+      i8x16.swizzle(highLevels, i8x16.sub(byteNumbers, i8x16.splat(16))),
+    );
+    const bits = i8x16.swizzle(i64x2.splat(0x8040201008040201), v128.and(bins, i8x16.splat(7)));
+    store<u16>(group * 2, i8x16.bitmask(i8x16.eq(v128.and(bytes, bits), i8x16.splat(0))), SIDES);
+  }
+}
+
+/** Writes `goesRight` to `SIDES` for so many groups of sixteen rows. */
+export function findSides(
+  rows: usize,
+  groups: i32,
+  column: usize,
+  kind: i32,
+  split: i32,
+  levelSet: usize,
+): void {
+  if (kind == BY_LEVEL) findSidesByLevel(rows, groups, column, levelSet);
+  else findSidesByBin(rows, groups, column, kind, split);
+}
+
+/**
+ * Moves rows to the two ends of a gap as `SIDES` says, and returns the gap's new start. Each four rows are written at
+ * both ends, and what lands on the wrong one is overwritten later.
+ */
+export function dealBatch(rows: usize, count: i32, gap: usize, gapBytes: usize): usize {
+  let front = gap;
+  let lastFour = gapBytes - 16;
+  for (let next = rows, sides = SIDES, end = rows + usize(count) * 4; next < end; next += 32) {
+    const goLeft: u32 = load<u8>(sides++) ^ 255;
+    const first = i8x16.swizzle(v128.load(next), v128.load((goLeft & 15) << 4, SHUFFLES));
+    const second = i8x16.swizzle(v128.load(next, 16), v128.load(goLeft & 240, SHUFFLES));
+    v128.store(front, first);
+    v128.store(front + lastFour, first);
+    front += popcnt(goLeft & 15) << 2;
+    v128.store(front, second);
+    v128.store(front + lastFour - 16, second);
+    front += popcnt(goLeft & 240) << 2;
+    lastFour -= 32;
+  }
+  return front;
 }
 
 /** Moves rows to `mirror(rows)`, those that go left first, and returns how many do. Both sides stay monotonic. */
@@ -115,34 +156,20 @@ export function partition(
   levelSet: usize,
 ): i32 {
   const start = mirror(rows);
-  const end = rows + usize(count) * 4;
   let front = start;
-  let back = start + usize(count) * 4;
-  let next = rows;
-  // The two writes of `dealFour` must not overlap, so the last rows go one by one.
-  for (; next + 80 <= end; next += 64) {
-    const bins = inline.always(gatherSixteen(column, next));
-    const sides = inline.always(sidesOfSixteen(bins, kind, split, levelSet));
-    let moved = inline.always(dealFour(next, sides & 15, front, back));
-    front += 16 - moved;
-    back -= moved;
-    moved = inline.always(dealFour(next + 16, (sides >> 4) & 15, front, back));
-    front += 16 - moved;
-    back -= moved;
-    moved = inline.always(dealFour(next + 32, (sides >> 8) & 15, front, back));
-    front += 16 - moved;
-    back -= moved;
-    moved = inline.always(dealFour(next + 48, sides >> 12, front, back));
-    front += 16 - moved;
-    back -= moved;
+  let done = 0;
+  // The writes at the two ends of the gap must not overlap, so the last rows go one by one.
+  while (count - done >= 20) {
+    const batch = min(BATCH_ROWS, (count - done - 4) & ~15);
+    findSides(rows + usize(done) * 4, batch >> 4, column, kind, split, levelSet);
+    front = dealBatch(rows + usize(done) * 4, batch, front, usize(count - done) * 4);
+    done += batch;
   }
-  for (; next < end; next += 4) {
-    const row = load<u32>(next);
-    const moved = inline.always(goesRight(load<u8>(column + row), kind, split, levelSet)) << 2;
+  for (; done < count; done++) {
+    const row = at<u32>(rows, done);
     store<u32>(front, row);
-    store<u32>(back - 4, row);
-    front += 4 - moved;
-    back -= moved;
+    put<u32>(front, count - done - 1, row);
+    front += (inline.always(goesRight(load<u8>(column + row), kind, split, levelSet)) ^ 1) << 2;
   }
   return i32((front - start) >> 2);
 }

@@ -1,38 +1,74 @@
 // The search of one node for its best split, over the features drawn for it.
 import { beginClassSearch, createClassSearch, endClassSearch, searchClasses } from './class-split';
 import { allocateArray, at, put } from './memory';
-import { beginMomentSearch, createMomentSearch, endMomentSearch, searchMoments } from './moment-split';
+import {
+  beginMomentSearch,
+  bestScore,
+  createMomentSearch,
+  endMomentSearch,
+  momentBound,
+  searchMoments,
+} from './moment-split';
 import { Node } from './node';
 import { listAllRows } from './partition';
 import { randomBelow } from './random';
 import { classCount, featuresPerNode, featuresPerTree } from './settings';
 
-let undrawnSlots: usize = 0;
+/** The slots in the order in which they are drawn. */
+let slots: usize = 0;
+/** For each slot drawn, the most that it can score. */
+let bounds: usize = 0;
 
 export function createSearch(labels: usize): void {
-  undrawnSlots = allocateArray<i32>(featuresPerTree);
+  slots = allocateArray<i32>(featuresPerTree);
+  bounds = allocateArray<f64>(featuresPerTree);
   if (classCount > 0) createClassSearch(labels);
   else createMomentSearch();
 }
 
 /** One step of a Fisher-Yates shuffle. */
-function drawSlot(node: Node, drawn: i32): i32 {
-  if (drawn == 0) listAllRows(undrawnSlots, featuresPerTree);
+function drawSlot(node: Node, drawn: i32): void {
   const pick = drawn + randomBelow(node.key, drawn, featuresPerTree - drawn);
-  const slot = at<i32>(undrawnSlots, pick);
-  put<i32>(undrawnSlots, pick, at<i32>(undrawnSlots, drawn));
-  return slot;
+  const slot = at<i32>(slots, pick);
+  put<i32>(slots, pick, at<i32>(slots, drawn));
+  put<i32>(slots, drawn, slot);
 }
 
-/** Returns whether there is a split worth making. Drawing goes on for as long as all features drawn are constant. */
-export function findSplit(node: Node): bool {
-  const byClass = classCount > 0;
-  if (byClass) beginClassSearch(node);
-  else beginMomentSearch(node);
-  let anyVaries = false;
-  for (let drawn = 0; drawn < featuresPerTree && (drawn < featuresPerNode || !anyVaries); drawn++) {
-    const slot = featuresPerNode < featuresPerTree ? drawSlot(node, drawn) : drawn;
-    if (byClass ? searchClasses(node, slot) : searchMoments(node, slot)) anyVaries = true;
+/** Returns whether the feature varies within the node. */
+function searchDrawn(node: Node, drawn: i32): bool {
+  const slot = at<i32>(slots, drawn);
+  return classCount > 0 ? searchClasses(node, slot) : searchMoments(node, slot);
+}
+
+/** Returns the first draw with the highest finite bound, or -1. Searching that one first rules out most others. */
+function boundAllDrawn(node: Node): i32 {
+  let favourite = -1;
+  for (let drawn = 0; drawn < featuresPerNode; drawn++) {
+    const bound = classCount > 0 ? Infinity : momentBound(node, at<i32>(slots, drawn));
+    put<f64>(bounds, drawn, bound);
+    if (bound < Infinity && (favourite < 0 || bound > at<f64>(bounds, favourite))) favourite = drawn;
   }
-  return byClass ? endClassSearch(node) : endMomentSearch(node);
+  return favourite;
+}
+
+/** Returns whether there is a split worth making. */
+export function findSplit(node: Node): bool {
+  if (classCount > 0) beginClassSearch(node);
+  else beginMomentSearch(node);
+  listAllRows(slots, featuresPerTree);
+  if (featuresPerNode < featuresPerTree)
+    for (let drawn = 0; drawn < featuresPerNode; drawn++) drawSlot(node, drawn);
+
+  const favourite = boundAllDrawn(node);
+  let anyVaries = favourite >= 0 && searchDrawn(node, favourite);
+  for (let drawn = 0; drawn < featuresPerNode; drawn++) {
+    if (drawn == favourite || (anyVaries && at<f64>(bounds, drawn) <= bestScore)) continue;
+    if (searchDrawn(node, drawn)) anyVaries = true;
+  }
+  // A node does not become a leaf just because the features drawn for it happen to be constant.
+  for (let drawn = featuresPerNode; drawn < featuresPerTree && !anyVaries; drawn++) {
+    drawSlot(node, drawn);
+    anyVaries = searchDrawn(node, drawn);
+  }
+  return classCount > 0 ? endClassSearch(node) : endMomentSearch(node);
 }

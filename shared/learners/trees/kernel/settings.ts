@@ -17,3 +17,4 @@ export let entropy: bool;
 export let curved: bool;
 export let wide: bool;
 export let labelUnit: f64;
+export let needsLeafRows: bool;

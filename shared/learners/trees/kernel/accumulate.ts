@@ -1,0 +1,97 @@
+// The hottest loops of a fit: adding rows to the histograms of a group of slots. `Cell` is i64 or, when wide, v128.
+import { at, put } from './memory';
+import { moments } from './moments';
+import { GROUP_SLOTS, panelSlots } from './panels';
+import { wide } from './settings';
+
+/** Eight more than there are bins, so that the slots start in different cache sets. */
+export const SLOT_CELLS: usize = 264;
+/** Gives `prefetch` a result, or it would be optimized away. */
+const SINK = memory.data(4);
+
+export function addCells<Cell>(a: Cell, b: Cell): Cell {
+  if (isVector<Cell>()) return i64x2.add(a, b);
+  else return a + b;
+}
+
+function gather<Cell>(rows: usize, count: i32, target: usize): void {
+  const source = moments;
+  for (let i = 0; i < count; i++) put<Cell>(target, i, at<Cell>(source, at<i32>(rows, i)));
+}
+
+export function gatherMoments(rows: usize, count: i32, target: usize): void {
+  if (wide) gather<v128>(rows, count, target);
+  else gather<i64>(rows, count, target);
+}
+
+/**
+ * Brings rows' moments and their bins in one panel into the cache. WebAssembly has no prefetch, but a loop this short
+ * keeps many more cache misses in flight than the long ones below.
+ */
+export function prefetch(panel: usize, rows: usize, count: i32): void {
+  const stride = panelSlots;
+  const source = moments;
+  const shift = wide ? 4 : 3;
+  let bits = 0;
+  for (let next = rows, end = rows + usize(count) * 4; next < end; next += 4) {
+    const row = load<u32>(next);
+    bits ^= load<i32>(panel + row * stride) ^ load<i32>(source + (row << shift));
+  }
+  store<i32>(SINK, bits);
+}
+
+function addToBin<Cell>(cells: usize, slot: usize, bin: usize, moment: Cell): void {
+  const cell = cells + bin * sizeof<Cell>() + slot * SLOT_CELLS * sizeof<Cell>();
+  store<Cell>(cell, addCells<Cell>(load<Cell>(cell), moment));
+}
+
+/** Unrolled, so that each slot's place is a constant in the instruction. */
+function addToFullGroup<Cell>(cells: usize, panel: usize, rows: usize, count: i32): void {
+  const stride = panelSlots;
+  const source = moments;
+  for (let next = rows, end = rows + usize(count) * 4; next < end; next += 4) {
+    const row = load<i32>(next);
+    const bins = panel + row * stride;
+    const moment = at<Cell>(source, row);
+    inline.always(addToBin<Cell>(cells, 0, load<u8>(bins, 0), moment));
+    inline.always(addToBin<Cell>(cells, 1, load<u8>(bins, 1), moment));
+    inline.always(addToBin<Cell>(cells, 2, load<u8>(bins, 2), moment));
+    inline.always(addToBin<Cell>(cells, 3, load<u8>(bins, 3), moment));
+    inline.always(addToBin<Cell>(cells, 4, load<u8>(bins, 4), moment));
+    inline.always(addToBin<Cell>(cells, 5, load<u8>(bins, 5), moment));
+    inline.always(addToBin<Cell>(cells, 6, load<u8>(bins, 6), moment));
+    inline.always(addToBin<Cell>(cells, 7, load<u8>(bins, 7), moment));
+  }
+}
+
+function addToShortGroup<Cell>(cells: usize, panel: usize, rows: usize, count: i32, slots: i32): void {
+  const stride = panelSlots;
+  const source = moments;
+  for (let next = rows, end = rows + usize(count) * 4; next < end; next += 4) {
+    const row = load<i32>(next);
+    const bins = panel + row * stride;
+    const moment = at<Cell>(source, row);
+    inline.always(addToBin<Cell>(cells, 0, load<u8>(bins, 0), moment));
+    if (slots == 1) continue;
+    inline.always(addToBin<Cell>(cells, 1, load<u8>(bins, 1), moment));
+    if (slots == 2) continue;
+    inline.always(addToBin<Cell>(cells, 2, load<u8>(bins, 2), moment));
+    if (slots == 3) continue;
+    inline.always(addToBin<Cell>(cells, 3, load<u8>(bins, 3), moment));
+    if (slots == 4) continue;
+    inline.always(addToBin<Cell>(cells, 4, load<u8>(bins, 4), moment));
+    if (slots == 5) continue;
+    inline.always(addToBin<Cell>(cells, 5, load<u8>(bins, 5), moment));
+    if (slots == 6) continue;
+    inline.always(addToBin<Cell>(cells, 6, load<u8>(bins, 6), moment));
+  }
+}
+
+/** Adds rows to the first so many slots from `cells` on, at most eight. */
+export function addToGroup(cells: usize, panel: usize, rows: usize, count: i32, slots: i32): void {
+  if (slots >= GROUP_SLOTS) {
+    if (wide) addToFullGroup<v128>(cells, panel, rows, count);
+    else addToFullGroup<i64>(cells, panel, rows, count);
+  } else if (wide) addToShortGroup<v128>(cells, panel, rows, count, slots);
+  else addToShortGroup<i64>(cells, panel, rows, count, slots);
+}
