@@ -22,6 +22,7 @@ export interface TreeSettings {
   /** The greatest size of a leaf value. */
   maxValue: number;
   categorySmoothing: number;
+  categoryPenalty: number;
   featuresPerTree: number;
   featuresPerNode: number;
   /** Above 0, splits are judged by the impurity of classes instead of by residuals. */
@@ -54,6 +55,7 @@ export function plainTree(problem: Problem): TreeSettings {
     alpha: 0,
     maxValue: Infinity,
     categorySmoothing: 0,
+    categoryPenalty: 0,
     featuresPerTree: problem.features.length,
     featuresPerNode: problem.features.length,
     classCount: 0,

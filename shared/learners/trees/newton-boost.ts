@@ -50,6 +50,11 @@ const params = z
       .describe(
         'Judge each category as if it had so many more rows, all average. It keeps rare ones from misleading.',
       ),
+    categoryPenalty: penalty
+      .default(0.5)
+      .describe(
+        'What a split by category must gain for each level past the second, in units of the noise variance. Chance alone gains about 0.64.',
+      ),
     subsamplingRate: shared.share.default(1).describe('The share of rows drawn for each tree.'),
     colsampleByTree: shared.share.default(1).describe('The share of features drawn for each tree.'),
     featureSubsetStrategy: shared.featureSubsetStrategy.default('all').describe(shared.STRATEGY_MEANING),
@@ -81,6 +86,7 @@ function planOf(problem: Problem, given: NewtonBoostParams): GrowthPlan {
       alpha: given.regAlpha,
       maxValue: curved ? MAX_LOGIT_STEP / given.stepSize : Infinity,
       categorySmoothing: given.categorySmoothing,
+      categoryPenalty: given.categoryPenalty,
       featuresPerTree,
       featuresPerNode: shared.featuresPerNode(given.featureSubsetStrategy, featuresPerTree),
       curved,
@@ -95,7 +101,7 @@ export const newtonBoost: BinLearner<NewtonBoostParams, TreeModel> = {
   input: 'bins',
   tasks: ['binary', 'multiclass', 'regression'],
   params,
-  version: 1,
+  version: 2,
 
   fit: (problem, set, given, control) =>
     withKernel((kernel) => {

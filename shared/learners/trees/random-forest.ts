@@ -68,7 +68,7 @@ export const randomForest: BinLearner<ForestParams, TreeModel> = {
   input: 'bins',
   tasks: ['binary', 'multiclass', 'regression'],
   params,
-  version: 1,
+  version: 2,
 
   fit(problem, set, forest, { seed, shouldPause, resume, part = { index: 0, of: 1 } }) {
     checkImpurity(problem, forest);

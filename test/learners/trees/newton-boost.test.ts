@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { newtonBoost } from '../../../shared/learners/trees/index.js';
+import { mix } from '../../../shared/hash.js';
+import { newtonBoost, treeKind } from '../../../shared/learners/trees/index.js';
 import { exactTree, sum, weightOf } from './oracle.js';
 import { fit, fitted, greatestDifference, mixedTable, sequence, tableOf } from './tables.js';
 
@@ -95,6 +96,21 @@ describe('newtonBoost', () => {
     ).toBeLessThan(1e-9);
   });
 
+  it.each(['regression', 'binary'])('is not led astray in %s by many levels that mean nothing', (task) => {
+    const { matrix, set } = mixedTable(task, { rows: 3000 });
+    const noise = { levels: 200, values: sequence(3000, (row) => mix(1, row) % 200) };
+    const table = tableOf(
+      task,
+      [noise, { levels: 5, values: matrix.columns[0] }, ...matrix.columns.slice(1)],
+      set.label,
+    );
+    const importance = (params) =>
+      treeKind.importance(fit(newtonBoost, table, { maxIter: 30, ...params }).model, table.problem);
+    const [ofNoise, ofRealLevels] = importance({});
+    expect(ofNoise).toBeLessThan(importance({ categoryPenalty: 0 })[0] / 4);
+    expect(ofRealLevels).toBeGreaterThan(0.1);
+  });
+
   it('draws colsampleByTree of the features for each tree', () => {
     const table = mixedTable('regression', { rows: 2000, numbers: 19 });
     const { trees } = fit(newtonBoost, table, { maxIter: 40, colsampleByTree: 0.2 }).model;
@@ -117,7 +133,9 @@ describe('newtonBoost', () => {
       ...table,
       set: { ...table.set, rows: 900, columns, label: table.set.label.filter(isFitted) },
     };
-    expect(fit(newtonBoost, rest, { maxIter: bestIteration, stepSize: 0.3 }).model).toEqual(model);
+    expect(fitted(newtonBoost, rest, { maxIter: bestIteration, stepSize: 0.3 })).toEqual(
+      treeKind.predict(model, table.problem, table.matrix),
+    );
 
     const losses = sequence(iterations, (round) => {
       const p = fitted(newtonBoost, rest, { maxIter: round + 1, stepSize: 0.3 });

@@ -85,6 +85,7 @@ function inheritSums(child: Node, parent: Node, gradient: f64, hessian: f64, siz
   child.hessian = hessian;
   child.size = size;
   child.gradientScale = parent.gradientScale;
+  child.noise = parent.noise;
 }
 
 function openByMoments(parent: Node, left: Node, right: Node): void {

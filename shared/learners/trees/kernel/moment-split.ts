@@ -188,6 +188,19 @@ function scan(node: Node, feature: i32, cells: usize, minLength: i32): void {
   node.leftSize = node.size - node.leftSize;
 }
 
+/**
+ * Sorting k levels by their residuals and cutting the order in two gains about 0.64 (k - 1) times the noise variance
+ * even when the levels mean nothing. Without a handicap for that, features with many levels win nearly every node.
+ */
+function scanLevels(node: Node, feature: i32, cells: usize): void {
+  const before = bestScore;
+  const handicap = settings.categoryPenalty * f64(max(0, orderLength - 2)) * node.noise;
+  bestScore = before + handicap;
+  sortLevels(node, cells);
+  scan(node, feature, cells, 1);
+  bestScore = bestScore > before + handicap ? bestScore - handicap : before;
+}
+
 /** No split by this feature scores more. It is infinite where there is no quick way to tell. */
 export function momentBound(node: Node, slot: i32): f64 {
   const feature = featureIn(slot);
@@ -202,9 +215,11 @@ export function searchMoments(node: Node, slot: i32): bool {
   if (node.histogram) listFilledBins(cells, binCountOf(feature));
   else fillLoneCells(node, feature);
 
-  if (isCategorical(feature)) sortLevels(node, cells);
-  scan(node, feature, cells, 1);
-  if (!isCategorical(feature) && moveMissingFirst()) scan(node, feature, cells, 2);
+  if (isCategorical(feature)) scanLevels(node, feature, cells);
+  else {
+    scan(node, feature, cells, 1);
+    if (moveMissingFirst()) scan(node, feature, cells, 2);
+  }
   if (!node.histogram) clearLoneCells();
   return orderLength > 1;
 }

@@ -151,6 +151,10 @@ function packRows(node: Node): void {
   // Rounding can make each row heavier by one integer unit.
   const bound = absoluteGradientSum + (curved ? 0 : unweightedGradientSum / hessianScale);
   node.gradientScale = scaleFor(bound, wide ? MAX_SUM_BITS : 63 - i32(lowBits));
+  // A normal variable's variance is pi / 2 times the square of its mean size. Under log loss, a gradient's variance
+  // is the hessian, and its mean size is twice that while the model is calibrated.
+  const meanSize = (absoluteGradientSum * node.gradientScale) / hessianSum;
+  node.noise = (meanSize * (curved ? node.gradientScale / 2 : (meanSize * Math.PI) / 2)) / hessianScale;
   if (wide) packWide(node);
   else if (curved) inline.always(packNarrow(node, true, 0, weights));
   else inline.always(packNarrow(node, false, repeats, 0));

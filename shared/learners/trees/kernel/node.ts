@@ -18,6 +18,8 @@ export class Node {
   leftSize: f64;
   /** Integer units per unit of gradient. */
   gradientScale: f64;
+  /** The variance of a residual, in the unit of a split's score. */
+  noise: f64;
   /** Of the best split, in the model's unit. */
   gain: f64;
   index: i32;

@@ -16,11 +16,19 @@ function toDoubles(integers: v128, offset: v128): v128 {
   return f64x2.sub(v128.or(integers, i64x2.splat(TWO_TO_52)), offset);
 }
 
-function bestFromBothEnds<Cell>(node: Node, cells: usize, bins: i32, start: Cell, lambda: f64, minHessian: f64): f64 {
+function bestFromBothEnds<Cell>(
+  node: Node,
+  cells: usize,
+  bins: i32,
+  start: Cell,
+  lambda: f64,
+  minHessian: f64,
+): f64 {
   const shift = i32(lowBits);
   const lowMask = i64x2.splat((i64(1) << shift) - 1);
   // Gradients are biased, since there is no quick way to convert a signed 64-bit lane.
-  const bias = i64(1) << (isVector<Cell>() ? 51 : min(51, 63 - shift));
+  const biasBits = isVector<Cell>() ? 51 : min(51, 63 - shift);
+  const bias = i64(1) << biasBits;
   const hessianOffset = i64x2.splat(TWO_TO_52);
   const gradientOffset = i64x2.splat(TWO_TO_52 + bias);
   const totalGradient = f64x2.splat(node.gradient);
@@ -37,8 +45,11 @@ function bestFromBothEnds<Cell>(node: Node, cells: usize, bins: i32, start: Cell
   } else firstWords = i64x2.splat(start + (bias << shift));
 
   let best = f64x2.splat(0);
-  for (let low = cells, high = cells + usize(bins - 1) * sizeof<Cell>(); ; ) {
-    const gradient = toDoubles(isVector<Cell>() ? firstWords : i64x2.shr_u(firstWords, shift), gradientOffset);
+  for (let low = cells, high = cells + usize(bins - 1) * sizeof<Cell>(); ;) {
+    const gradient = toDoubles(
+      isVector<Cell>() ? firstWords : i64x2.shr_u(firstWords, shift),
+      gradientOffset,
+    );
     const hessian = toDoubles(
       isVector<Cell>() ? i64x2.shr_u(secondWords, shift) : v128.and(firstWords, lowMask),
       hessianOffset,
@@ -56,7 +67,8 @@ function bestFromBothEnds<Cell>(node: Node, cells: usize, bins: i32, start: Cell
 
     if (low > high) break;
     firstWords = i64x2.add(firstWords, v128.load64_lane(high, v128.load64_zero(low), 1));
-    if (isVector<Cell>()) secondWords = i64x2.add(secondWords, v128.load64_lane(high, v128.load64_zero(low, 8), 1, 8));
+    if (isVector<Cell>())
+      secondWords = i64x2.add(secondWords, v128.load64_lane(high, v128.load64_zero(low, 8), 1, 8));
     low += sizeof<Cell>();
     high -= sizeof<Cell>();
   }
@@ -73,5 +85,7 @@ export function scoreBound(node: Node, cells: usize, bins: i32, lambda: f64, min
   }
   const missing = at<i64>(cells, MISSING);
   const bound = bestFromBothEnds<i64>(node, cells, bins, 0, lambda, minHessian);
-  return missing == 0 ? bound : max(bound, bestFromBothEnds<i64>(node, cells, bins, missing, lambda, minHessian));
+  return missing == 0
+    ? bound
+    : max(bound, bestFromBothEnds<i64>(node, cells, bins, missing, lambda, minHessian));
 }

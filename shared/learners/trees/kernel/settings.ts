@@ -10,6 +10,7 @@ export let lambda: f64;
 export let alpha: f64;
 export let maxValue: f64;
 export let categorySmoothing: f64;
+export let categoryPenalty: f64;
 export let featuresPerTree: i32;
 export let featuresPerNode: i32;
 export let classCount: i32;
