@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { BigIntStats } from 'node:fs';
+import { fstatSync, type BigIntStats } from 'node:fs';
 import { mkdir, realpath, rename, stat, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { messageOf, UserError } from '../../shared/errors.js';
@@ -8,12 +8,14 @@ import { removeAtExit } from './scratch.js';
 const statOrNull = (file: string): Promise<BigIntStats | null> =>
   stat(file, { bigint: true }).catch(() => null);
 
+const isSameFile = (a: BigIntStats | null, b: BigIntStats | null): boolean =>
+  a !== null && a.dev === b?.dev && a.ino === b.ino;
+
 /** Throws if writing the output would destroy one of the inputs, by whatever path or link. */
 export async function checkOutputIsNoInput(out: string, inputs: string[]): Promise<void> {
   const target = await statOrNull(out);
   for (const input of target?.isFile() ? inputs : []) {
-    const source = await statOrNull(input);
-    if (source?.dev !== target?.dev || source?.ino !== target?.ino) continue;
+    if (!isSameFile(target, await statOrNull(input))) continue;
     throw new UserError(
       'output-is-input',
       `--out ${out} would overwrite the input ${input}. Choose another name or folder.`,
@@ -27,6 +29,8 @@ export async function writeOutputFile(out: string, chunks: AsyncIterable<Uint8Ar
   if (existing?.isDirectory() || /[\\/]$/.test(out)) {
     throw new UserError('bad-output', `--out ${out} is a folder. Name a file in it.`);
   }
+  // Such as /dev/stdout. If that is redirected to a file, replacing the file would cut it off from the shell.
+  if (isSameFile(existing, fstatSync(1, { bigint: true }))) return void (await writeStandardOutput(chunks));
   try {
     if (existing && !existing.isFile()) return await writeFile(out, chunks);
     const target = existing ? await realpath(out) : out;

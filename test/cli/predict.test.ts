@@ -1,8 +1,10 @@
+import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { linkSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { closeSync, linkSync, mkdirSync, openSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { publishModel } from '../../shared/registry/publish.js';
+import { builtFile } from '../../shared/software.js';
 import { startCli } from '../support/cli.js';
 import { handMadeModel } from '../support/models.js';
 import { readWithParquetJs } from '../support/parquetjs.js';
@@ -64,6 +66,24 @@ describe('fanfold predict', () => {
     const { status, stderr } = await predict('prices', 'new.csv', '--out', 'link.csv');
     expect([status, stderr]).toEqual([2, expect.stringContaining('would overwrite the input')]);
     expect(readFileSync(inFolder('link.csv'), 'utf8')).toBe(before);
+  });
+
+  it('adds to a file that standard output already goes to, rather than replace it', () => {
+    writeFileSync(inFolder('log.txt'), 'earlier\n');
+    const log = openSync(inFolder('log.txt'), 'a');
+    const args = [
+      builtFile('local/cli/main.js'),
+      'predict',
+      'prices',
+      'new.csv',
+      '--store',
+      'store',
+      '--out',
+      'log.txt',
+    ];
+    spawnSync(process.execPath, args, { cwd: folder, stdio: ['ignore', log, 'ignore'] });
+    closeSync(log);
+    expect(readFileSync(inFolder('log.txt'), 'utf8')).toBe('earlier\nprediction\n13\n14\n23\n');
   });
 
   it('leaves an earlier output alone when it fails halfway', async () => {
