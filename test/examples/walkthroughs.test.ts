@@ -108,7 +108,9 @@ describe('on synthetic trips', () => {
     };
     const text = syntheticTripsText({ rows: 1000, layout: 'open-datasets' });
     const renamed = Object.entries(names).reduce((all, [from, to]) => all.replace(from, to), text);
-    const { model } = await runExample(exampleText('tlc-yellow'), tripsFile('yellow.csv', renamed));
+    // One learner stands in for the automatic search, which has tests of its own.
+    const recipe = `${exampleText('tlc-yellow')}    candidates: [{ learner: gbt }]\n`;
+    const { model } = await runExample(recipe, tripsFile('yellow.csv', renamed));
     expect(model.best.test.rmse).toBeLessThan(0.8 * model.baseline.rmse!);
   });
 });

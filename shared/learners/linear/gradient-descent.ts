@@ -8,6 +8,7 @@ import type { ScaledDesign } from './scaled-design.js';
 import { difference, dot, norm } from './vectors.js';
 
 export interface DescentSettings {
+  firstIntercept: number;
   stepSize: number;
   l1: number;
   l2: number;
@@ -43,7 +44,7 @@ export class GradientDescent implements Optimizer {
       l2: everywhere(settings.l2),
     });
     const point = everywhere(0);
-    point[0] = design.factors[0];
+    point[0] = design.factors[0] * settings.firstIntercept;
     this.start = this.objective.evaluate(point, design.size <= MAX_QUADRATIC_COLUMNS);
     this.current = checkpoint ? this.evaluate(Float64Array.from(checkpoint.point)) : this.start;
     this.steps = checkpoint ? checkpoint.objectiveHistory.length - 1 : 0;

@@ -1,6 +1,8 @@
 import * as z from 'zod';
 import { UserError } from '../../errors.js';
 import type { FitControl, FitResult, ValueLearner } from '../types.js';
+import type { CodedRows } from './coded-rows.js';
+import { momentsOf } from './column-stats.js';
 import { descend, fitResult } from './descent.js';
 import { designWidth } from './design.js';
 import { GradientDescent, type DescentSettings } from './gradient-descent.js';
@@ -56,7 +58,7 @@ export const linearSgd: ValueLearner<SgdParams, LinearModel> = {
   input: 'values',
   tasks: ['regression'],
   params,
-  version: 2,
+  version: 3,
   estimateBytes: (problem, rows) => rows * (problem.features.length + 8) + 128 * designWidth(problem),
 
   fit(problem, set, given, control) {
@@ -90,8 +92,8 @@ function withoutAliases(given: SgdParams): SgdParams {
 }
 
 /**
- * Attempt 0 is Spark's scheme. Attempt 1 centers the features, which removes the usual cause of divergence, and each
- * later one quarters the step. Returns undefined if the fit diverges.
+ * Attempt 0 is Spark's scheme. Attempt 1 centers the features, which removes the usual cause of divergence, and
+ * starts from the mean label. Each later one quarters the step. Returns undefined if the fit diverges.
  */
 function tryFit(
   prepared: PreparedRows,
@@ -100,12 +102,14 @@ function tryFit(
   control: FitControl<LinearModel>,
 ): FitResult<LinearModel> | undefined {
   const { fitIntercept, standardization, regParam, regType } = options;
+  const centered = fitIntercept && attempt > 0;
   const design = new ScaledDesign(prepared, {
     fitIntercept,
-    centered: fitIntercept && attempt > 0,
+    centered,
     scaleOf: (deviation) => (standardization ? deviation : 1),
   });
   const settings: DescentSettings = {
+    firstIntercept: centered ? meanLabel(prepared.rows) : 1,
     stepSize: (options.stepSize ?? 1) / 4 ** Math.max(0, attempt - 1),
     l1: regType === 'l1' ? regParam : 0,
     l2: regType === 'l2' ? regParam : 0,
@@ -119,4 +123,9 @@ function tryFit(
   if (descent.checkpoint) descent.checkpoint.memory = [[attempt]];
   else if (optimizer.hasDiverged()) return undefined;
   return fitResult(design.toModel(descent.point, 'identity'), descent);
+}
+
+function meanLabel(rows: CodedRows): number {
+  const { sum, weight } = momentsOf({ values: rows.label, origin: 0 }, rows);
+  return sum / weight;
 }

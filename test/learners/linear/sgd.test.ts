@@ -95,6 +95,16 @@ describe('unscaled features and a step of 1', () => {
     expect(r2(data, fit(linearSgd, data))).toBeGreaterThan(0.999);
   });
 
+  it('fit well by default when many correlated features force a small step', () => {
+    const copies = Array.from({ length: 40 }, () => area.map((value) => value + 100 * draw()));
+    const wide = table(
+      'regression',
+      copies,
+      area.map((value) => 3000 + value),
+    );
+    expect(r2(wide, fit(linearSgd, wide))).toBeGreaterThan(0.99);
+  });
+
   it('fail with advice when scaling is off', () => {
     expect(() => fit(linearSgd, data, { standardization: false })).toThrow(
       /diverged with stepSize 1.*standardization: true/,
