@@ -4,7 +4,7 @@ export type Container = 'parquet' | 'gzip' | 'zip' | 'text';
 
 const REFUSED: [signature: RegExp, what: string, remedy: string][] = [
   [
-    /^\xd0\xcf\x11\xe0/,
+    /^\xd0\xcf.\xe0\xa1\xb1/,
     'an old or password-protected Excel workbook',
     'Save it as .xlsx without a password, or as CSV',
   ],

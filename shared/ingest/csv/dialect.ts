@@ -14,15 +14,18 @@ export interface TextSample {
 }
 
 const SAMPLE_RECORDS = 200;
+const FIRST_WIDTH = 128;
 /** A tie goes to the earlier one: a comma is the likeliest to be part of a value. */
 const DELIMITERS = ['\t', ';', '|', ','];
 
-export function sampleRecords({ bytes, isFinal }: TextSample, dialect: Dialect): SampleRecord[] {
-  const tokenizer = new Tokenizer(bytes, dialect, { width: MAX_COLUMNS + 1, isFinal });
+/** Room for fields costs time, so it starts small and grows for a wide table. */
+export function sampleRecords(sample: TextSample, dialect: Dialect, width = FIRST_WIDTH): SampleRecord[] {
+  const tokenizer = new Tokenizer(sample.bytes, dialect, { width, isFinal: sample.isFinal });
   const records: SampleRecord[] = [];
   while (records.length < SAMPLE_RECORDS && tokenizer.nextBatch()) {
-    for (let row = 0; row < tokenizer.rows; row++) {
-      const length = Math.min(tokenizer.fieldCount(row), MAX_COLUMNS + 1);
+    for (let row = 0; row < tokenizer.rows && records.length < SAMPLE_RECORDS; row++) {
+      const length = Math.min(tokenizer.fieldCount(row), width);
+      if (length === width && width <= MAX_COLUMNS) return sampleRecords(sample, dialect, MAX_COLUMNS + 1);
       const fields = Array.from({ length }, (_, column) => tokenizer.field(row, column).trim());
       records.push({ ...tokenizer.place(row), fields });
     }

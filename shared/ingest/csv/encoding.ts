@@ -67,9 +67,7 @@ async function* checkedUtf8(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffe
   yield held;
 }
 
-/** Turns text into UTF-8. Text that is said to be UTF-8 passes byte for byte, or throws `NotUtf8`. */
-export async function* decodeText(chunks: AsyncIterable<Buffer>, encoding: string): AsyncGenerator<Buffer> {
-  if (encoding === UTF8) return yield* checkedUtf8(chunks);
+async function* transcoded(chunks: AsyncIterable<Buffer>, encoding: string): AsyncGenerator<Buffer> {
   const { default: iconv } = await import('iconv-lite');
   const name = encoding === DAMAGED_UTF8 ? UTF8 : encoding;
   if (!iconv.encodingExists(name)) {
@@ -81,4 +79,9 @@ export async function* decodeText(chunks: AsyncIterable<Buffer>, encoding: strin
   const decoder = iconv.getDecoder(name);
   for await (const chunk of chunks) yield Buffer.from(decoder.write(chunk));
   yield Buffer.from(decoder.end() ?? '');
+}
+
+/** Turns text into UTF-8. Text that is said to be UTF-8 passes byte for byte, or throws `NotUtf8`. */
+export function decodeText(chunks: AsyncIterable<Buffer>, encoding: string): AsyncIterable<Buffer> {
+  return encoding === UTF8 ? checkedUtf8(chunks) : transcoded(chunks, encoding);
 }

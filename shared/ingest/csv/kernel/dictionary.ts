@@ -2,6 +2,7 @@
 
 /** An entry: start, length, tag, count, hash. Cells with different tags never share an entry. */
 const ENTRY_BYTES: usize = 20;
+const GOLDEN_RATIO: u64 = ((<u64>0x9e3779b9) << 32) | 0x7f4a7c15;
 const MAX_KEPT_BYTES: u32 = 48;
 const KEPT_BLOCK_BYTES: usize = 1 << 16;
 
@@ -48,7 +49,7 @@ function hashOf(start: usize, length: u32, tag: u32): u32 {
   for (let offset: u32 = 0; offset < length; offset += 8) {
     let word = load<u64>(start + offset);
     if (length - offset < 8) word <<= 64 - 8 * <u64>(length - offset);
-    hash = (hash ^ word ^ (word >> 29)) * 0x9e3779b97f4a7c15;
+    hash = (hash ^ word ^ (word >> 29)) * GOLDEN_RATIO;
     hash ^= hash >> 32;
   }
   return <u32>hash;
