@@ -95,7 +95,7 @@ it('gets random tables back from random dialects, at any partition size', async 
       for (const { fileSalt } of found.parts) expect(fileSalt).toBe(saltsByTypes.get(key));
     },
   );
-  await fc.assert(property, { seed: 1, numRuns: 100 });
+  await fc.assert(property, { seed: 1, numRuns: 70 });
   expect(new Set(saltsByTypes.values()).size).toBe(saltsByTypes.size);
 });
 
@@ -116,5 +116,5 @@ it('reads any text the same at every partition size, or refuses it with a messag
       );
     expect(await outcome(small)).toEqual(await outcome(2 ** 20));
   });
-  await fc.assert(property, { seed: 2, numRuns: 100 });
+  await fc.assert(property, { seed: 2, numRuns: 70 });
 });

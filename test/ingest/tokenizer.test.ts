@@ -107,6 +107,16 @@ it('agrees with the JavaScript parsers on dates in either order, and on times of
   expect(taken).toBeGreaterThan(200);
 });
 
+it('counts long identifiers as text without keeping them, and no long number', () => {
+  const identifiers = ['BFD4647704DEE5BDBE8DF27CC3468DBD', '123e4567-e89b-12d3-a456-4266141740fa'];
+  const others = ['123456789012345678901234', '1234567890123456789012e-5', 'USD 1234567890123456789'];
+  const tokenizer = tokenize([...identifiers, ...others].join('\n'), 1);
+  tokenizer.nextBatch();
+  tokenizer.cells(0, PLAIN_KINDS);
+  expect(tokenizer.acceptedCount(0, 'text')).toBe(2);
+  expect([...tokenizer.spellings()].map(({ text }) => text)).toEqual(others);
+});
+
 it('takes a delimiter of several bytes', () => {
   const tokenizer = tokenize('a:b::"c::d"::e', 3, '::');
   tokenizer.nextBatch();

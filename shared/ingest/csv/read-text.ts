@@ -56,7 +56,9 @@ export function scanText(
   const names = tableNames(partition.names, read).map((name) => name ?? '');
   const records = new Records(text, piece, names.length);
   const { tokenizer, shift } = records;
-  const accepted = names.map((name) => (bypassesKernel(name, read) ? [] : PLAIN_KINDS));
+  // Text that the kernel only counts cannot be compared with the declared missing values.
+  const counted = PLAIN_KINDS.filter((kind) => kind !== 'text' || !read.nulls?.length);
+  const accepted = names.map((name) => (bypassesKernel(name, read) ? [] : counted));
   let rows = 0;
   while (tokenizer.nextBatch()) {
     for (let row = 0; row < tokenizer.rows; row++) if (records.faultOf(row)) tokenizer.blank(row);

@@ -14,6 +14,7 @@ export const PLAIN_KINDS = [
   'date',
   'timestamp',
   'zoned',
+  'text',
   'dayFirst',
   'monthFirst',
   'eitherOrder',

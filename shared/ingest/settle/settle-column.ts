@@ -63,13 +63,13 @@ function typeDifference(name: string, type: ColumnType, readings: Reading[]): Wa
 
 /** Says why a column that looks like values is text. */
 function nearMiss(name: string, column: Evidence): Warning | null {
-  const example = quoteValue(column.examples.text ?? '');
+  const example = column.examples.text === undefined ? 'long identifiers' : quoteValue(column.examples.text);
   if (countOf(column, 'withUnit') > 0.9 * countOf(column, 'text')) {
     const message = `Column "${name}" is read as text because its numbers have units, as in ${example}. To use them as numbers, derive a column such as CAST(split_part("${name}", ' ', 1) AS DOUBLE).`;
     return { code: 'mixed-column', message };
   }
   const { share, plural } = leadingFamily(column);
-  if (!(share > 0.5) || countOf(column, 'code') > 0 || column.examples.text === undefined) return null;
+  if (!(share > 0.5) || countOf(column, 'code') > 0 || countOf(column, 'text') === 0) return null;
   const message = `Column "${name}" is read as text because of values such as ${example}, though ${Math.floor(share * 100)}% of its values are ${plural}. To read it as ${plural}, list the others in read.nulls, or set read.types.`;
   return { code: 'mixed-column', message };
 }

@@ -1,5 +1,6 @@
 // Converts the common spellings of numbers and times. Every other cell goes to the dictionary, for ../../values.
 import { intern } from './dictionary';
+import { isIdentifier } from './identifiers';
 import { classifyNumber, numberValue } from './numbers';
 import { ESCAPED } from './records';
 import { Kind } from './spelling';
@@ -21,6 +22,10 @@ function tally(counts: usize, kind: Kind): u32 {
 
 /** NaN for a cell that is not of an accepted kind. */
 function convert(start: usize, end: usize, accepted: u32, counts: usize): f64 {
+  if (has(accepted, Kind.Text) && isIdentifier(start, end)) {
+    tally(counts, Kind.Text);
+    return 0;
+  }
   if (has(accepted, Kind.Digit)) {
     const kind = inline.always(classifyNumber(start, end));
     if (has(accepted, kind)) {

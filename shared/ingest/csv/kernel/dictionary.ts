@@ -31,14 +31,14 @@ export function dictionarySize(): u32 {
 
 function grow(): void {
   capacity = max<u32>(1024, capacity * 2);
-  const moved = heap.alloc(capacity * ENTRY_BYTES);
-  memory.copy(moved, entries, size * ENTRY_BYTES);
+  const moved = heap.alloc(<usize>capacity * ENTRY_BYTES);
+  memory.copy(moved, entries, <usize>size * ENTRY_BYTES);
   entries = moved;
   slots = heap.alloc(capacity * 8);
   memory.fill(slots, 0, capacity * 8);
   const mask = capacity * 2 - 1;
   for (let entry: u32 = 0; entry < size; entry++) {
-    let slot = load<u32>(entries + entry * ENTRY_BYTES, 16) & mask;
+    let slot = load<u32>(entries + <usize>entry * ENTRY_BYTES, 16) & mask;
     while (load<u32>(slots + slot * 4) != 0) slot = (slot + 1) & mask;
     store<u32>(slots + slot * 4, entry + 1);
   }
@@ -82,7 +82,7 @@ export function intern(start: usize, length: u32, tag: u32): i32 {
   const mask = capacity * 2 - 1;
   let slot = hash & mask;
   for (let held = load<u32>(slots + slot * 4); held != 0; held = load<u32>(slots + slot * 4)) {
-    const entry = entries + (held - 1) * ENTRY_BYTES;
+    const entry = entries + <usize>(held - 1) * ENTRY_BYTES;
     const isAlike =
       load<u32>(entry, 16) == hash && load<u32>(entry, 4) == length && load<u32>(entry, 8) == tag;
     if (isAlike && isSameText(load<u32>(entry), start, length)) {
@@ -91,7 +91,7 @@ export function intern(start: usize, length: u32, tag: u32): i32 {
     }
     slot = (slot + 1) & mask;
   }
-  const added = entries + size * ENTRY_BYTES;
+  const added = entries + <usize>size * ENTRY_BYTES;
   store<u32>(added, keepText(start, length));
   store<u32>(added, length, 4);
   store<u32>(added, tag, 8);

@@ -9,6 +9,7 @@ export const enum Kind {
   Date,
   Timestamp,
   Zoned,
+  Text,
   DayFirst,
   MonthFirst,
   EitherOrder,
