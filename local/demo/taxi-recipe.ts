@@ -1,8 +1,10 @@
 import { UserError } from '../../shared/errors.js';
 import type { ColumnSpec } from '../../shared/ingest/frame.js';
-import type { Candidate, RecipeInput } from '../../shared/recipe/schema.js';
+import type { Candidate, Recipe } from '../../shared/recipe/schema.js';
 
 export const RECIPE_NAME = 'taxi-tips';
+
+export type TaxiRecipe = Pick<Required<Recipe>, 'name' | 'derive' | 'where' | 'models'>;
 
 const TIPPED_CANDIDATES: Candidate[] = [
   { learner: 'logistic', grid: { regParam: [0.01, 0.1], elasticNetParam: [0.25, 0.75] } },
@@ -74,7 +76,7 @@ function plausibleTrips(trips: TripColumns): string {
 }
 
 /** A sweep for both targets of the taxi walkthroughs, in the column names of the given table. */
-export function taxiRecipe(columns: ColumnSpec[]): RecipeInput {
+export function taxiRecipe(columns: ColumnSpec[]): TaxiRecipe {
   const trips = new TripColumns(columns);
   const tipAmount = trips.require('tip_amount').name;
   const pickup = (): string => trips.sql('pickup_datetime');

@@ -1,7 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { stringify } from 'yaml';
-import { openTable } from '../../shared/ingest/index.js';
 import type { SourceFile } from '../../shared/ingest/types.js';
 import { listRunIds, readRun } from '../../shared/runs/lifecycle.js';
 import { saveRecipe } from '../../shared/runs/stored-recipes.js';
@@ -11,7 +10,8 @@ import { readSettings } from '../../shared/settings.js';
 import type { BlobStore } from '../../shared/storage/store.js';
 import { namesInFolder } from '../api/upload-data.js';
 import { startServer } from '../serve.js';
-import { RECIPE_NAME, taxiRecipe } from './taxi-recipe.js';
+import { recipeFor } from './recipe-for-files.js';
+import { RECIPE_NAME } from './taxi-recipe.js';
 
 export interface Following {
   onProgress: (run: RunningRun) => void;
@@ -25,10 +25,8 @@ const TRIGGER_PATIENCE_MS = 120_000;
 
 /** Stores a recipe that fits the trips' columns, and the trips in that recipe's upload folder. */
 export async function uploadTrips(store: BlobStore, files: SourceFile[], signal: AbortSignal): Promise<void> {
-  const access = { localRoot: process.cwd(), allowedAccounts: [], sasTokens: {} };
-  const context = { store, access, partitionBytes: readSettings().partitionBytes };
-  const { columns } = await openTable([files[0].location], {}, context);
-  await saveRecipe(store, RECIPE_NAME, stringify(taxiRecipe(columns), { aliasDuplicateObjects: false }));
+  const recipe = await recipeFor(files, store);
+  await saveRecipe(store, RECIPE_NAME, stringify(recipe, { aliasDuplicateObjects: false }));
 
   for (const [index, name] of namesInFolder(files).entries()) {
     await store.writeStream(

@@ -1,8 +1,10 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { recipeFor } from '../../local/demo/recipe-for-files.js';
 import { syntheticTripsText } from '../../local/demo/synthetic-trips.js';
 import { taxiRecipe } from '../../local/demo/taxi-recipe.js';
+import { findTripFiles } from '../../local/demo/trip-files.js';
 import { checkQuery, openTable } from '../../shared/ingest/index.js';
 import { parseRecipe } from '../../shared/recipe/parse.js';
 import { openStore } from '../../shared/storage/open.js';
@@ -49,6 +51,13 @@ describe("the demo's recipe", () => {
       target: 'tipAmount',
       categorical: ['paymentType', 'vendorID', 'rateCodeId'],
     });
+  });
+
+  it('predicts only the amount when nearly everyone tipped', async () => {
+    const file = path.join(folder, 'by-card.tsv');
+    writeFileSync(file, syntheticTripsText({ rows: 60 }).replace(/^.*\tCSH\t.*\n/gm, ''));
+    const { models } = await recipeFor(await findTripFiles([file]), context.store);
+    expect(models.map(({ name }) => name)).toEqual(['tip-amount']);
   });
 
   it('sends any other table to fanfold train', () => {
