@@ -1,11 +1,15 @@
 import { rmSync } from 'node:fs';
 import path from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { requireCatalog } from '../../shared/registry/catalog.js';
 import { houseRows, randomStream, withRows, withShuffled } from '../support/training.js';
 
+// Drawing reports would take much of the time, and nothing here looks at one.
+vi.mock('../../shared/report/run-report.js', () => ({ renderRunReport: async () => '' }));
+
 const features = ['size', 'colour', 'noise'];
 const recipeFor = (model: object, recipe = {}) => ({
+  validation: { holdout: 0.25 },
   ...recipe,
   models: [{ target: 'price', features, ...model }],
 });

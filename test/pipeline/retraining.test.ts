@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { startAzurite, type Azurite } from '../../local/azurite.js';
 import { trainOn } from '../../local/train.js';
 import { inlineCompute } from '../../shared/pipeline/compute.js';
@@ -10,6 +10,9 @@ import { openStore, parseStoreOption } from '../../shared/storage/open.js';
 import type { BlobStore } from '../../shared/storage/store.js';
 import { hasReferenceData, referenceData } from '../support/reference-data.js';
 import { houseRows, withShuffled } from '../support/training.js';
+
+// Drawing reports would take much of the time, and nothing here looks at one.
+vi.mock('../../shared/report/run-report.js', () => ({ renderRunReport: async () => '' }));
 
 type Row = Record<string, unknown>;
 

@@ -12,6 +12,9 @@ import { builtFile } from '../../shared/software.js';
 import { handMadeModel } from '../support/models.js';
 import { houseRows, withRows, workspace } from '../support/training.js';
 
+// Drawing reports would take much of the time, and nothing here looks at one.
+vi.mock('../../shared/report/run-report.js', () => ({ renderRunReport: async () => '' }));
+
 const storeIn = ({ folder }: { folder: string }) => ({ store: path.join(folder, 'store') });
 
 /** The packages that a new process imports to load a model and score a row. */
