@@ -46,7 +46,7 @@ export function DropZone({ onFile, busyWith }: DropZoneProps): JSX.Element {
       <strong>
         Drop a file here, or <u>choose one</u>
       </strong>
-      <small>CSV, TSV, Parquet, JSON Lines or Excel, with one row for each example</small>
+      <small>CSV, TSV, Parquet, JSON or Excel, with one row for each example</small>
       <input class="unseen" type="file" onChange={onChoice} />
     </label>
   );

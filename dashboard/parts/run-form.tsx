@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import type { ColumnProfile } from '../../shared/explore/types.js';
 import type { Task } from '../../shared/learners/types.js';
 import type { RecipeInput } from '../../shared/recipe/schema.js';
-import { clip, formatCount, formatNumber, formatShare } from '../../shared/report/format.js';
+import { clip, formatCount, formatDatum, formatShare } from '../../shared/report/format.js';
 import { useAction } from '../requests.js';
 import { startAndWatch, suggestName } from '../start-run.js';
 import type { Upload } from '../upload.js';
@@ -26,7 +26,7 @@ function examplesOf({ type, top, min, max }: ColumnProfile): string {
       .map(({ value }) => clip(value, 24))
       .join(', ');
   if (min === null || max === null) return '';
-  return [min, max].map((end) => (typeof end === 'number' ? formatNumber(end) : end)).join(' to ');
+  return [min, max].map((end) => (typeof end === 'number' ? formatDatum(end) : end)).join(' to ');
 }
 
 function Choice(props: { label: string; name: string; options: Record<string, string> }): JSX.Element {

@@ -3,7 +3,7 @@ import { useRef, useState } from 'preact/hooks';
 import type { ColumnType } from '../../shared/ingest/frame.js';
 import type { InputDescription } from '../../shared/model/signature.js';
 import type { ModelDetails } from '../../shared/registry/inspect.js';
-import { clip, formatNumber } from '../../shared/report/format.js';
+import { clip, formatDatum } from '../../shared/report/format.js';
 import type { ScoredRecords } from '../../shared/scoring/score-records.js';
 import { api } from '../api.js';
 import { PredictionView } from '../parts/prediction.js';
@@ -42,7 +42,7 @@ function Field({ input, position }: { input: InputDescription; position: number 
         <input name={name} {...CONTROLS[type]} defaultValue={initial} placeholder="(missing)" />
       )}
       {range && range[0] < range[1] && (
-        <small>mostly {range.map((end) => formatNumber(end)).join(' to ')}</small>
+        <small>mostly {range.map((end) => formatDatum(end)).join(' to ')}</small>
       )}
     </label>
   );

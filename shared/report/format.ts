@@ -42,6 +42,11 @@ export function formatNumber(value: number | null | undefined, digits = 4): stri
   return size >= 10 ** digits ? formatCount(value) : typeset(String(Number(value.toPrecision(digits))));
 }
 
+/** A value of a column. Four whole digits are often a year, so they get no comma. */
+export function formatDatum(value: number | null): string {
+  return formatNumber(value).replace(/^(\d),(\d{3})$/, '$1$2');
+}
+
 /**
  * Keeps trailing zeros, so that scores line up in a column.
  * @param like A score whose number of decimals to use.

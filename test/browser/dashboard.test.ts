@@ -181,6 +181,28 @@ it('compares versions, promotes one and rolls back', async () => {
   expect((await callApi('GET', 'models/prices')).aliases.champion).toBe(1);
 });
 
+it('builds a control for every type of input, and sends an empty one as missing', async () => {
+  const lines = Array.from({ length: 200 }, (_, i) => {
+    const time = new Date(Date.UTC(2024, 0, 1 + (i % 50), i % 24)).toISOString();
+    const [day, member] = [`2024-03-${10 + (i % 20)}`, i % 3 === 0];
+    return [day, time.slice(0, 19), member, (i % 7) / 2, 10 * (i % 20) + (member ? 500 : 0)].join(',');
+  });
+  await callApi('PUT', 'uploads/prices/prices.csv', ['day,seen,member,weight,price', ...lines].join('\n'));
+  await train('linear');
+  const page = await openPage(browser);
+  await page.goto(`${server.url}/#/models/prices/predict/1`);
+  await page.getByLabel('day').fill('2024-03-15');
+  await page.getByLabel('seen').fill('2024-01-20T08:30');
+  await page.getByLabel('member').selectOption('true');
+  await page.getByLabel('weight').fill('');
+  const sent = page.waitForRequest(/predict$/);
+  await button(page, 'Predict').click();
+  expect((await sent).postDataJSON().rows).toEqual([
+    { day: '2024-03-15', seen: '2024-01-20T08:30', member: true, weight: null },
+  ]);
+  expect(Number(await page.locator('output').innerText())).toBeCloseTo(550, -1);
+});
+
 it('says what to do when there is nothing, when a file is unusable and when the server is gone', async () => {
   const page = await openPage(browser, {}, /status of 40[04]|ERR_FAILED/);
   await page.goto(`${server.url}/#/runs`);

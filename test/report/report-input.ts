@@ -1,5 +1,6 @@
 import { profileFrame } from '../../shared/explore/profile-frame.js';
 import { encodeFeatures } from '../../shared/features/encode.js';
+import { rowsWhere, takeRows } from '../../shared/features/select-rows.js';
 import type { Feature } from '../../shared/features/types.js';
 import type { Column, Frame } from '../../shared/ingest/frame.js';
 import { fittedKind } from '../../shared/learners/fitted.js';
@@ -154,7 +155,10 @@ export function reportInput(shape: Shape): RunReportInput {
     ],
     charts: (['table', 'bar', 'line', 'area', 'scatter', 'histogram', 'box'] as const).map((type) => ({
       spec: { type, title: `${text}${type}`, sql: text },
-      result: { rows: Math.min(rows, 40), columns: type === 'histogram' ? inputs.slice(1) : inputs },
+      result: takeRows(
+        { rows, columns: type === 'histogram' ? inputs.slice(1) : inputs },
+        rowsWhere(rows, (row) => row < 40),
+      ),
     })),
   };
 }

@@ -106,6 +106,13 @@ it('says when charts come from a sample, and only then', async () => {
   );
 });
 
+it('says when an error is too large to be drawn', async () => {
+  const input = reportInput({ task: 'regression' });
+  expect(textOf(await renderRunReport(input))).not.toContain('Beyond the axes');
+  input.models[0].diagnostics.regression!.points[0][1] = 1e6;
+  expect(textOf(await renderRunReport(input))).toMatch(/Residuals against predicted.*Beyond the axes: 1 dot/);
+});
+
 it('prices the measured GB-seconds', async () => {
   const input = reportInput({ task: 'regression' });
   expect(textOf(await renderRunReport(input))).toMatch(

@@ -1,7 +1,7 @@
 // Marks are drawn in a square that is stretched to the chart's size, with strokes that do not stretch. Text is placed
 // outside it, by percentages. So a chart fits any width without a script, and its labels keep their size.
 import type { Histogram } from '../distribution.js';
-import { clip } from '../format.js';
+import { clip, countOf } from '../format.js';
 import { html, type Content, type Html } from '../html.js';
 import { heightAxis, linearAxis, timeAxis, type Axis } from './axis.js';
 
@@ -83,6 +83,17 @@ function layersOf(mark: Mark): Mark[] {
   }));
 }
 
+/** Axes leave out far tails, and a reader must not take what is left for the whole. */
+function strayNote(marks: Mark[], x: Axis, y: Axis): Content {
+  const isStray = (position: number): boolean => Math.abs(position - 0.5) > 0.5 + 0.5 / SIDE;
+  const strays = marks
+    .filter(({ shape }) => shape === 'cloud' || shape === 'dots')
+    .flatMap(({ points }) =>
+      points.filter((point) => isStray(x.position(point[0])) || isStray(y.position(point[1]))),
+    );
+  return strays.length > 0 && html`<p class="note">Beyond the axes: ${countOf(strays.length, 'dot')}.</p>`;
+}
+
 export function plot(x: Axis, y: Axis, marks: Mark[]): Html {
   const gutter = Math.max(...y.ticks.map(({ text }) => text.length), 1);
   const paths = marks
@@ -109,7 +120,7 @@ export function plot(x: Axis, y: Axis, marks: Mark[]): Html {
         <svg viewBox="0 0 ${SIDE} ${SIDE}" preserveAspectRatio="none">${paths}</svg>
       </svg>
     </div>
-    ${axisName(x.label)} ${legend(marks)}`;
+    ${axisName(x.label)} ${legend(marks)} ${strayNote(marks, x, y)}`;
 }
 
 /** The part of the line y = slope * x + intercept that lies within both axes. */

@@ -1,6 +1,6 @@
 import type { ColumnProfile } from '../../explore/types.js';
 import { histogramOf, sortFinite } from '../distribution.js';
-import { clip, countOf, formatCount, formatNumber, formatShare, NO_VALUE } from '../format.js';
+import { clip, countOf, formatCount, formatDatum, formatShare, NO_VALUE } from '../format.js';
 import { html, type Content, type Html } from '../html.js';
 import { folded, note, table } from '../layout.js';
 import type { DataOverview } from '../types.js';
@@ -43,9 +43,9 @@ function valuesOf(profile: ColumnProfile, rows: number): Content {
   }
   if (min === null || max === null) return NO_VALUE;
   if (typeof min === 'string' || typeof max === 'string') return `${min} to ${max}`;
-  return html`<span class="pair">${formatNumber(min)} to ${formatNumber(max)}</span>
-    ${quantiles && html`<span class="pair"><small>median</small> ${formatNumber(quantiles.p50)}</span>`}
-    <span class="pair"><small>mean</small> ${formatNumber(mean)}</span>`;
+  return html`<span class="pair">${formatDatum(min)} to ${formatDatum(max)}</span>
+    ${quantiles && html`<span class="pair"><small>median</small> ${formatDatum(quantiles.p50)}</span>`}
+    <span class="pair"><small>mean</small> ${formatDatum(mean)}</span>`;
 }
 
 function profileTable(columns: ColumnProfile[], data: DataOverview, rowsAre: RowKind): Html {

@@ -5,7 +5,16 @@ import { countOf, formatNumber } from '../format.js';
 import type { Html } from '../html.js';
 import { figure } from '../layout.js';
 import type { RegressionDiagnostics } from '../types.js';
+import { leftOut } from './distributions.js';
 import type { ReportedModel } from './summary.js';
+
+function residualSummary(spread: ReportedModel['result']['best']['residuals']): string {
+  if (!spread) return '';
+  const [min, q1, median, q3, max] = (['min', 'q1', 'median', 'q3', 'max'] as const).map((key) =>
+    formatNumber(spread[key], 3),
+  );
+  return `Median ${median}, middle half ${q1} to ${q3}, extremes ${min} and ${max}.`;
+}
 
 export function regressionFigures(
   { points, line, residuals }: RegressionDiagnostics,
@@ -16,12 +25,12 @@ export function regressionFigures(
     ...rangeOf(points.map(([predicted]) => predicted)),
     ...rangeOf(points.map(([, actual]) => actual)),
   ];
-  const [x, y] = [linearAxis('Predicted', both), heightAxis(`Actual ${result.target}`, both)];
+  const y = heightAxis(`Actual ${result.target}`, both);
+  const x = linearAxis('Predicted', y.domain);
   const errors = points.map(([predicted, actual]): Point => [predicted, actual - predicted]);
   const shape = points.length > 100 ? 'cloud' : 'dots';
   const dots = points.length < result.rows.test ? `A sample of ${countOf(points.length, 'row')}. ` : '';
   const fitted = line ? `The solid line is fitted, with slope ${formatNumber(line.slope, 3)}; the` : 'The';
-  const spread = result.best.residuals;
   return [
     figure(
       'Actual against predicted',
@@ -43,8 +52,7 @@ export function regressionFigures(
     figure(
       'Distribution of residuals',
       histogramPlot('Actual − predicted', residuals),
-      spread &&
-        `Median ${formatNumber(spread.median, 3)}, middle half ${formatNumber(spread.q1, 3)} to ${formatNumber(spread.q3, 3)}, extremes ${formatNumber(spread.min, 3)} and ${formatNumber(spread.max, 3)}.`,
+      `${residualSummary(result.best.residuals)} ${leftOut(residuals.outside, 'far value')}`,
     ),
   ];
 }

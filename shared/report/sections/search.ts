@@ -122,7 +122,7 @@ function sweepFigure({ learner, parameter, trials }: Sweep, metric: MetricName):
 }
 
 function historyFigure({ best: { objectiveHistory = [] } }: ModelResult): Content {
-  if (objectiveHistory.length < 3) return null;
+  if (objectiveHistory.length < 4) return null;
   const points = spreadIndexes(objectiveHistory.length, MAX_HISTORY_POINTS).map((i): Point => [
     i,
     objectiveHistory[i],
