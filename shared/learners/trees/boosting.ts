@@ -2,7 +2,7 @@
 import type { FitControl, FitResult } from '../types.js';
 import type { EarlyStopping } from './early-stopping.js';
 import type { Grower } from './grower.js';
-import type { TreeModel } from './model.js';
+import type { Tree, TreeModel } from './model.js';
 import type { Objective } from './objectives.js';
 import { loadTrees, packTrees } from './packed-trees.js';
 import { treeKey } from './params.js';
@@ -48,7 +48,7 @@ export function boost(
         addResumedTree(index, objective.direction * trees[index].weight, scores, grower.set.rows);
       } else {
         const weight = scheme.prepareTree(round, output);
-        trees.push(grower.grow(treeKey(scheme.seed, index), weight));
+        trees.push(withLeafValuesOnly(grower.grow(treeKey(scheme.seed, index), weight)));
         kernel.addGrownTree(scores, objective.direction * weight);
       }
     }
@@ -59,6 +59,12 @@ export function boost(
   const iterations = trees.length / outputs;
   if (stopping === undefined) return { model, iterations };
   return { model: firstRounds(model, stopping.bestRounds), iterations, bestIteration: stopping.bestRounds };
+}
+
+/** Boosted trees are never cut to a depth, so the values at their splits would only take up room. */
+function withLeafValuesOnly(tree: Tree): Tree {
+  for (let node = 0; node < tree.left.length; node++) if (tree.left[node] !== 0) tree.value[node] = 0;
+  return tree;
 }
 
 export function firstRounds(model: TreeModel, rounds: number): TreeModel {

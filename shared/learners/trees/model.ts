@@ -13,7 +13,7 @@ export interface Tree {
   missingLeft: number[];
   /** The levels that go left, ascending. All others go right. */
   levelSets: number[][];
-  /** What each node predicts, or would as a leaf. Shape: nodes x `valueWidth`. */
+  /** What each leaf predicts. In a forest, a split has what it would predict as a leaf. Shape: nodes x `valueWidth`. */
   value: number[];
   /** The training rows that reached each node, or in a forest their weight. */
   cover: number[];

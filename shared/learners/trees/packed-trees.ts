@@ -114,7 +114,7 @@ export function readTree(
     const split = rules[rule + SPLIT];
     tree.left[node] = rules[rule + LEFT];
     tree.feature[node] = feature;
-    tree.gain[node] = gains[node];
+    tree.gain[node] = toSixDigits(gains[node]);
     if (shape.kind === 'numeric') {
       tree.split[node] = Math.min(merges[feature]?.lastOriginal[split] ?? split, shape.edges.length);
       tree.missingLeft[node] = rules[rule + KIND];
@@ -139,6 +139,16 @@ function binsInSet(sets: Int32Array, set: number): number[] {
     }
   }
   return bins;
+}
+
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
+
+/** Gains only rank features, so their other digits would be wasted in the model file. */
+function toSixDigits(gain: number): number {
+  const decimals = 5 - Math.floor(Math.log10(gain));
+  const power = POWERS_OF_TEN.at(Math.abs(decimals));
+  if (power === undefined) return gain;
+  return decimals >= 0 ? Math.round(gain * power) / power : Math.round(gain / power) * power;
 }
 
 function plainCopy(numbers: Float64Array): number[] {

@@ -46,6 +46,14 @@ describe('a forest of one tree, against exact splits', () => {
     ).toBeLessThan(1e-9);
   });
 
+  it.each([false, true])('regression on a wide table, weighted: %s', (weighted) => {
+    const table = mixedTable('regression', { rows: 400, numbers: 42, distinct: 6, weighted });
+    // The features that matter go last, into the second panel's short group.
+    for (const list of [table.problem.features, table.set.columns, table.matrix.columns]) list.reverse();
+    const expected = varianceTree(table, table.set.label, { maxDepth: 5 });
+    expect(greatestDifference(fitted(randomForest, table, ONE_TREE), expected)).toBeLessThan(1e-9);
+  });
+
   it.each([false, true])('minInstancesPerNode, weighted: %s', (weighted) => {
     const table = withoutCategory(mixedTable('regression', { weighted }));
     const params = { maxDepth: 6, minInstancesPerNode: 17 };
@@ -197,6 +205,22 @@ describe('randomForest', () => {
       }
     },
   );
+
+  it('sums a node of over a million rows column by column', () => {
+    const rows = 1_100_000;
+    const { problem } = tableOf(
+      'regression',
+      sequence(8, () => [0, 1]),
+      [0, 1],
+    );
+    const column = new Uint8Array(rows).fill(1, 1_070_000);
+    const label = new Float64Array(rows).fill(-2).fill(3, 1_070_000);
+    const set = { rows, columns: new Array(8).fill(column), label, weight: null };
+    const [tree] = fit(randomForest, { problem, set }, { numTrees: 1, featureSubsetStrategy: '1' }).model
+      .trees;
+    expect(tree.cover).toEqual([rows, 1_070_000, 30_000]);
+    expect(tree.value.slice(1)).toEqual([-2, 3]);
+  });
 
   it('refuses an impurity of the other task', () => {
     expect(() => fit(randomForest, mixedTable('regression'), { impurity: 'gini' })).toThrow(/Use variance/);

@@ -106,7 +106,7 @@ function findSidesByLevel(rows: usize, groups: i32, column: usize, levelSet: usi
       i8x16.swizzle(lowLevels, byteNumbers),
       i8x16.swizzle(highLevels, i8x16.sub(byteNumbers, i8x16.splat(16))),
     );
-    const bits = i8x16.swizzle(i64x2.splat(0x8040201008040201), v128.and(bins, i8x16.splat(7)));
+    const bits = i8x16.swizzle(i32x4(0x08040201, 0x80402010, 0, 0), v128.and(bins, i8x16.splat(7)));
     store<u16>(group * 2, i8x16.bitmask(i8x16.eq(v128.and(bytes, bits), i8x16.splat(0))), SIDES);
   }
 }

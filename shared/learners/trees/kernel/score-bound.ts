@@ -3,14 +3,16 @@
 // limit on rows, which can only lower a score.
 //
 // A score is the same whichever side is called left, so one lane sums bins upwards and the other downwards.
-import { at } from './memory';
-import { lowBits } from './moments';
+
+import { cellBytes, lowBits } from './moments';
 import { Node } from './node';
 import { wide } from './settings';
 import { MISSING } from './table';
 
 /** An integer below 2^52 with these bits set is the double 2^52 + itself. */
 const TWO_TO_52: i64 = 0x4330000000000000;
+
+const EMPTY_CELL = memory.data(16, 16);
 
 function toDoubles(integers: v128, offset: v128): v128 {
   return f64x2.sub(v128.or(integers, i64x2.splat(TWO_TO_52)), offset);
@@ -20,7 +22,7 @@ function bestFromBothEnds<Cell>(
   node: Node,
   cells: usize,
   bins: i32,
-  start: Cell,
+  start: usize,
   lambda: f64,
   minHessian: f64,
 ): f64 {
@@ -36,14 +38,9 @@ function bestFromBothEnds<Cell>(
   const penalty = f64x2.splat(lambda);
   const least = f64x2.splat(max(minHessian, 1));
 
-  // A narrow cell has only a first word.
-  let firstWords = i64x2.splat(0);
-  let secondWords = i64x2.splat(0);
-  if (isVector<Cell>()) {
-    firstWords = i64x2.splat(i64x2.extract_lane(start, 0) + bias);
-    secondWords = i64x2.splat(i64x2.extract_lane(start, 1));
-  } else firstWords = i64x2.splat(start + (bias << shift));
-
+  let firstWords = i64x2.splat(load<i64>(start) + (isVector<Cell>() ? bias : bias << shift));
+  // A narrow cell has no second word, and this is then not used.
+let secondWords = v128.load64_splat(start, 8);
   let best = f64x2.splat(0);
   for (let low = cells, high = cells + usize(bins - 1) * sizeof<Cell>(); ;) {
     const gradient = toDoubles(
@@ -75,17 +72,15 @@ function bestFromBothEnds<Cell>(
   return max(f64x2.extract_lane(best, 0), f64x2.extract_lane(best, 1));
 }
 
+function bestFrom(node: Node, cells: usize, bins: i32, start: usize, lambda: f64, minHessian: f64): f64 {
+  if (wide) return bestFromBothEnds<v128>(node, cells, bins, start, lambda, minHessian);
+  return bestFromBothEnds<i64>(node, cells, bins, start, lambda, minHessian);
+}
+
 /** The missing values are first left with the other side, and then, if there are any, taken from the start. */
 export function scoreBound(node: Node, cells: usize, bins: i32, lambda: f64, minHessian: f64): f64 {
-  if (wide) {
-    const missing = at<v128>(cells, MISSING);
-    const bound = bestFromBothEnds<v128>(node, cells, bins, i64x2.splat(0), lambda, minHessian);
-    if (!v128.any_true(missing)) return bound;
-    return max(bound, bestFromBothEnds<v128>(node, cells, bins, missing, lambda, minHessian));
-  }
-  const missing = at<i64>(cells, MISSING);
-  const bound = bestFromBothEnds<i64>(node, cells, bins, 0, lambda, minHessian);
-  return missing == 0
-    ? bound
-    : max(bound, bestFromBothEnds<i64>(node, cells, bins, missing, lambda, minHessian));
+  const bound = bestFrom(node, cells, bins, EMPTY_CELL, lambda, minHessian);
+  const missing = cells + usize(MISSING) * cellBytes();
+  if (load<i64>(missing + cellBytes() - 8) == 0) return bound;
+  return max(bound, bestFrom(node, cells, bins, missing, lambda, minHessian));
 }
