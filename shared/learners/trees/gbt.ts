@@ -95,7 +95,7 @@ export const gbt: BinLearner<GbtParams, TreeModel> = {
   input: 'bins',
   tasks: ['binary', 'regression'],
   params,
-  version: 2,
+  version: 3,
 
   fit(problem, set, given, control) {
     checkLoss(problem, given);

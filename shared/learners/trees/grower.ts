@@ -3,7 +3,7 @@ import type { Problem, TrainingSet } from '../types.js';
 import { copyIn, type Address, type Kernel } from './kernel.js';
 import type { Tree } from './model.js';
 import { readTree, type BinMerge } from './packed-trees.js';
-import { labelScaleOf, loadBins, loadClasses, loadEligibleRows, loadWeights } from './training-table.js';
+import { labelScaleOf, loadBins, loadColumn, loadEligibleRows, loadWeights } from './training-table.js';
 
 /** What a learner's parameters mean for each tree. Each is a global of kernel/settings.ts. */
 export interface TreeSettings {
@@ -40,6 +40,8 @@ export interface GrowthPlan {
   /** The expected draws of each row for each tree. */
   samplingRate: number;
   withReplacement: boolean;
+  /** Whether the rows may be sorted for speed. The learner must then read them only through `loadLabels`. */
+  mayReorder?: boolean;
 }
 
 /** A variance tree on all features, to which each learner adds its own limits. */
@@ -70,6 +72,9 @@ const MAX_NODES = 2 ** 21;
 const HISTOGRAM_BYTES = 2 ** 27;
 /** With more rows than this, 32 bits are too few for the sums of a gradient and a hessian. */
 const MAX_NARROW_CURVED_ROWS = 2 ** 22;
+/** Smaller tables stay in cache in any order, and with more features no order keeps like rows together. */
+const MIN_CLUSTERED_ROWS = 100_000;
+const MAX_CLUSTERED_FEATURES = 16;
 /** A Poisson draw of mean 1 exceeds this once in a million. */
 const MAX_REPEATS = 8;
 
@@ -117,6 +122,7 @@ export class Grower {
   /** 16-bit labels, or 0 for regression. */
   readonly classes: Address;
   private readonly width: number;
+  private readonly order: Address;
 
   constructor(
     readonly kernel: Kernel,
@@ -129,9 +135,11 @@ export class Grower {
       throw new UserError('no-rows', 'There are no rows to grow trees on. Check the filter and the split.');
     ({ center: this.labelCenter, unit: this.labelUnit } = labelScaleOf(problem, set));
     this.merges = loadBins(kernel, problem, set, plan.maxBins);
-    this.weights = loadWeights(kernel, set);
+    const gainsByOrder = set.rows >= MIN_CLUSTERED_ROWS && problem.features.length <= MAX_CLUSTERED_FEATURES;
+    this.order = plan.mayReorder && gainsByOrder ? kernel.clusterRows() : 0;
+    this.weights = loadWeights(kernel, set, this.order);
     this.eligible = loadEligibleRows(kernel, set.rows, this.weights, heldOut);
-    this.classes = problem.task === 'regression' ? 0 : loadClasses(kernel, set);
+    this.classes = problem.task === 'regression' ? 0 : loadColumn(kernel, Uint16Array, set.label, this.order);
     this.width = plan.tree.classCount > 2 ? plan.tree.classCount : 1;
 
     const wide = needsWideMoments(plan.tree, set.rows, set.weight !== null);
@@ -142,6 +150,11 @@ export class Grower {
     const limits = hashLimits(plan);
     kernel.createSampler(this.weights, this.eligible, copyIn(kernel, Int32Array, limits), limits.length);
     kernel.createGrower(maxNodesOf(plan.tree, set.rows), histogramsOf(plan.tree, wide).count, this.classes);
+  }
+
+  /** The labels as doubles. Call it before the first tree is grown. */
+  loadLabels(): Address {
+    return loadColumn(this.kernel, Float64Array, this.set.label, this.order);
   }
 
   /** Grows a tree on what the kernel was last told to `fitTo`. `key` decides every random choice. */

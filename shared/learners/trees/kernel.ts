@@ -20,6 +20,7 @@ export interface Kernel {
   levelBins(values: Address, count: number, bins: Address): void;
 
   createRowLists(rows: number): void;
+  clusterRows(): Address;
   useTree(rules: Address, levelSets: Address, values: Address, width: number): void;
   addToScores(scores: Address, weight: number): void;
   routeAllRows(count: number): void;

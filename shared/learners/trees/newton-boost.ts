@@ -101,7 +101,7 @@ export const newtonBoost: BinLearner<NewtonBoostParams, TreeModel> = {
   input: 'bins',
   tasks: ['binary', 'multiclass', 'regression'],
   params,
-  version: 2,
+  version: 3,
 
   fit: (problem, set, given, control) =>
     withKernel((kernel) => {

@@ -3,7 +3,7 @@ import { UserError } from '../../errors.js';
 import { outputCount, type BinLearner, type Problem } from '../types.js';
 import { estimateFitBytes } from './estimate-bytes.js';
 import { Grower, plainTree, type GrowthPlan } from './grower.js';
-import { copyIn, withKernel } from './kernel.js';
+import { withKernel } from './kernel.js';
 import type { TreeModel } from './model.js';
 import * as shared from './params.js';
 import { predictBins } from './predict.js';
@@ -52,6 +52,7 @@ function planOf(problem: Problem, forest: ForestParams): GrowthPlan {
     maxBins: forest.maxBins,
     samplingRate: forest.subsamplingRate,
     withReplacement: forest.bootstrap && forest.numTrees > 1,
+    mayReorder: true,
   };
 }
 
@@ -68,7 +69,7 @@ export const randomForest: BinLearner<ForestParams, TreeModel> = {
   input: 'bins',
   tasks: ['binary', 'multiclass', 'regression'],
   params,
-  version: 2,
+  version: 3,
 
   fit(problem, set, forest, { seed, shouldPause, resume, part = { index: 0, of: 1 } }) {
     checkImpurity(problem, forest);
@@ -81,7 +82,7 @@ export const randomForest: BinLearner<ForestParams, TreeModel> = {
     withKernel((kernel) => {
       const grower = new Grower(kernel, problem, set, plan);
       if (plan.tree.classCount === 0) {
-        kernel.fitTo(copyIn(kernel, Float64Array, set.label), grower.labelCenter, 1);
+        kernel.fitTo(grower.loadLabels(), grower.labelCenter, 1);
       }
       while (trees.length < count) {
         const tree = grower.grow(shared.treeKey(forest.seed ?? seed, first + trees.length), 1);

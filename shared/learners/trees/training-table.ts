@@ -2,7 +2,7 @@
 import { UserError } from '../../errors.js';
 import { MISSING_BIN, type FeatureShape, type Problem, type TrainingSet } from '../types.js';
 import { evenCuts } from './bin-edges.js';
-import { copyIn, view, type Address, type Kernel } from './kernel.js';
+import { view, type Address, type Kernel } from './kernel.js';
 import type { BinMerge } from './packed-trees.js';
 
 /** Sums of labels must stay finite. */
@@ -60,7 +60,11 @@ function mergeBins(counts: Int32Array, maxBins: number): BinMerge {
  * Returns 0 when all rows weigh 1. Weights that average less than 1 are scaled up to it, or else shares that add up
  * to 1 would be swamped by penalties that are meant in rows.
  */
-export function loadWeights(kernel: Kernel, { rows, weight }: TrainingSet<Uint8Array>): Address {
+export function loadWeights(
+  kernel: Kernel,
+  { rows, weight }: TrainingSet<Uint8Array>,
+  order: Address,
+): Address {
   if (weight === null) return 0;
   let mean = 0;
   for (let row = 0, counted = 0; row < rows; row++) {
@@ -73,9 +77,26 @@ export function loadWeights(kernel: Kernel, { rows, weight }: TrainingSet<Uint8A
     );
   }
   const unit = mean < 1 ? mean : Math.max(1, mean / MAX_MEAN_WEIGHT);
-  const address = kernel.allocate(rows * 4);
-  const scaled = view(kernel, Float32Array, address, rows);
-  for (let row = 0; row < rows; row++) scaled[row] = weight[row] / unit;
+  return loadColumn(kernel, Float32Array, weight.subarray(0, rows), order, unit);
+}
+
+/**
+ * Copies a number per row into the kernel, in the order of its table.
+ * @param order What `clusterRows` returned, or 0 where the rows were left as they are.
+ */
+export function loadColumn(
+  kernel: Kernel,
+  type: Float64ArrayConstructor | Float32ArrayConstructor | Uint16ArrayConstructor,
+  numbers: Float64Array,
+  order: Address,
+  unit = 1,
+): Address {
+  const rows = numbers.length;
+  const address = kernel.allocate(rows * type.BYTES_PER_ELEMENT);
+  const cells = view<Record<number, number>>(kernel, type, address, rows);
+  const oldRows = order === 0 ? null : view(kernel, Int32Array, order, rows);
+  // Several times quicker than `set`, when that has to convert.
+  for (let row = 0; row < rows; row++) cells[row] = numbers[oldRows === null ? row : oldRows[row]] / unit;
   return address;
 }
 
@@ -95,10 +116,6 @@ export function loadEligibleRows(
     for (let row = 0; row < rows; row++) if (!(weight[row] > 0)) mask[row] = 0;
   }
   return address;
-}
-
-export function loadClasses(kernel: Kernel, { rows, label }: TrainingSet<Uint8Array>): Address {
-  return copyIn(kernel, Uint16Array, label.subarray(0, rows));
 }
 
 export interface LabelScale {

@@ -222,6 +222,26 @@ describe('randomForest', () => {
     expect(tree.value.slice(1)).toEqual([-2, 3]);
   });
 
+  it.each(['regression', 'multiclass'])(
+    'grows the same %s tree on a large table, whose rows it sorts',
+    (task) => {
+      const small = mixedTable(task, { rows: 1000, weighted: true });
+      const repeated = (cells) => new cells.constructor(120_000).map((_, row) => cells[row % 1000]);
+      const { columns, label, weight } = small.set;
+      const set = {
+        rows: 120_000,
+        columns: columns.map(repeated),
+        label: repeated(label),
+        weight: repeated(weight),
+      };
+      const params = { ...ONE_TREE, maxDepth: 4 };
+      const expected = fitted(randomForest, small, params);
+      expect(greatestDifference(fitted(randomForest, { ...small, set }, params), expected)).toBeLessThan(
+        1e-7,
+      );
+    },
+  );
+
   it('refuses an impurity of the other task', () => {
     expect(() => fit(randomForest, mixedTable('regression'), { impurity: 'gini' })).toThrow(/Use variance/);
     expect(() => fit(randomForest, mixedTable('binary'), { impurity: 'variance' })).toThrow(

@@ -1,5 +1,6 @@
 // The hot loops of the tree learners, in AssemblyScript. ../kernel.ts gives their types.
 export { findBins, levelBins } from './binning';
+export { clusterRows } from './cluster';
 export { addGrownTree, createGrower, growTree } from './grow';
 export { logisticResiduals, signsOf, softmaxResiduals } from './losses';
 export { allocate, emptyArena } from './memory';

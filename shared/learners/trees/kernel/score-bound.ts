@@ -40,7 +40,7 @@ function bestFromBothEnds<Cell>(
 
   let firstWords = i64x2.splat(load<i64>(start) + (isVector<Cell>() ? bias : bias << shift));
   // A narrow cell has no second word, and this is then not used.
-let secondWords = v128.load64_splat(start, 8);
+  let secondWords = v128.load64_splat(start, 8);
   let best = f64x2.splat(0);
   for (let low = cells, high = cells + usize(bins - 1) * sizeof<Cell>(); ;) {
     const gradient = toDoubles(
