@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createWriteStream, mkdirSync } from 'node:fs';
 import path from 'node:path';
-import { expect } from 'vitest';
+import { vi } from 'vitest';
 import { ApiClient } from '../../local/api/client.js';
 import { RunsApi } from '../../local/api/runs.js';
 
@@ -78,8 +78,8 @@ export async function startEngine({ connectionString, durableTask, eventsFrom, e
         method: 'POST',
         body: JSON.stringify(input),
       });
-      const status = async () => (await ask(`instances/${id}`)).runtimeStatus;
-      await expect.poll(status, { timeout: 200_000, interval: 200 }).toMatch(/Completed|Failed/);
+      const hasEnded = async () => /Completed|Failed/.test((await ask(`instances/${id}`)).runtimeStatus);
+      await vi.waitUntil(hasEnded, { timeout: 600_000, interval: 200 });
       const { runtimeStatus, output } = await ask(`instances/${id}`);
       if (runtimeStatus === 'Failed') throw new Error(output);
       return output;

@@ -64,3 +64,8 @@ describe.concurrent.each(Object.entries(hosts))('the replay protocol on %s', (_h
     expect(await run('probeCountdown', { left: 2, onTime: [] })).toEqual({ onTime: [true, true], version });
   });
 });
+
+it("Microsoft's engine runs an instance of an older version, whose children get the current one", async () => {
+  expect(await engine.runOrchestration('probeEcho', {}, '0')).toMatchObject({ version: '0' });
+  expect(await engine.runOrchestration('probeChildren', {}, '0')).toMatchObject({ child: { version } });
+});

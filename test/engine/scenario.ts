@@ -9,7 +9,7 @@ import { outcomeOf } from '../support/outcome.js';
 import { tempFolder } from '../support/temp-folder.js';
 import { startEngine, type Call, type Engine, type EngineOptions } from './engine.js';
 
-export const PATIENTLY = { timeout: 200_000, interval: 100 };
+export const PATIENTLY = { timeout: 600_000, interval: 100 };
 
 const DATA = 'trips/all.csv';
 let recipes = 0;

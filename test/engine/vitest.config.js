@@ -4,9 +4,10 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: [mode === 'record' ? 'test/engine/record-histories.ts' : 'test/engine/*.test.ts'],
     globalSetup: 'test/engine/build-host.js',
-    fileParallelism: false,
+    // Much of the time goes to waiting for polls, timers and leases.
+    maxWorkers: 2,
     reporters: 'verbose',
-    testTimeout: 300_000,
-    hookTimeout: 240_000,
+    testTimeout: 900_000,
+    hookTimeout: 600_000,
   },
 }));

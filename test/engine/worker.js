@@ -71,6 +71,8 @@ const host = spawn('dotnet', [path.join(import.meta.dirname, 'bin', 'EngineHost.
       ...durableTask,
       localRpcEndpointEnabled: true,
     }),
+    // On a busy machine Azurite can miss the default of 2 seconds, and the host then gives up its partitions.
+    AzureWebJobs__extensions__durableTask__storageProvider__partitionTableOperationTimeout: '00:00:20',
     FUNCTIONS_WORKER_RUNTIME: 'node',
     // Docker setups often define this, and the extension then believes that it runs on Linux Consumption.
     CONTAINER_NAME: undefined,
