@@ -1,6 +1,5 @@
 import type { InvocationContext } from '@azure/functions';
 import * as df from 'durable-functions';
-import { scoreBatch } from '../orchestrations/score-batch.js';
 import type { BatchStarter } from '../shared/batch/start.js';
 import { onBlobCreated } from './blob-events.js';
 import { dispatcherFor } from './dispatcher.js';
@@ -14,8 +13,6 @@ export async function batchStarterFor(context: InvocationContext): Promise<Batch
       void (await client.startNew('scoreBatch', { instanceId: batchId, input: { batchId } })),
   };
 }
-
-df.app.orchestration('scoreBatch', scoreBatch);
 
 onBlobCreated('onScoreUpload', 'score', async (path, _client, context) => {
   const { startUploadedBatch } = await import('../shared/batch/start.js');

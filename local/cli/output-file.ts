@@ -18,16 +18,21 @@ export async function checkOutputIsNoInput(out: string, inputs: string[]): Promi
     if (!isSameFile(target, await statOrNull(input))) continue;
     throw new UserError(
       'output-is-input',
-      `--out ${out} would overwrite the input ${input}. Choose another name or folder.`,
+      `Writing ${out} would overwrite the input ${input}. Choose another name or folder.`,
     );
   }
 }
 
 /** The file appears whole or not at all, and an earlier one stays until then. A device or a pipe is written as it is. */
-export async function writeOutputFile(out: string, chunks: AsyncIterable<Uint8Array>): Promise<void> {
+export async function writeOutputFile(
+  out: string,
+  content: string | Uint8Array | AsyncIterable<Uint8Array>,
+): Promise<void> {
+  const chunks =
+    typeof content === 'string' || content instanceof Uint8Array ? [Buffer.from(content)] : content;
   const existing = await statOrNull(out);
   if (existing?.isDirectory() || /[\\/]$/.test(out)) {
-    throw new UserError('bad-output', `--out ${out} is a folder. Name a file in it.`);
+    throw new UserError('bad-output', `${out} is a folder. Name a file in it.`);
   }
   // Such as /dev/stdout. If that is redirected to a file, replacing the file would cut it off from the shell.
   if (isSameFile(existing, fstatSync(1, { bigint: true }))) return void (await writeStandardOutput(chunks));
@@ -43,12 +48,14 @@ export async function writeOutputFile(out: string, chunks: AsyncIterable<Uint8Ar
     if (!['open', 'write', 'mkdir', 'rename'].includes((error as NodeJS.ErrnoException).syscall ?? ''))
       throw error;
     const cause = messageOf(error).replace(/^\w+: |,.*/gs, '');
-    throw new UserError('bad-output', `Cannot write ${out}: ${cause}. Choose another --out.`);
+    throw new UserError('bad-output', `Cannot write ${out}: ${cause}. Choose another path.`);
   }
 }
 
 /** Waits for a slow reader, and stops quietly, letting the source clean up, when the reader closes the pipe. */
-export async function writeStandardOutput(chunks: AsyncIterable<Uint8Array>): Promise<'done' | 'closed'> {
+export async function writeStandardOutput(
+  chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
+): Promise<'done' | 'closed'> {
   // The program's own listener would exit at once, while threads may be at work.
   process.stdout.removeAllListeners('error').on('error', () => undefined);
   for await (const chunk of chunks) {

@@ -91,11 +91,17 @@ Module.prototype.require = function (this: Module, id: string): unknown {
   return nodeRequire.call(this, id);
 };
 
-export async function loadApp(): Promise<void> {
-  await import('../../functions/index.js');
+/** The part of the app that a run needs. The routes and triggers take longer to load than a repeated run takes. */
+export async function loadPipeline(): Promise<void> {
+  await Promise.all([import('../../functions/activities.js'), import('../../functions/orchestrations.js')]);
   if (functions.size === 0) {
     throw new Error('The functions were loaded before the embedded host. Import local/host/index.js first.');
   }
+}
+
+export async function loadApp(): Promise<void> {
+  await loadPipeline();
+  await import('../../functions/index.js');
 }
 
 export function findFunction(name: string, triggerType: string): AppFunction {

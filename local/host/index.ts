@@ -1,4 +1,4 @@
-import { loadApp } from './app-registry.js';
+import { loadApp, loadPipeline } from './app-registry.js';
 import type { Services } from '../../functions/services.js';
 import type { ClientEndpoint } from './client-endpoint.js';
 import { readHostConfig } from './host-config.js';
@@ -28,7 +28,7 @@ export interface EmbeddedHost {
 /** Runs the Functions app in this process. Several hosts may run at once, each with its own services. */
 export async function startEmbeddedHost(options: EmbeddedHostOptions): Promise<EmbeddedHost> {
   const { services, port, triggers, log = logFaults } = options;
-  await loadApp();
+  await (port === undefined && !triggers ? loadPipeline() : loadApp());
 
   // The servers and triggers are loaded on demand: `fanfold train` needs none of them.
   let endpoint: Promise<ClientEndpoint> | undefined;

@@ -112,6 +112,6 @@ export async function settleSource(run: RunContext): Promise<Source> {
     ...{ recipe, table, testTable, derived, models },
     files: [...data.files, ...test.files],
     query: { ...expressions, columns },
-    warnings: [...table.warnings, ...(testTable?.warnings ?? [])],
+    warnings: [...table.warnings, ...(testTable?.warnings ?? []).filter(({ code }) => code !== 'no-header')],
   };
 }

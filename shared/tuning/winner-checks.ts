@@ -42,26 +42,33 @@ function baselineWarnings({ metric, standings, validation }: SearchOutcome): War
   ];
 }
 
-/** A parameter that is at its own limit is not at an edge, as the grid could go no further. */
-function edgeWarnings({ candidates, winners }: SearchOutcome): Warning[] {
-  const edges = winners.flatMap(({ learner, params }) => {
-    const grids = candidates
-      .filter((candidate) => candidate.learner === learner)
-      .map(({ grid }) => grid ?? {});
-    return Object.entries(params).flatMap(([name, value]) => {
-      const tried = [...new Set(grids.flatMap((grid) => grid[name] ?? []))].filter(
-        (other) => typeof other === 'number',
-      );
-      if (typeof value !== 'number' || tried.length < 2 || !tried.includes(value)) return [];
-      const isValid = (other: number): boolean =>
-        learnerNamed(learner).params.safeParse({ ...params, [name]: other }).success;
-      if (value === Math.max(...tried) && [value + 1, value * 1.01].some(isValid))
-        return [`${name} above ${value}`];
-      return value === Math.min(...tried) && value > 0 && [value - 1, value * 0.99].some(isValid)
-        ? [`${name} below ${value}`]
-        : [];
-    });
+/** A parameter is at no edge if it is at its own limit, or if its other values scored the same. */
+function edgesOf(winner: ScoredStanding, { candidates, standings }: SearchOutcome): string[] {
+  const { learner, params, validation } = winner;
+  const grids = candidates.filter((candidate) => candidate.learner === learner).map(({ grid }) => grid ?? {});
+  const equals = standings.filter(
+    (other) => other.learner === learner && other.validation?.mean === validation.mean,
+  );
+  return Object.entries(params).flatMap(([name, value]) => {
+    const tried = grids.flatMap((grid) => grid[name] ?? []).filter((other) => typeof other === 'number');
+    if (
+      typeof value !== 'number' ||
+      new Set(tried).size < 2 ||
+      equals.some((other) => other.params[name] !== value)
+    )
+      return [];
+
+    const isValid = (other: number): boolean =>
+      learnerNamed(learner).params.safeParse({ ...params, [name]: other }).success;
+    if (value === Math.max(...tried) && [value + 1, value * 1.01].some(isValid))
+      return [`${name} above ${value}`];
+    const canGoLower = value > 0 && [value - 1, value * 0.99].some(isValid);
+    return value === Math.min(...tried) && canGoLower ? [`${name} below ${value}`] : [];
   });
+}
+
+function edgeWarnings(outcome: SearchOutcome): Warning[] {
+  const edges = outcome.winners.flatMap((winner) => edgesOf(winner, outcome));
   if (edges.length === 0) return [];
   return [
     {

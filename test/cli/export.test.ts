@@ -57,8 +57,8 @@ it('exports a model file, and describes the graph as JSON', () => {
 });
 
 it.each([
-  ['./model.json', /the model file itself/],
-  ['nowhere/a.onnx', /its folder does not exist/],
+  ['./model.json', /would overwrite the input/],
+  ['.', /is a folder/],
 ])('refuses to write %s', (file, message) => {
   const { status, stderr } = fanfoldExport('model.json', '--onnx', file);
   expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);

@@ -5,7 +5,7 @@ import type { TableProfile } from '../../../shared/explore/profile-table.js';
 import { examples, jsonOption, printJson, storeOption } from '../options.js';
 import { formatProfile } from '../profile-text.js';
 import { addReadFlags } from '../read-flags.js';
-import { writeOutput } from '../write-output.js';
+import { writeOutputFile } from '../output-file.js';
 
 interface ExploreFlags {
   store: string;
@@ -49,8 +49,9 @@ async function explore(inputs: string[], flags: ExploreFlags): Promise<void> {
   const profile = await profileTable(table, cleaning, context);
   const warnings = [...warningsOf(table, profile), ...lookalikeWarnings(profile.sample)];
 
-  if (flags.rejected) await writeOutput(flags.rejected, rejectedRowsCsv(profile.rejected));
-  if (flags.html) await writeOutput(flags.html, await renderHtml(inputs[0], profile, warnings, flags.target));
+  if (flags.rejected) await writeOutputFile(flags.rejected, rejectedRowsCsv(profile.rejected));
+  if (flags.html)
+    await writeOutputFile(flags.html, await renderHtml(inputs[0], profile, warnings, flags.target));
   if (flags.json) printJson({ rows: profile.rows, ...profile.counts, columns: profile.columns, warnings });
   else console.log(formatProfile(profile));
   printWarnings(warnings);

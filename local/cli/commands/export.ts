@@ -1,8 +1,7 @@
-import { realpath, writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
-import { messageOf, UserError } from '../../../shared/errors.js';
 import type { OnnxExport } from '../../../shared/onnx/index.js';
 import { examples, jsonOption, printJson, storeOption } from '../options.js';
+import { checkOutputIsNoInput, writeOutputFile } from '../output-file.js';
 import { formatTable } from '../table.js';
 
 interface ExportOptions {
@@ -30,32 +29,11 @@ async function exportModel(reference: string, options: ExportOptions): Promise<v
     const { openStore, parseStoreOption } = await import('../../../shared/storage/open.js');
     return openStore(parseStoreOption(options.store));
   });
-  if (await isSameFile(reference, options.onnx)) {
-    throw new UserError(
-      'usage',
-      '--onnx names the model file itself. Give another file, such as model.onnx.',
-    );
-  }
+  await checkOutputIsNoInput(options.onnx, [reference]);
   const { bytes, ...ports } = await exportOnnx(model);
-  await write(options.onnx, bytes);
+  await writeOutputFile(options.onnx, bytes);
   if (options.json) printJson({ file: options.onnx, ...ports });
   else console.log(`Wrote ${options.onnx}.\n\n${describePorts(ports)}`);
-}
-
-async function isSameFile(a: string, b: string): Promise<boolean> {
-  const [first, second] = await Promise.all([a, b].map((file) => realpath(file).catch(() => null)));
-  return first !== null && first === second;
-}
-
-async function write(file: string, bytes: Uint8Array): Promise<void> {
-  await writeFile(file, bytes).catch((error: NodeJS.ErrnoException) => {
-    const causes: Record<string, string> = { ENOENT: 'its folder does not exist', EISDIR: 'it is a folder' };
-    const cause = causes[error.code ?? ''] ?? messageOf(error);
-    throw new UserError(
-      'cannot-write',
-      `Cannot write ${JSON.stringify(file)}: ${cause}. Give --onnx another path.`,
-    );
-  });
 }
 
 function describePorts({ inputs, outputs }: Omit<OnnxExport, 'bytes'>): string {

@@ -6,7 +6,7 @@ import { isUrl, splitSecrets } from '../../../shared/ingest/locations.js';
 import { requireColumn } from '../../../shared/ingest/names.js';
 import { examples, jsonOption, printJson, storeOption } from '../options.js';
 import { addReadFlags, readOptionsFrom } from '../read-flags.js';
-import { writeOutput } from '../write-output.js';
+import { writeOutputFile } from '../output-file.js';
 
 interface InitFlags {
   target?: string;
@@ -63,7 +63,7 @@ async function initRecipe(inputs: string[], flags: InitFlags): Promise<void> {
     target: requireColumn(columns, flags.target),
   });
   parseRecipe(recipe);
-  await writeOutput(file, recipe);
+  await writeOutputFile(file, recipe);
 
   const warnings = warningsOf(table, profile);
   if (flags.json) printJson({ file, recipe, warnings });
