@@ -40,7 +40,5 @@ models:
       tipped ~ pickupHour + weekdayString + passengerCount + tripTimeSecs + tripDistance + fareAmount
       + paymentType + trafficTimeBins
     categorical: [paymentType]
-    # RFormula would drop a level of each category. Under so strong a penalty, that costs 0.003 of AUC.
-    oneHot: all
     candidates:
       - { learner: logistic, params: { maxIter: 10, regParam: 0.3 } }

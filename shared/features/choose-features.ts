@@ -9,7 +9,7 @@ import { statsOf, type TrainingStats } from './training-stats.js';
 import type { CategoricalFeature, DatePart, Factor, Feature, NumericFeature } from './types.js';
 
 const MAX_FEATURES = 5000;
-const MAX_FEATURES_PER_CATEGORY = 8;
+const MAX_FEATURES_PER_CATEGORY = 4;
 const MIN_ROWS_PER_RARE_LEVEL = 5;
 const DATE_PARTS: DatePart[] = ['epoch', 'month', 'day', 'weekday', 'hour'];
 
@@ -88,8 +88,7 @@ class FeatureBuilder {
   /** A bin code is one byte, so a column with more levels than that continues in further features. */
   private category(column: string): CategoricalFeature[] {
     const all = this.levels(column);
-    const oneHot = this.spec.oneHot ?? (this.spec.formula === undefined ? 'all' : 'dropLast');
-    const dropsLast = oneHot === 'dropLast' && !this.keepsAllLevels && all.length > 0;
+    const dropsLast = this.spec.oneHot === 'dropLast' && !this.keepsAllLevels && all.length > 0;
     this.keepsAllLevels = false;
     const count = Math.max(1, Math.ceil(all.length / MAX_BINS));
     return Array.from({ length: count }, (_, i) => {

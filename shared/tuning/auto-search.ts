@@ -1,3 +1,5 @@
+import { designWidth } from '../learners/linear/design.js';
+import { MAX_LINEAR_COLUMNS } from '../learners/linear/least-squares.js';
 import { outputCount, type Params, type Problem } from '../learners/types.js';
 import type { MetricName } from '../metrics/types.js';
 import { boostingWork, neighboursOf, STARTING_POINTS, withMovesThatHelped } from './boosting-space.js';
@@ -30,6 +32,7 @@ function exploredShare(table: SearchTable): number {
 }
 
 function linearModels({ problem, labelDeviation }: SearchTable): Combination[] {
+  if (designWidth(problem) > MAX_LINEAR_COLUMNS) return [];
   const [learner, unit] = problem.task === 'regression' ? ['linear', labelDeviation] : ['logistic', 1];
   const penalties =
     outputCount(problem) > 1
@@ -71,14 +74,16 @@ function boosted(shape: Params, stepSize: number, maxIter = 1000): Combination {
   };
 }
 
-/** Each class has trees of its own, so many classes are explored in longer steps. */
-const exploringStep = ({ problem }: SearchTable): number => (outputCount(problem) > 4 ? 0.25 : 0.1);
+/** Each class has trees of its own, so many classes are explored with fewer shapes and in longer steps. */
+const hasManyClasses = ({ problem }: SearchTable): boolean => outputCount(problem) > 4;
+const exploringStep = (table: SearchTable): number => (hasManyClasses(table) ? 0.25 : 0.1);
 
 /** The first round. The quickest learner comes first, for the sake of a short budget. */
 export function portfolio(table: SearchTable): Combination[] {
-  const [first, ...linear] = linearModels(table);
-  const [boost, ...boosts] = STARTING_POINTS.map((shape) => boosted(shape, exploringStep(table)));
-  return [first, boost, ...linear, ...boosts, forest(table)];
+  const linear = linearModels(table);
+  const shapes = STARTING_POINTS.slice(0, hasManyClasses(table) ? 2 : undefined);
+  const [boost, ...boosts] = shapes.map((shape) => boosted(shape, exploringStep(table)));
+  return [...linear.slice(0, 1), boost, ...linear.slice(1), ...boosts, forest(table)];
 }
 
 /** The best boosted shape again, in the smallest steps that can be afforded on all rows. */
