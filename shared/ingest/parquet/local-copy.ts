@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs';
 import type { ByteRange } from '../../storage/store.js';
 import { readChunks } from '../sources/file-bytes.js';
-import { withScratchFile } from '../sql/database.js';
+import { withScratchFile } from '../sql/scratch.js';
 import type { ParquetPiece, ReadContext, SourceFile } from '../types.js';
 import { type Footer, readFooter, SMALL_PARQUET_BYTES } from './footer.js';
 

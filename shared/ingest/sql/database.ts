@@ -1,10 +1,7 @@
 import duckdb, { type Connection, type Database } from '@duckdb/node-bindings';
-import { randomUUID } from 'node:crypto';
-import { closeSync, openSync, realpathSync, unlinkSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import path from 'node:path';
 import { messageOf } from '../../errors.js';
 import { checkTimeZone } from '../values/calendar.js';
+import { scratchFile } from './scratch.js';
 
 export function quoteName(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
@@ -18,10 +15,6 @@ export function quoteText(text: string): string {
 export function sqlProblem(error: unknown): string {
   const [first] = messageOf(error).split('\n');
   return first.replace(/^[A-Za-z ]+ Error: /, '').replace(/[.!: ]+$/, '');
-}
-
-export function newScratchPath(): string {
-  return path.join(realpathSync(tmpdir()), `fanfold-${randomUUID()}`);
 }
 
 /** A database in memory that cannot load an extension, change a setting, or reach any file but those it is allowed. */
@@ -54,10 +47,6 @@ export async function openLockedDatabase(
   return database;
 }
 
-/** The only file that this thread's databases may read. */
-const scratchFile = newScratchPath();
-let lastScratchUse: Promise<unknown> = Promise.resolve();
-
 /** One for each time zone, since the configuration is locked. */
 const databases = new Map<string, Promise<Database>>();
 
@@ -83,24 +72,4 @@ export async function withConnection<T>(
   } finally {
     duckdb.disconnect_sync(connection);
   }
-}
-
-/** Lends the scratch file, new and empty, to one caller at a time, and removes it afterwards. */
-export function withScratchFile<T>(
-  work: (file: { path: string; descriptor: number }) => Promise<T>,
-): Promise<T> {
-  const use = lastScratchUse.then(async () => {
-    const descriptor = openSync(scratchFile, 'wx', 0o600);
-    try {
-      return await work({ path: scratchFile, descriptor });
-    } finally {
-      closeSync(descriptor);
-      unlinkSync(scratchFile);
-    }
-  });
-  lastScratchUse = use.then(
-    () => undefined,
-    () => undefined,
-  );
-  return use;
 }
