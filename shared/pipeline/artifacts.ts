@@ -1,5 +1,5 @@
-import { deserialize, serialize } from 'node:v8';
 import { softwareVersion } from '../software.js';
+import { decodeBinary, encodeBinary } from '../storage/binary.js';
 import { contentKey } from '../storage/content-key.js';
 import { checkFormatVersion, FORMAT_VERSION } from '../storage/documents.js';
 import { mapInParallel } from '../storage/in-parallel.js';
@@ -24,7 +24,7 @@ export function beside<T extends object>(artifact: string, suffix: string): Arti
   return `${artifact}.${suffix}`;
 }
 
-/** Artifacts use V8's own serialization, which stores typed arrays and maps as they are. */
+/** Typed arrays and maps are stored as they are. Returns false when the condition did not hold. */
 export async function save<T extends object>(
   { store }: StepContext,
   artifact: Artifact<T>,
@@ -32,12 +32,12 @@ export async function save<T extends object>(
   condition?: WriteCondition,
 ): Promise<boolean> {
   return (
-    (await store.write(artifact, serialize({ formatVersion: FORMAT_VERSION, value }), condition)) !== null
+    (await store.write(artifact, encodeBinary({ formatVersion: FORMAT_VERSION, value }), condition)) !== null
   );
 }
 
 function decode<T extends object>(artifact: Artifact<T>, bytes: Uint8Array): T {
-  const { formatVersion, value } = deserialize(bytes) as { formatVersion: number; value: T };
+  const { formatVersion, value } = decodeBinary(bytes) as { formatVersion: number; value: T };
   checkFormatVersion(formatVersion, artifact);
   return value;
 }
