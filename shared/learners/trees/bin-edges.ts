@@ -1,4 +1,5 @@
 import { MAX_BINS } from '../types.js';
+import { copyIn, view, withKernel } from './kernel.js';
 
 export { binValues } from './bin-values.js';
 
@@ -31,11 +32,13 @@ export function evenCuts(masses: Float64Array, groups: number): number[] {
 }
 
 function distinctValues(sample: Float64Array): { values: Float64Array; counts: Float64Array } {
-  // NaN sorts last.
-  const values = sample.slice().sort();
+  const values = withKernel((kernel) => {
+    const address = copyIn(kernel, Float64Array, sample);
+    return view(kernel, Float64Array, address, kernel.sortValues(address, sample.length)).slice();
+  });
   const counts = new Float64Array(values.length);
   let distinct = 0;
-  for (let i = 0; i < values.length && !Number.isNaN(values[i]); i++) {
+  for (let i = 0; i < values.length; i++) {
     if (distinct === 0 || values[i] !== values[distinct - 1]) values[distinct++] = values[i];
     counts[distinct - 1]++;
   }

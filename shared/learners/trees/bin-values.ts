@@ -11,7 +11,7 @@ export function binner(kernel: Kernel, maxRows: number): Binner {
   return (values, edges, bins) => {
     view(kernel, Float64Array, valuesAddress, values.length).set(values);
     if (edges === null) return kernel.levelBins(valuesAddress, values.length, bins);
-    view(kernel, Float64Array, edgesAddress, 256).fill(Infinity).set(edges);
+    view(kernel, Float64Array, edgesAddress, edges.length).set(edges);
     kernel.findBins(valuesAddress, values.length, edgesAddress, edges.length, bins);
   };
 }

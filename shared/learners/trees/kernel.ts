@@ -19,6 +19,8 @@ export interface Kernel {
   findBins(values: Address, count: number, edges: Address, edgeCount: number, bins: Address): void;
   levelBins(values: Address, count: number, bins: Address): void;
 
+  sortValues(values: Address, length: number): number;
+
   createRowLists(rows: number): void;
   clusterRows(): Address;
   useTree(rules: Address, levelSets: Address, values: Address, width: number): void;

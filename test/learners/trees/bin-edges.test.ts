@@ -42,6 +42,10 @@ describe('binEdges', () => {
 });
 
 describe('binValues', () => {
+  it('takes -0 for 0', () => {
+    expect([...binValues(Float64Array.of(-0, 0), [0])]).toEqual([0, 0]);
+    expect([...binValues(Float64Array.of(-0, 0), [-0])]).toEqual([0, 0]);
+  });
   it('agrees with a linear search, for every number of edges', () => {
     for (let count = 0; count <= 254; count++) {
       const edges = Array.from({ length: count }, (_, i) => i);

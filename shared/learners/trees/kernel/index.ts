@@ -10,6 +10,7 @@ export { createRowLists } from './partition';
 export { addToScores, routeAllRows, useTree } from './route';
 export { createSampler } from './sample';
 export * from './settings';
+export { sortValues } from './sort';
 export { columnOf, countBins, createTable, describeFeature, recode } from './table';
 
 // Exported only to keep the compiler from inlining them into their one caller, where their loops run short of registers.
