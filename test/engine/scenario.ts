@@ -1,4 +1,4 @@
-import { expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import { startAzurite } from '../../local/azurite.js';
 import { train } from '../../local/train.js';
 import type { RunResult } from '../../shared/runs/types.js';
@@ -71,5 +71,5 @@ export function breakTrial(engine: Engine, index: number, times: number) {
 /** Waits until the engine holds no unfinished training, and no child of one. */
 export async function expectAllEnded(engine: Engine) {
   const unfinished = async () => (await engine.unfinished()).filter(({ name }) => name !== 'watchTrigger');
-  await expect.poll(unfinished, { ...PATIENTLY, interval: 500 }).toEqual([]);
+  await vi.waitFor(async () => expect(await unfinished()).toEqual([]), { ...PATIENTLY, interval: 500 });
 }
