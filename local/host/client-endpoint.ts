@@ -24,12 +24,7 @@ async function start(hub: TaskHub, request: LoopbackRequest, name: string, id: s
   }
 }
 
-function readInstances(hub: TaskHub, request: LoopbackRequest, id: string | undefined): Reply {
-  if (id === undefined) {
-    const wanted = request.url.searchParams.get('runtimeStatus')?.split(',');
-    const all = hub.allInstances().map(({ status }) => status);
-    return jsonReply(200, wanted ? all.filter(({ runtimeStatus }) => wanted.includes(runtimeStatus)) : all);
-  }
+function report(hub: TaskHub, id: string): Reply {
   const status = hub.find(id)?.status;
   return status ? jsonReply(status.runtimeStatus === 'Running' ? 202 : 200, status) : { status: 404 };
 }
@@ -52,7 +47,7 @@ export async function serveClientEndpoint(hub: TaskHub, log: Log): Promise<Clien
     if (key !== secret) return problem(403, 'forbidden', 'This endpoint is private to the Fanfold host.');
     const call = `${request.method} ${collection}`;
     if (call === 'POST orchestrators') return start(hub, request, rest[0], rest[1] ?? randomUUID());
-    if (call === 'GET instances') return readInstances(hub, request, rest[0]);
+    if (call === 'GET instances' && rest.length === 1) return report(hub, rest[0]);
     return problem(
       501,
       'not-supported',

@@ -66,10 +66,6 @@ export class TaskHub {
     return [...this.running.values()];
   }
 
-  allInstances(): Instance[] {
-    return [...this.ended.values(), ...this.running.values()];
-  }
-
   /** As on Azure, an id that is running is refused, and one that has ended starts over. */
   start(name: string, instanceId: string, input: unknown, parent?: Parent): Instance {
     findFunction(name, 'orchestrationTrigger');
