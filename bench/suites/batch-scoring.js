@@ -17,7 +17,7 @@ export async function run(options) {
   return [
     {
       title: 'Batch scoring: 100 trees of depth 6, one thread',
-      rows: await compareOnTables(['taxi', 'tall'], contendersFor, options),
+      rows: await compareOnTables(['taxi', 'tall', 'wide'], contendersFor, options),
       notes: [
         "Processor time for a model's first prediction of all test rows, from values in memory. XGBoost gets the quicker of `predict` on a ready DMatrix and `inplace_predict`.",
       ],

@@ -26,7 +26,11 @@ export interface PackedTrees {
   features: number[];
 }
 
-export function packTrees(model: TreeModel, problem: Problem, merges: (BinMerge | null)[] = []): PackedTrees {
+export function packTrees(
+  model: TreeModel,
+  problem: Problem,
+  merges: (Pick<BinMerge, 'merged'> | null)[] = [],
+): PackedTrees {
   const width = valueWidth(model);
   const nodeCount = model.trees.reduce((sum, tree) => sum + tree.left.length, 0);
   const setCount = model.trees.reduce((sum, tree) => sum + tree.levelSets.length, 0);

@@ -9,29 +9,53 @@ const MAX_WALKED_ROWS = 8;
 /** Rows are scored in blocks whose row lists and scores stay in cache. */
 const BLOCK_ROWS = 16_384;
 
-const packedModels = new WeakMap<TreeModel, PackedTrees>();
+const packedForBins = new WeakMap<TreeModel, PackedTrees>();
+const packedForValues = new WeakMap<TreeModel, { packed: PackedTrees; edges: (number[] | null)[] }>();
 
 /** Puts the bins of one feature, for some rows, at the start of its column in the kernel. */
 type ColumnLoader = (feature: number, from: number, to: number) => void;
 
 export function predict(model: TreeModel, problem: Problem, matrix: Matrix): Float64Array {
   if (matrix.rows <= MAX_WALKED_ROWS) return toPredictions(model, walkTrees(model, problem, matrix));
-  return predictInBlocks(model, problem, matrix.rows, (kernel) => {
+  const { packed, edges } = packedForValues.get(model) ?? packForValues(model, problem);
+  packedForValues.set(model, { packed, edges });
+  return predictInBlocks(model, packed, matrix, (kernel) => {
     const bin = binner(kernel, BLOCK_ROWS);
     return (feature, from, to) => {
-      const shape = problem.features[feature];
-      const edges = shape.kind === 'numeric' ? shape.edges : null;
-      bin(matrix.columns[feature].subarray(from, to), edges, kernel.columnOf(feature));
+      bin(matrix.columns[feature].subarray(from, to), edges[feature], kernel.columnOf(feature));
     };
   });
 }
 
 export function predictBins(model: TreeModel, problem: Problem, matrix: Matrix<Uint8Array>): Float64Array {
-  return predictInBlocks(model, problem, matrix.rows, (kernel) => (feature, from, to) => {
+  const packed = packedForBins.get(model) ?? packTrees(model, problem);
+  packedForBins.set(model, packed);
+  return predictInBlocks(model, packed, matrix, (kernel) => (feature, from, to) => {
     view(kernel, Uint8Array, kernel.columnOf(feature), to - from).set(
       matrix.columns[feature].subarray(from, to),
     );
   });
+}
+
+/** Values are binned by only the edges that some split uses, which on a wide table is a few for each feature. */
+function packForValues(
+  model: TreeModel,
+  problem: Problem,
+): { packed: PackedTrees; edges: (number[] | null)[] } {
+  const isUsed = problem.features.map(() => new Uint8Array(256));
+  for (const { left, feature, split } of model.trees) {
+    for (let node = 0; node < left.length; node++)
+      if (left[node] !== 0) isUsed[feature[node]][split[node]] = 1;
+  }
+  const edges = problem.features.map((shape, feature) =>
+    shape.kind === 'numeric' ? shape.edges.filter((_, bin) => isUsed[feature][bin] === 1) : null,
+  );
+  const merges = isUsed.map((used) => {
+    const merged = new Uint8Array(256);
+    for (let bin = 1; bin < 256; bin++) merged[bin] = merged[bin - 1] + used[bin - 1];
+    return { merged };
+  });
+  return { packed: packTrees(model, problem, merges), edges };
 }
 
 /** Adds the trees in the kernel's order, so that a row scores the same bits alone as in a batch. */
@@ -54,19 +78,17 @@ function walkTrees(model: TreeModel, problem: Problem, { rows, columns }: Matrix
 
 function predictInBlocks(
   model: TreeModel,
-  problem: Problem,
-  rows: number,
+  packed: PackedTrees,
+  { rows, columns }: Matrix<Float64Array | Uint8Array>,
   createLoader: (kernel: Kernel) => ColumnLoader,
 ): Float64Array {
-  const packed = packedModels.get(model) ?? packTrees(model, problem);
-  packedModels.set(model, packed);
   const outputs = model.base.length;
   const width = valueWidth(model);
   const blockRows = Math.min(rows, BLOCK_ROWS);
   const sums = new Float64Array(rows * outputs);
 
   withKernel((kernel) => {
-    kernel.createTable(blockRows, problem.features.length);
+    kernel.createTable(blockRows, columns.length);
     kernel.createRowLists(blockRows);
     const loadColumn = createLoader(kernel);
     const addTree = loadTrees(kernel, packed, width);
