@@ -2,6 +2,7 @@
 import { mkdirSync, readdirSync, existsSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
+import { bundlePrograms, PROGRAMS } from './bundle-programs.js';
 
 process.chdir(path.join(import.meta.dirname, '..'));
 
@@ -31,7 +32,7 @@ const sources = ['functions', 'orchestrations', 'shared', 'local']
   .filter(existsSync)
   .flatMap(typeScriptUnder);
 await build({
-  entryPoints: sources.filter((file) => !isKernelSource(file)),
+  entryPoints: sources.filter((file) => !isKernelSource(file) && !PROGRAMS.includes(file)),
   outbase: '.',
   outdir: 'dist',
   format: 'esm',
@@ -39,6 +40,7 @@ await build({
   target: 'node20',
   logLevel: 'warning',
 });
+await bundlePrograms();
 await build({
   entryPoints: { 'report/report': 'shared/report/styles/report.css', 'dashboard/main': 'dashboard/main.tsx' },
   outdir: 'dist',
