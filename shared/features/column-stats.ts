@@ -20,7 +20,8 @@ export interface ColumnStats extends ColumnSpec {
   counts: Map<string, number> | null;
 }
 
-const countLimit = ({ type }: ColumnSpec): number => (type === 'text' ? 10_000 : 1000);
+/** Numbers need counting only while they could be classes, folds or the levels of one feature. */
+const countLimit = ({ type }: ColumnSpec): number => (type === 'text' ? 10_000 : 255);
 
 /** Small whole numbers, the commonest kind of value, are counted in an array instead of a map. */
 const SMALL = 256;

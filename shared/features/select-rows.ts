@@ -21,10 +21,15 @@ function copyDoubles(from: Float64Array, indexes: Uint32Array, to: Float64Array,
   for (let i = 0; i < indexes.length; i++) to[offset + i] = from[indexes[i]];
 }
 
+function copyWords(from: Int32Array, indexes: Uint32Array, to: Int32Array, offset: number): void {
+  for (let i = 0; i < indexes.length; i++) to[offset + i] = from[indexes[i]];
+}
+
 /** to[offset + i] = from[indexes[i]] */
 export function copyCells<T extends Cells>(from: T, indexes: Uint32Array, to: T, offset: number): void {
   if (from instanceof Float64Array) copyDoubles(from, indexes, to as Float64Array, offset);
   else if (from instanceof Uint8Array) copyBytes(from, indexes, to as Uint8Array, offset);
+  else if (from instanceof Int32Array) copyWords(from, indexes, to as Int32Array, offset);
   else for (let i = 0; i < indexes.length; i++) to[offset + i] = from[indexes[i]];
 }
 

@@ -5,7 +5,10 @@ export type KeyPath = readonly PropertyKey[];
 
 /** Spells a path as a reader finds it in the recipe: `models[0].candidates[1].learner`. */
 export function spellKey(path: KeyPath): string {
-  return z.core.toDotPath(path) || 'The recipe';
+  const steps = path.map((key) =>
+    typeof key === 'string' && /^\w+$/.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`,
+  );
+  return steps.join('').replace(/^\./, '') || 'The recipe';
 }
 
 export function recipeFault(path: KeyPath, problem: string): UserError {

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { promisify } from 'node:util';
 import { UserError } from '../errors.js';
 import { badBlobPath, byPath, splitPath, splitPrefix } from './blob-path.js';
-import { hasCode, removeIfEmpty, StagedFile, succeeds, sweepStaging } from './staged-file.js';
+import { hasCode, removeIfEmpty, StagedFile, succeeds, sweepStaging, UnlockedFile } from './staged-file.js';
 import type { BlobInfo, BlobStore, ByteRange, StoreSpec, WriteCondition } from './store.js';
 
 /** Up to this size a blocking call costs less than a trip through Node's thread pool. */
@@ -103,8 +103,8 @@ export class FolderStore implements BlobStore {
   }
 
   write(blobPath: string, content: Uint8Array | string, condition?: WriteCondition): Promise<string | null> {
+    if (!condition) return this.replace(blobPath, content);
     return this.replace(blobPath, content, (target) => {
-      if (!condition) return true;
       const stats = statOf(target);
       const etag = stats?.isFile() ? etagOf(stats) : null;
       return etag === ('ifMatch' in condition ? condition.ifMatch : null);
@@ -112,7 +112,7 @@ export class FolderStore implements BlobStore {
   }
 
   async writeStream(blobPath: string, chunks: AsyncIterable<Uint8Array>): Promise<void> {
-    await this.replace(blobPath, chunks, () => true);
+    await this.replace(blobPath, chunks);
   }
 
   async list(prefix: string): Promise<BlobInfo[]> {
@@ -163,13 +163,15 @@ export class FolderStore implements BlobStore {
   private async replace(
     blobPath: string,
     content: Uint8Array | string | AsyncIterable<Uint8Array>,
-    decide: (target: string) => boolean,
+    decide?: (target: string) => boolean,
   ): Promise<string | null> {
     splitPath(blobPath);
     const target = path.join(this.root, blobPath);
-    let staged: StagedFile | undefined;
+    let staged: StagedFile | UnlockedFile | undefined;
     try {
-      staged = new StagedFile(this.staging, target);
+      // A cached blob is named by its content and never updated, so its writers have nothing to keep from each other.
+      const needsLock = decide !== undefined || !blobPath.startsWith('cache/');
+      staged = new (needsLock ? StagedFile : UnlockedFile)(this.staging, target);
       if (!this.swept) sweepStaging(this.staging);
       this.swept = true;
       const flush = FLUSHED.test(blobPath);
@@ -178,7 +180,7 @@ export class FolderStore implements BlobStore {
       else await writeFile(staged.file, content, { flush });
       stamp(staged.file);
       const etag = etagOf(fs.statSync(staged.file, { bigint: true }));
-      return (await staged.commitIf(() => decide(target))) ? etag : null;
+      return (await staged.commitIf(() => decide?.(target) ?? true)) ? etag : null;
     } catch (error) {
       throw this.explain(error, blobPath);
     } finally {

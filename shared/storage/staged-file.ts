@@ -10,6 +10,7 @@ const ABANDONED_AFTER_MS = 24 * 3600 * 1000;
 /** Windows refuses a rename while another process has the file open. */
 const BUSY = process.platform === 'win32' ? ['EPERM', 'EACCES', 'EBUSY'] : [];
 const MAX_RENAME_ATTEMPTS = 200;
+const UNLOCKED = '.unlocked';
 
 export function hasCode(error: unknown, ...codes: string[]): boolean {
   return codes.includes((error as NodeJS.ErrnoException).code ?? '');
@@ -34,7 +35,8 @@ export function removeIfEmpty(folder: string): boolean {
 export function sweepStaging(staging: string): void {
   for (const name of readdirSync(staging)) {
     const entry = path.join(staging, name);
-    const files = [entry, path.join(entry, name)].map((file) => statSync(file, { throwIfNoEntry: false }));
+    const paths = name.endsWith(UNLOCKED) ? [entry] : [entry, path.join(entry, name)];
+    const files = paths.map((file) => statSync(file, { throwIfNoEntry: false }));
     if (files.every((stats) => stats && Date.now() - stats.mtimeMs > ABANDONED_AFTER_MS)) {
       rmSync(entry, { recursive: true, force: true });
     }
@@ -117,5 +119,34 @@ export class StagedFile {
     const home = path.join(this.staging, holder);
     mkdirSync(home, { recursive: true });
     succeeds(() => renameSync(path.join(this.lock, holder), path.join(home, holder)), 'ENOENT', ...BUSY);
+  }
+}
+
+/** Like `StagedFile` without the lock, whose folders cost more than a small write does. The last writer wins. */
+export class UnlockedFile {
+  readonly file: string;
+  private committed = false;
+
+  constructor(
+    staging: string,
+    private readonly target: string,
+  ) {
+    this.file = path.join(staging, randomUUID() + UNLOCKED);
+    if (!existsSync(staging)) mkdirSync(staging, { recursive: true });
+  }
+
+  async commitIf(decide: () => boolean): Promise<boolean> {
+    for (let attempt = 1; decide(); attempt++) {
+      const tolerated = attempt < MAX_RENAME_ATTEMPTS ? ['ENOENT', ...BUSY] : [];
+      this.committed = succeeds(() => renameSync(this.file, this.target), ...tolerated);
+      if (this.committed) break;
+      succeeds(() => mkdirSync(path.dirname(this.target), { recursive: true }), 'ENOENT');
+      if (attempt > 1) await sleep(attempt);
+    }
+    return this.committed;
+  }
+
+  discard(): void {
+    if (!this.committed) rmSync(this.file, { force: true });
   }
 }

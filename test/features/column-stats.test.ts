@@ -29,8 +29,8 @@ it('merges to the statistics of the whole, wherever it is cut', () => {
 });
 
 it('stops counting past its limit, whether one part or their union passes it', () => {
-  const column = { name: 'x', type: 'integer', values: Float64Array.from(range(0, 1001)) };
-  const halves = [columnStats(column, range(0, 500)), columnStats(column, range(500, 1001))];
-  expect(halves.map(({ counts }) => counts.size)).toEqual([500, 501]);
-  expect([mergeStats(halves).counts, columnStats(column, range(0, 1001)).counts]).toEqual([null, null]);
+  const column = { name: 'x', type: 'integer', values: Float64Array.from(range(0, 256)) };
+  const halves = [columnStats(column, range(0, 100)), columnStats(column, range(100, 256))];
+  expect(halves.map(({ counts }) => counts.size)).toEqual([100, 156]);
+  expect([mergeStats(halves).counts, columnStats(column, range(0, 256)).counts]).toEqual([null, null]);
 });
