@@ -1,0 +1,33 @@
+import type { Dataset } from '../../features/dataset.js';
+import { encodeFeatures } from '../../features/encode.js';
+import { encodeLabel } from '../../features/label.js';
+import { Role } from '../../features/split.js';
+import { contentHashes, TrainingRows } from '../../registry/training-rows.js';
+import { contentKey } from '../../storage/content-key.js';
+import { load } from '../artifacts.js';
+import type { RunContext } from '../batch.js';
+import { partitionsOf } from '../prepare/clean-plan.js';
+import { loadRows, type CleanPartition } from '../prepare/clean-rows.js';
+import type { CleanTask } from '../prepare/clean.js';
+import { labelledRows } from '../prepare/featurize.js';
+
+/** Where two runs have the same key for a file, no test row of one was a training row of the other. */
+export function splitKeyOf({ partition, schema, query, seed, roles: { test } }: CleanTask): string {
+  const columnsThatDecide = test.by === 'row' ? null : [query.derive, query.flag, schema.columns];
+  return contentKey(partition.file, schema.read, seed, test, columnsThatDecide);
+}
+
+/** Stores fingerprints of a dataset's rows, unless an earlier run has. */
+export async function rememberRows(run: RunContext, dataset: Dataset, path: string): Promise<void> {
+  if (await run.store.stat(path)) return;
+  const partitions = await load(run, partitionsOf(run));
+  const remembered = TrainingRows.sizedFor(dataset.rows, [...new Set(partitions.map(splitKeyOf))]);
+  for (const { rows, roles } of partitions) {
+    const clean = await loadRows<CleanPartition>(run, rows);
+    const content = contentHashes(encodeFeatures(dataset.features, clean.frame));
+    const prints = { place: clean.hashes, content, label: encodeLabel(dataset.label, clean.frame) };
+    const [training, test] = [Role.train, Role.test].map((role) => labelledRows(clean, roles, role, dataset));
+    remembered.add(prints, training, test);
+  }
+  await remembered.write(run.store, path);
+}
