@@ -1,7 +1,7 @@
 import type { Matrix, Problem } from '../types.js';
 import { binner } from './bin-values.js';
 import { view, withKernel, type Kernel } from './kernel.js';
-import { childFor, firstOutput, treeDivisor, valueWidth, type TreeModel } from './model.js';
+import { childFor, firstOutput, thresholdOf, treeDivisor, valueWidth, type TreeModel } from './model.js';
 import { loadTrees, packTrees, type PackedTrees } from './packed-trees.js';
 
 /** Up to so many rows, walking the trees is quicker than copying them into the kernel. */
@@ -42,17 +42,20 @@ function packForValues(
   model: TreeModel,
   problem: Problem,
 ): { packed: PackedTrees; edges: (number[] | null)[] } {
-  const isUsed = problem.features.map(() => new Uint8Array(256));
+  const usedBins = problem.features.map(() => new Set<number>());
   for (const { left, feature, split } of model.trees) {
     for (let node = 0; node < left.length; node++)
-      if (left[node] !== 0) isUsed[feature[node]][split[node]] = 1;
+      if (left[node] !== 0) usedBins[feature[node]].add(split[node]);
   }
-  const edges = problem.features.map((shape, feature) =>
-    shape.kind === 'numeric' ? shape.edges.filter((_, bin) => isUsed[feature][bin] === 1) : null,
-  );
-  const merges = isUsed.map((used) => {
+  const edges: (number[] | null)[] = [];
+  const merges = problem.features.map((shape, feature) => {
+    edges[feature] = null;
+    if (shape.kind === 'categorical') return null;
     const merged = new Uint8Array(256);
-    for (let bin = 1; bin < 256; bin++) merged[bin] = merged[bin - 1] + used[bin - 1];
+    edges[feature] = Array.from(Uint8Array.from(usedBins[feature]).sort(), (bin, rank) => {
+      merged[bin] = rank;
+      return thresholdOf(shape.edges, bin);
+    });
     return { merged };
   });
   return { packed: packTrees(model, problem, merges), edges };
