@@ -3,7 +3,7 @@
 #
 #   fanfold train examples/taxi-2013.yaml --data path/to/NYCTaxi
 name: taxi-2013
-# Where the tests look for them, beside this repository.
+# Where the reference data of the tests would be, beside this repository.
 data: ../../shared/data/taxi-2013
 where: >-
   passenger_count > 0 AND passenger_count < 8 AND payment_type IN ('CSH', 'CRD')

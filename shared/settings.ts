@@ -1,7 +1,7 @@
 import { totalmem, availableParallelism } from 'node:os';
 import { UserError } from './errors.js';
 
-/** What an operator can tune. None of it changes a result. */
+/** What an operator can tune. None of it changes a result, except under `sample: auto` or a budget. */
 export interface Settings {
   /** Worker threads. */
   workers: number;

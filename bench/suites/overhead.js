@@ -52,7 +52,7 @@ function repeatedRun(options) {
     await train(folder, recipe);
     const { again } = await compare({ again: () => train(folder, recipe) }, options);
     return {
-      work: 'the sweep A9 again, with nothing changed',
+      work: 'the forest sweep again, with nothing changed',
       time: formatSeconds(again.seconds),
       runs: again.runs,
     };

@@ -74,7 +74,7 @@ export async function run(options) {
     'Wall time from start to exit. Fanfold reads the Parquet files, publishes the model and writes the report; its peer starts from prepared arrays. Memory is added over all processes.';
   return [
     {
-      title: 'The sweep A9: 4 forests, 3 folds and a refit, 2 cores',
+      title: 'The forest sweep of walkthrough A (job A9): 4 forests, 3 folds and a refit, 2 cores',
       rows: await sweepRows(forest, 'GridSearchCV, scikit-learn', gridSearch, options),
       notes: [note],
     },

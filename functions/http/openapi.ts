@@ -81,7 +81,7 @@ function operationOf(declaration: Route): object {
   };
 }
 
-export function openApiDocument(routes: readonly Route[]): Record<string, unknown> {
+function openApiDocument(routes: readonly Route[]): Record<string, unknown> {
   const paths: Record<string, Record<string, object>> = {};
   for (const declaration of routes.filter(({ path }) => path.startsWith('api/'))) {
     const path = `/${declaration.path.replace('{*', '{')}`;

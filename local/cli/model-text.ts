@@ -1,7 +1,6 @@
-import type { Metrics } from '../../shared/metrics/types.js';
 import type { InputDescription } from '../../shared/model/signature.js';
 import type { ModelDetails, ModelSummary, VersionDetails } from '../../shared/registry/inspect.js';
-import { formatNumber, formatTable, printable } from './table.js';
+import { formatMetrics, formatNumber, formatTable, printable } from './table.js';
 
 const INDENT = '  ';
 const MAX_LISTED = 10;
@@ -24,11 +23,6 @@ export function formatModel(model: ModelDetails | VersionDetails): string {
   const sections = [overview(model), inputs(model), importance(model), lineage(model)];
   if ('versions' in model) sections.push(versions(model), history(model));
   return sections.filter(Boolean).join('\n\n');
-}
-
-export function formatMetrics(metrics: Metrics): string {
-  const parts = Object.entries(metrics).map(([name, value]) => `${name} ${formatNumber(value)}`);
-  return parts.join(', ') || '-';
 }
 
 function overview(model: VersionDetails): string {

@@ -1,7 +1,6 @@
 import path from 'node:path';
-import type { Metrics } from '../../shared/metrics/types.js';
 import type { LeaderboardEntry, ModelResult, RowCounts, SucceededRun } from '../../shared/runs/types.js';
-import { formatNumber, formatTable, printable } from './table.js';
+import { formatMetrics, formatNumber, formatTable, printable } from './table.js';
 
 const MAX_ENTRIES = 10;
 
@@ -61,12 +60,6 @@ function formatLeaderboard({ leaderboard, metric }: ModelResult): string {
     formatTable(['#', 'learner', metric, 'spread', 'time', 'parameters'], rows, '  ') +
     (hidden > 0 ? `\n  and ${hidden} more in the report` : '')
   );
-}
-
-function formatMetrics(metrics: Metrics): string {
-  return Object.entries(metrics)
-    .map(([name, value]) => `${name} ${value === null ? 'undefined' : formatNumber(value)}`)
-    .join('  ');
 }
 
 function formatModel(name: string, model: ModelResult): string {

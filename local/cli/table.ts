@@ -1,3 +1,5 @@
+import type { Metrics } from '../../shared/metrics/types.js';
+
 /** Users' text must not move the cursor or recolour the terminal. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, ' ');
@@ -10,6 +12,11 @@ export function formatNumber(value: number | null | undefined): string {
     return String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ',');
   }
   return value.toPrecision(5);
+}
+
+export function formatMetrics(metrics: Metrics): string {
+  const parts = Object.entries(metrics).map(([name, value]) => `${name} ${formatNumber(value)}`);
+  return parts.join(', ') || '-';
 }
 
 const NUMERIC_CELL = /^(-|[-+±]? ?[\d,.]+(e[-+]?\d+)?( ?[%s])?|)$/;

@@ -1,3 +1,4 @@
+import { isUrl } from '../../shared/ingest/locations.js';
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { UserError } from '../../shared/errors.js';
@@ -22,8 +23,6 @@ export interface RecipeFlags {
   budget?: number;
   seed?: number;
 }
-
-const isUrl = (location: string): boolean => /^[a-z][a-z0-9+]+:\/\//i.test(location);
 
 /** A path on the command line starts from the working directory, and one in a recipe from the recipe's folder. */
 export function rebase(location: string, baseDir: string): string {

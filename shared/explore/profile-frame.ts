@@ -1,4 +1,12 @@
-import { type Column, type Frame, type NumberColumn, spellValue, type TextColumn } from '../ingest/frame.js';
+import { quantile } from '../features/distribution.js';
+import {
+  isTime,
+  type Column,
+  type Frame,
+  type NumberColumn,
+  spellValue,
+  type TextColumn,
+} from '../ingest/frame.js';
 import type { ColumnProfile } from './types.js';
 
 const TOP_VALUES = 10;
@@ -15,20 +23,9 @@ class Commonest<T> {
   }
 }
 
-/** Interpolates between the two nearest ranks, as NumPy and R do by default. */
-function quantile(sorted: Float64Array, share: number): number {
-  const rank = (sorted.length - 1) * share;
-  const below = Math.floor(rank);
-  return sorted[below] + (rank - below) * (sorted[Math.ceil(rank)] - sorted[below]);
-}
-
-function isTime(type: Column['type']): boolean {
-  return type === 'date' || type === 'timestamp';
-}
-
 /** How the least and the greatest value are reported. */
 export function spellBound(type: NumberColumn['type'], value: number): number | string {
-  return isTime(type) ? spellValue(type, value) : value;
+  return isTime({ type }) ? spellValue(type, value) : value;
 }
 
 function profileText({ name, type, codes, dictionary }: TextColumn): ColumnProfile {
@@ -79,8 +76,8 @@ function profileNumbers({ name, type, values }: NumberColumn): ColumnProfile {
     distinct,
     min: spellBound(type, sorted[0]),
     max: spellBound(type, sorted[sorted.length - 1]),
-    mean: isTime(type) ? null : sum / sorted.length,
-    quantiles: isTime(type) || type === 'boolean' ? null : { p05, p25, p50, p75, p95 },
+    mean: isTime({ type }) ? null : sum / sorted.length,
+    quantiles: isTime({ type }) || type === 'boolean' ? null : { p05, p25, p50, p75, p95 },
     top: top.entries.map(({ value, count }) => ({ value: spellValue(type, value), count })),
   };
 }

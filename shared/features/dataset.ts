@@ -1,3 +1,4 @@
+import { listSome } from '../ingest/names.js';
 import { UserError, type Warning } from '../errors.js';
 import type { Task } from '../learners/types.js';
 import { checkTask } from '../recipe/check-model.js';
@@ -10,7 +11,7 @@ import type { ColumnStats } from './column-stats.js';
 import { deviation } from './distribution.js';
 import type { FoldPlan } from './folds.js';
 import { encodeLabel } from './label.js';
-import { quoteAll, type ModelColumns } from './model-columns.js';
+import { type ModelColumns } from './model-columns.js';
 import { planFolds } from './plan-folds.js';
 import { statsOf, type TrainingStats } from './training-stats.js';
 import type { Feature, LabelEncoding } from './types.js';
@@ -46,11 +47,8 @@ const DEFAULT_FOLDS = 3;
 /** Automatic search takes more folds on a small table, where scores are noisy and fits are cheap. */
 const SMALL_TABLE = { rows: 10_000, folds: 5 };
 const FEW_ROWS_OF_A_CLASS = 10;
-const MAX_NAMES_LISTED = 5;
 
-const listSome = (names: string[]): string =>
-  quoteAll(names.slice(0, MAX_NAMES_LISTED)) +
-  (names.length > MAX_NAMES_LISTED ? ` and ${names.length - MAX_NAMES_LISTED} more` : '');
+const listQuoted = (names: string[]): string => listSome(names.map((name) => `"${name}"`));
 
 function checkWeights({ name, min, max, missing }: ColumnStats): void {
   if (missing === 0 && min >= 0 && max > 0) return;
@@ -83,20 +81,20 @@ function checkClasses(
     task === 'regression'
       ? test.present
       : classes.reduce((sum, value) => sum + (test.counts?.get(value) ?? 0), 0);
-  const unseen = listSome(
+  const unseen = listQuoted(
     [...(test.counts?.keys() ?? [])].filter((value) => !classes.includes(value)).sort(),
   );
   if (known === 0 && test.present > 0) {
     throw new UserError(
       'unseen-classes',
-      `In the test rows "${column}" is ${unseen}, but in the training rows ${listSome(classes)}. Spell them alike, with "derive" if need be.`,
+      `In the test rows "${column}" is ${unseen}, but in the training rows ${listQuoted(classes)}. Spell them alike, with "derive" if need be.`,
     );
   }
   const warnings = [];
   if (rare.length > 0) {
     warnings.push({
       code: 'rare-class',
-      message: `"${column}" has fewer than ${FEW_ROWS_OF_A_CLASS} training rows of ${listSome(rare)}, so scores are unsteady. Add rows, or merge rare classes.`,
+      message: `"${column}" has fewer than ${FEW_ROWS_OF_A_CLASS} training rows of ${listQuoted(rare)}, so scores are unsteady. Add rows, or merge rare classes.`,
     });
   }
   if (known < test.present) {

@@ -10,3 +10,10 @@ export function deviation(values: Float64Array): number {
   const mean = values.reduce((sum, value) => sum + value, 0) / Math.max(1, values.length);
   return Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / Math.max(1, values.length));
 }
+
+/** Interpolates between neighbours, as NumPy and R do by default. */
+export function quantile(sorted: Float64Array, share: number): number {
+  const position = (sorted.length - 1) * share;
+  const below = Math.floor(position);
+  return sorted[below] + (position - below) * (sorted[Math.ceil(position)] - sorted[below]);
+}

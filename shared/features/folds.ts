@@ -26,7 +26,7 @@ export type FoldPlan = { count: number; seed: number } & (
   | { by: 'column'; column: string; values: string[] }
 );
 
-export function sliceCount(plan: FoldPlan): number {
+function sliceCount(plan: FoldPlan): number {
   return plan.by === 'time' ? plan.count + 1 : Math.max(2, plan.count);
 }
 

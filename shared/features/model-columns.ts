@@ -1,5 +1,5 @@
 import { suggest, UserError, type Warning } from '../errors.js';
-import { findColumn, type ColumnSpec } from '../ingest/frame.js';
+import { isTime, findColumn, type ColumnSpec } from '../ingest/frame.js';
 import { recipeFault, spellKey, type KeyPath } from '../recipe/fault.js';
 import { expandFormula, parseFormula, type FormulaNode } from '../recipe/formula.js';
 import type { ModelSpec, Recipe } from '../recipe/schema.js';
@@ -29,8 +29,6 @@ export function requireColumn(columns: ColumnSpec[], name: string, path: KeyPath
     `${spellKey(path)}: there is no column "${name}". ${suggest(name, names)}`,
   );
 }
-
-export const isTime = ({ type }: ColumnSpec): boolean => type === 'date' || type === 'timestamp';
 
 export const quoteAll = (names: string[]): string => names.map((name) => `"${name}"`).join(', ');
 

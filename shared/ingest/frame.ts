@@ -48,3 +48,7 @@ export function spellValue(type: NumberColumn['type'], value: number): string {
       .replace(/(\.000)?Z$/, '');
   return String(value);
 }
+
+export function isTime({ type }: Pick<ColumnSpec, 'type'>): boolean {
+  return type === 'date' || type === 'timestamp';
+}

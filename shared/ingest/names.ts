@@ -14,7 +14,7 @@ export function cleanName(name: string): string {
     .trim();
 }
 
-export function positionalName(index: number): string {
+function positionalName(index: number): string {
   return `column${index + 1}`;
 }
 

@@ -81,8 +81,6 @@ export function threadCompute(store: BlobStore, settings: Settings): Compute {
         maxThreads: settings.workers,
         // The default blocks an idle thread, and with it the socket events of the storage client.
         atomics: 'disabled',
-        // Activities make many short-lived arrays, and a larger nursery collects them less often.
-        resourceLimits: { maxYoungGenerationSizeMb: 96 },
       });
       // A thread that dies while idle is replaced, and one that dies at work rejects its step.
       return opened.on('error', () => undefined);

@@ -1,5 +1,5 @@
 import type { RowBound } from '../explore/query-table.js';
-import type { Column, NumberColumn } from '../ingest/frame.js';
+import { isTime, type Column, type NumberColumn } from '../ingest/frame.js';
 import type { ChartSpec } from '../recipe/schema.js';
 import type { OwnChart } from './types.js';
 
@@ -16,10 +16,6 @@ export const CHART_ROWS: Record<ChartSpec['type'], RowBound> = {
 
 export function isNumeric(column?: Column): column is NumberColumn {
   return column !== undefined && column.type !== 'text';
-}
-
-export function isTime({ type }: Pick<Column, 'type'>): boolean {
-  return type === 'date' || type === 'timestamp';
 }
 
 /** Why a chart cannot be drawn, or null if it can. */

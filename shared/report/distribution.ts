@@ -1,16 +1,11 @@
+import { quantile } from '../features/distribution.js';
+
 /** The finite values, ascending. */
 export function sortFinite(values: ArrayLike<number>): Float64Array {
   const finite = new Float64Array(values.length);
   let count = 0;
   for (let i = 0; i < values.length; i++) if (Number.isFinite(values[i])) finite[count++] = values[i];
   return finite.subarray(0, count).sort();
-}
-
-/** Interpolates between neighbours, as NumPy and R do by default. */
-export function quantile(sorted: Float64Array, share: number): number {
-  const position = (sorted.length - 1) * share;
-  const below = Math.floor(position);
-  return sorted[below] + (position - below) * (sorted[Math.ceil(position)] - sorted[below]);
 }
 
 /** The upper ends of about so many groups of equal size. Equal values share a group, so there may be fewer. */

@@ -27,7 +27,7 @@ export class BusyError extends UserError {
 /** All slots are in one document, so that a conditional write settles every race for the last one. */
 const SLOTS_PATH = 'state/active-runs.json';
 
-export async function readSlots(store: BlobStore): Promise<Slot[]> {
+async function readSlots(store: BlobStore): Promise<Slot[]> {
   return (await readDocument<{ slots: Slot[] }>(store, SLOTS_PATH))?.slots ?? [];
 }
 

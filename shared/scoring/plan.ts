@@ -7,7 +7,7 @@ import type { Table } from '../ingest/types.js';
 import type { ModelFile } from '../model/model-file.js';
 import { predictionSpecs } from './score-frame.js';
 
-export const OUTPUT_FORMATS = ['csv', 'parquet'] as const;
+const OUTPUT_FORMATS = ['csv', 'parquet'] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
 export interface OutputRequest {

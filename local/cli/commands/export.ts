@@ -1,10 +1,12 @@
 import type { Command } from 'commander';
 import type { OnnxExport } from '../../../shared/onnx/index.js';
+import { readNamedModel } from '../model-source.js';
 import { examples, jsonOption, printJson, storeOption } from '../options.js';
 import { checkOutputIsNoInput, writeOutputFile } from '../output-file.js';
+import { keyOption, urlOption, type RemoteOptions } from '../remote-options.js';
 import { formatTable } from '../table.js';
 
-interface ExportOptions {
+interface ExportOptions extends RemoteOptions {
   onnx: string;
   store: string;
   json?: boolean;
@@ -17,18 +19,16 @@ export function register(program: Command): void {
     .argument('<model>', 'name (the champion), name@3, name@alias, or a model file')
     .requiredOption('--onnx <file>', 'the file to write')
     .addOption(storeOption())
+    .addOption(urlOption())
+    .addOption(keyOption())
     .addOption(jsonOption())
     .addHelpText('after', examples('fanfold export tips@3 --onnx tips.onnx'))
     .action(exportModel);
 }
 
 async function exportModel(reference: string, options: ExportOptions): Promise<void> {
-  const { resolveModel } = await import('../../../shared/registry/resolve.js');
   const { exportOnnx } = await import('../../../shared/onnx/index.js');
-  const model = await resolveModel(reference, async () => {
-    const { openStore, parseStoreOption } = await import('../../../shared/storage/open.js');
-    return openStore(parseStoreOption(options.store));
-  });
+  const model = await readNamedModel(reference, options);
   await checkOutputIsNoInput(options.onnx, [reference]);
   const { bytes, ...ports } = await exportOnnx(model);
   await writeOutputFile(options.onnx, bytes);

@@ -85,7 +85,7 @@ function offsetAt(format: Intl.DateTimeFormat, instant: number): number {
 }
 
 /** What clocks in the zone show at an instant. */
-export function inZone(instant: number, timeZone: string): number {
+function inZone(instant: number, timeZone: string): number {
   if (timeZone === 'UTC') return instant;
   const zone = zones.get(timeZone) ?? {
     format: zoneFormat(timeZone),

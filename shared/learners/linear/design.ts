@@ -15,7 +15,7 @@ export function designColumns({ features }: Problem): DesignColumn[] {
   );
 }
 
-export function featureWidth(shape: FeatureShape): number {
+function featureWidth(shape: FeatureShape): number {
   return shape.kind === 'numeric' ? 1 : shape.oneHotLevels;
 }
 

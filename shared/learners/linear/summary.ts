@@ -6,7 +6,7 @@ import { RowBlock } from './row-block.js';
 import { SymmetricMatrix, triangleSize } from './symmetric-matrix.js';
 
 /** The variables of the Gram matrix. The design columns follow, and then a missing flag for each numeric feature. */
-export const ONE = 0;
+const ONE = 0;
 export const LABEL = 1;
 export const FIRST_COLUMN = 2;
 

@@ -110,7 +110,7 @@ export async function completeRun(
     ? [
         {
           code: 'rows-rejected',
-          message: `${counts.rejected} row(s) could not be read. The run's rejected.csv gives the line and reason of each.`,
+          message: `${counts.rejected} row(s) could not be read. The run's rejected.csv gives their lines and reasons.`,
         },
       ]
     : [];

@@ -13,9 +13,9 @@ import { diagnoseModel } from '../../report/diagnosis/diagnose.js';
 import type { DiagnosisInput, ModelDiagnostics } from '../../report/types.js';
 import type { ModelResult } from '../../runs/types.js';
 import { concatBatches, ScoreSheet, takeBatch, type ScoredBatch } from '../../tuning/score-sheet.js';
-import { load, loadOnce, save, stillToMake } from '../artifacts.js';
+import { load, loadOnce, save } from '../artifacts.js';
 import { assembleModel } from './assemble.js';
-import { planner, taskRunner, type RunContext } from '../batch.js';
+import type { RunContext } from '../batch.js';
 import { prepareFit, problemFor } from '../search/fit.js';
 import { modelPlansOf, type ModelPlan } from '../search/model-plan.js';
 import { refitPlansOf, type RefitPlan } from '../search/refit.js';
@@ -149,15 +149,8 @@ function effortOf(
   };
 }
 
-/** Lists the models whose winner has not been scored on the test rows yet. */
-export const planEvaluation = planner<number>('publish', 'Plan the test', async (run) => {
-  const refits = await load(run, refitPlansOf(run));
-  const tasks = await stillToMake(run, [...refits.keys()], (index) => [refits[index].evaluation]);
-  return { stage: 'publish', tasks, reused: refits.length - tasks.length };
-});
-
 /** Scores one refitted winner on the test rows, once. Nothing is chosen by that score. */
-export const evaluateModel = taskRunner<number>(async (index, run) => {
+export async function testWinner(run: RunContext, index: number): Promise<void> {
   const plan = (await load(run, modelPlansOf(run)))[index];
   const refit = (await load(run, refitPlansOf(run)))[index];
   const { fitted, results } = await joinFits(run, refit);
@@ -168,5 +161,4 @@ export const evaluateModel = taskRunner<number>(async (index, run) => {
     cutShort: results.some(({ paused }) => paused),
     diagnostics: diagnoseModel({ ...scores, model: await assembleModel(run, index, fitted, details.test) }),
   });
-  return { label: `${plan.spec.name}: score the test rows` };
-});
+}

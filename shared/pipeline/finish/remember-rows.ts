@@ -4,7 +4,7 @@ import { encodeLabel } from '../../features/label.js';
 import { Role } from '../../features/split.js';
 import { contentHashes, TrainingRows } from '../../registry/training-rows.js';
 import { contentKey } from '../../storage/content-key.js';
-import { load } from '../artifacts.js';
+import { cached, load } from '../artifacts.js';
 import type { RunContext } from '../batch.js';
 import { partitionsOf } from '../prepare/clean-plan.js';
 import { loadRows, type CleanPartition } from '../prepare/clean-rows.js';
@@ -17,12 +17,13 @@ export function splitKeyOf({ partition, schema, query, seed, roles: { test } }: 
   return contentKey(partition.file, schema.read, seed, test, columnsThatDecide);
 }
 
-/** Stores fingerprints of a dataset's rows, unless an earlier run has. */
-export async function rememberRows(run: RunContext, dataset: Dataset, path: string): Promise<void> {
-  if (await run.store.stat(path)) return;
+export const fingerprintsOf = ({ key }: Dataset): string => cached('fingerprints', key);
+
+export async function fingerprintRows(run: RunContext, dataset: Dataset, path: string): Promise<void> {
   const partitions = await load(run, partitionsOf(run));
   const remembered = TrainingRows.sizedFor(dataset.rows, [...new Set(partitions.map(splitKeyOf))]);
   for (const { rows, roles } of partitions) {
+    run.checkCancelled();
     const clean = await loadRows<CleanPartition>(run, rows);
     const content = contentHashes(encodeFeatures(dataset.features, clean.frame));
     const prints = { place: clean.hashes, content, label: encodeLabel(dataset.label, clean.frame) };
@@ -30,4 +31,11 @@ export async function rememberRows(run: RunContext, dataset: Dataset, path: stri
     remembered.add(prints, training, test);
   }
   await remembered.write(run.store, path);
+}
+
+/** Keeps the fingerprints of a dataset's rows for good, unless an earlier run has. */
+export async function rememberRows(run: RunContext, dataset: Dataset, path: string): Promise<void> {
+  if (await run.store.stat(path)) return;
+  const prepared = await run.store.read(fingerprintsOf(dataset));
+  await (prepared ? run.store.write(path, prepared.bytes) : fingerprintRows(run, dataset, path));
 }

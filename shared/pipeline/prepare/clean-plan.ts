@@ -12,7 +12,7 @@ import { outputsOf, type CleanTask } from './clean.js';
 import { settleSource, sourceOf, type Source } from './source.js';
 import { mergeSummaries } from './summaries.js';
 
-export const DEFAULT_TEST_SHARE = 0.25;
+const DEFAULT_TEST_SHARE = 0.25;
 
 /** Every partition of the run, in the order of the rows, with the rule that splits it. */
 export const partitionsOf = (run: RunContext): Artifact<CleanTask[]> => ofRun(run, 'partitions');

@@ -1,10 +1,9 @@
 import { profileFrame } from '../../explore/profile-frame.js';
 import type { ColumnProfile } from '../../explore/types.js';
 import { byFrequency, type ColumnStats } from '../../features/column-stats.js';
-import { isTime } from '../../features/model-columns.js';
 import { concatFrames, rowsWhere, takeRows } from '../../features/select-rows.js';
 import type { TrainingStats } from '../../features/training-stats.js';
-import { spellValue } from '../../ingest/frame.js';
+import { isTime, spellValue } from '../../ingest/frame.js';
 import type { DataOverview } from '../../report/types.js';
 
 const OVERVIEW_ROWS = 10_000;

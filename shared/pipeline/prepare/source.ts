@@ -1,8 +1,8 @@
+import { isTime } from '../../ingest/frame.js';
 import type { Warning } from '../../errors.js';
 import { sourcesOf, type DerivedTable } from '../../features/derivation.js';
 import {
   columnsReadBy,
-  isTime,
   requireColumn,
   resolveModelColumns,
   type ModelColumns,

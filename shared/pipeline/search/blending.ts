@@ -7,7 +7,7 @@ import { secondsOf, type ScoredStanding, type Validated } from '../../tuning/sta
 import { cached, loadOnce, loadOrMake } from '../artifacts.js';
 import type { RunContext } from '../batch.js';
 import type { ModelPlan } from './model-plan.js';
-import { readBlocks, takeSet } from './training-data.js';
+import { readSets } from './training-data.js';
 import { trialsOf, type LedgerEntry } from './trial-ledger.js';
 import { predictionsOf } from './trial.js';
 
@@ -28,8 +28,8 @@ async function foldPredictions(
 ): Promise<FoldPredictions> {
   const { dataset, validationShare: share } = plan;
   const batches = [];
-  for await (const block of readBlocks(run, dataset, null)) {
-    const { label, weight } = takeSet(block, { slices: [validationSlice(dataset.folds, fold)], share });
+  const selection = { slices: [validationSlice(dataset.folds, fold)], share };
+  for await (const { label, weight } of readSets(run, dataset, null, selection)) {
     batches.push({ label, weight, prediction: new Float64Array() });
   }
   const members = await Promise.all(

@@ -62,7 +62,7 @@ export async function* readBlocks<V extends View | null>(
   }
 }
 
-export function selectRows({ slice, priority }: BlockRows, { slices, share }: Selection): Uint32Array {
+function selectRows({ slice, priority }: BlockRows, { slices, share }: Selection): Uint32Array {
   const isWanted = new Uint8Array(256);
   for (const wanted of slices) isWanted[wanted] = 1;
   const limit = Math.ceil(share * PRIORITY_RANGE);
@@ -89,6 +89,30 @@ export function takeSet<Cells extends Uint8Array | Float64Array>(
     weight: rows.weight && takeCells(rows.weight, selected),
     stoppingRows: new Uint8Array(selected.length),
   };
+}
+
+function bytesOf({ label, weight, stoppingRows, columns }: TrainingSet<Uint8Array | Float64Array>): number {
+  return [label, stoppingRows, ...columns].reduce(
+    (sum, cells) => sum + cells.byteLength,
+    weight?.byteLength ?? 0,
+  );
+}
+
+/** The selected rows, block by block. The worker keeps them for its next trial on the same fold. */
+export async function* readSets<V extends View | null>(
+  context: StepContext,
+  dataset: Dataset,
+  view: V,
+  selection: Selection,
+): AsyncGenerator<TrainingSet<CellsIn<V>>> {
+  const sets = cached('sets', dataset.key, view, selection);
+  let index = 0;
+  for await (const block of readBlocks(context, dataset, view)) {
+    yield await remember(context, `${sets}.${index++}`, () => {
+      const set = takeSet(block, selection);
+      return Promise.resolve({ value: set, bytes: bytesOf(set) });
+    });
+  }
 }
 
 const STOPPING_SHARE = 0.1;
@@ -152,11 +176,8 @@ export function trainingSet<V extends View>(
 ): Promise<TrainingSet<CellsIn<V>>> {
   return remember(context, cached('sets', dataset.key, view, selection), async () => {
     const set = await gather(context, dataset, view, selection);
-    const bytes = [set.label, set.stoppingRows, ...set.columns].reduce(
-      (sum, cells) => sum + cells.byteLength,
-      set.weight?.byteLength ?? 0,
-    );
+
     // A learner may keep a prepared copy for as long as the set lives.
-    return { value: set, bytes: 2 * bytes };
+    return { value: set, bytes: 2 * bytesOf(set) };
   });
 }

@@ -11,7 +11,7 @@ import { beside, load, save, type Artifact } from '../artifacts.js';
 import { ofRun, taskRunner, type RunContext } from '../batch.js';
 import { fitInTime, problemFor, type FitRequest } from './fit.js';
 import { modelPlansOf, type ModelPlan } from './model-plan.js';
-import { readBlocks, takeSet, viewOf } from './training-data.js';
+import { readSets, viewOf } from './training-data.js';
 
 export interface Trial {
   /** Complete parameters. */
@@ -55,13 +55,12 @@ async function validate(
   const selection = { slices: [validationSlice(dataset.folds, fit.fold)], share };
   const sheet = new ScoreSheet(problem, plan.blend || undefined);
   if (learner.input === 'bins') {
-    for await (const block of readBlocks(run, dataset, 'bins')) {
-      const { label, weight, ...matrix } = takeSet(block, selection);
+    for await (const { label, weight, ...matrix } of readSets(run, dataset, 'bins', selection)) {
       sheet.add({ label, weight, prediction: learner.predictBins(model, problem, matrix) });
     }
   } else {
-    for await (const block of readBlocks(run, dataset, viewOf(fit.learner) && ('values' as const))) {
-      const { label, weight, ...matrix } = takeSet(block, selection);
+    const view = viewOf(fit.learner) && ('values' as const);
+    for await (const { label, weight, ...matrix } of readSets(run, dataset, view, selection)) {
       sheet.add({ label, weight, prediction: fittedKind.predict(model, problem, matrix) });
     }
   }

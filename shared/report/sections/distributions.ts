@@ -1,6 +1,6 @@
 import type { ColumnProfile } from '../../explore/types.js';
-import type { NumberColumn } from '../../ingest/frame.js';
-import { isNumeric, isTime } from '../chart-shapes.js';
+import { isTime, type NumberColumn } from '../../ingest/frame.js';
+import { isNumeric } from '../chart-shapes.js';
 import { DAY } from '../charts/axis.js';
 import { histogramPlot } from '../charts/plot.js';
 import { barChart, type Bar } from '../charts/rows.js';

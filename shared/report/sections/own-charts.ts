@@ -1,7 +1,7 @@
-import type { Column, Frame, NumberColumn } from '../../ingest/frame.js';
+import { isTime, type Column, type Frame, type NumberColumn } from '../../ingest/frame.js';
 import type { ChartSpec } from '../../recipe/schema.js';
 import { cellText, groupByValue } from '../association.js';
-import { CHART_ROWS, chartProblem, isNumeric, isTime } from '../chart-shapes.js';
+import { CHART_ROWS, chartProblem, isNumeric } from '../chart-shapes.js';
 import { heightAxis, linearAxis, namedAxis, timeAxis, type Axis } from '../charts/axis.js';
 import { axisName, plot, SERIES_COLOURS, type Mark, type Point } from '../charts/plot.js';
 import { barChart, BOX_KEY, boxChart } from '../charts/rows.js';

@@ -1,6 +1,5 @@
-import type { Column, NumberColumn } from '../../ingest/frame.js';
+import { isTime, type Column, type NumberColumn } from '../../ingest/frame.js';
 import { groupByValue, type Group } from '../association.js';
-import { isTime } from '../chart-shapes.js';
 import { heightAxis, linearAxis, timeAxis } from '../charts/axis.js';
 import { histogramPlot, plot, SERIES_COLOURS, type Point } from '../charts/plot.js';
 import { barChart, BOX_KEY, boxChart, shareChart } from '../charts/rows.js';
