@@ -37,8 +37,20 @@ function isConstant(name: string, stats: TrainingStats): boolean {
 const spellFactor = ({ column, part, level }: Factor): string =>
   level !== undefined ? `${column}=${level}` : part ? `${column}.${part}` : column;
 
+/** Every value of a plain column, if they are few enough to have been counted. A sample could miss a rare one. */
+function countedValues(
+  [{ column, part, level }, ...others]: Factor[],
+  stats: TrainingStats,
+): Float64Array | null {
+  const { type, counts } = statsOf(stats, column);
+  if (!counts || others.length > 0 || part !== undefined || level !== undefined) return null;
+  return Float64Array.from(counts.keys(), (spelled) =>
+    Number(type === 'boolean' ? spelled === 'true' : spelled),
+  );
+}
+
 function numericFeature(factors: Factor[], stats: TrainingStats): NumericFeature {
-  const values = productOf(factors, stats.sample);
+  const values = countedValues(factors, stats) ?? productOf(factors, stats.sample);
   const edges = binEdges(values);
   const center = edges[edges.length >> 1] ?? values.find(Number.isFinite) ?? 0;
   return { kind: 'numeric', name: factors.map(spellFactor).join(':'), factors, edges, center: center + 0 };

@@ -24,6 +24,8 @@ export interface Dataset {
   label: LabelEncoding;
   /** The label's standard deviation in the sample. */
   labelDeviation: number;
+  /** Training rows of each class. Empty for regression. */
+  classCounts: number[];
   features: Feature[];
   weight?: string;
   /** Multiplies the weights of each class in a fit, but not in a metric. */
@@ -119,14 +121,15 @@ export function planDataset({ recipe, index, columns, stats, target, rowsKey }: 
   const classes = checkClasses(chosen, target.test);
 
   const rows = target.train.present;
+  const hasCopies = typeof recipe.sample === 'object' && recipe.sample.withReplacement === true;
   const defaultFolds = !spec.candidates && rows <= SMALL_TABLE.rows ? SMALL_TABLE.folds : DEFAULT_FOLDS;
   const folding = planFolds(
-    { validation: validationOf(recipe, spec), defaultFolds, seed: recipe.seed, rows, classCounts },
+    { validation: validationOf(recipe, spec), defaultFolds, seed: recipe.seed, rows, classCounts, hasCopies },
     stats,
   );
   const { features, warnings } = chooseFeatures(spec, columns, stats);
   const content = {
-    ...{ task, label, features, weight: columns.weight, folds: folding.folds },
+    ...{ task, label, classCounts, features, weight: columns.weight, folds: folding.folds },
     labelDeviation: deviation(encodeLabel(label, stats.sample)),
     classWeights: spec.balance ? classCounts.map((count) => rows / (classCounts.length * count)) : undefined,
     rows: { train: rows, test: classes.testRows },

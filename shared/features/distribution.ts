@@ -17,3 +17,17 @@ export function quantile(sorted: Float64Array, share: number): number {
   const below = Math.floor(position);
   return sorted[below] + (position - below) * (sorted[Math.ceil(position)] - sorted[below]);
 }
+
+/**
+ * Like `quantiles`, but moved where ties demand it, so that each part has a value. Empty if the distinct values are
+ * too few for that.
+ */
+export function cutPoints(values: Float64Array, shares: number[]): number[] {
+  const distinct = [...new Set(values.filter(Number.isFinite).sort())];
+  if (distinct.length <= shares.length) return [];
+  let place = -1;
+  return quantiles(values, shares).map((cut, i) => {
+    place = Math.min(Math.max(distinct.indexOf(cut), place + 1), distinct.length - 1 - (shares.length - i));
+    return distinct[place];
+  });
+}

@@ -11,6 +11,7 @@ import { draw, groupHashes } from './split.js';
  */
 export type FoldPlan = { count: number; seed: number } & (
   | { by: 'row'; holdout?: number; /** Training rows in each class, or one total. */ strata: number[] }
+  | { by: 'hash'; holdout?: number }
   | {
       by: 'group';
       holdout?: number;
@@ -106,9 +107,20 @@ function randomRanks(hashes: Uint32Array): Uint8Array {
   return ranks;
 }
 
+function hashedSlice({ count, holdout }: { count: number; holdout?: number }, hash: number): number {
+  const unit = draw(hash, 'fold');
+  return holdout === undefined ? Math.floor(unit * count) : Number(unit >= holdout);
+}
+
 export function assignFolds(plan: FoldPlan, { frame, hashes, label, rowsBefore }: RowsToDeal): FoldColumns {
   if (plan.by === 'row')
     return { slice: dealRows(plan, label, rowsBefore), stoppingRank: randomRanks(hashes) };
+  if (plan.by === 'hash') {
+    return {
+      slice: Uint8Array.from(hashes, (hash) => hashedSlice(plan, hash)),
+      stoppingRank: randomRanks(hashes),
+    };
+  }
   const column = columnNamed(frame, plan.column);
   if (plan.by === 'column') {
     return { slice: Uint8Array.from(levelIndexes(column, plan.values)), stoppingRank: randomRanks(hashes) };
@@ -122,10 +134,8 @@ export function assignFolds(plan: FoldPlan, { frame, hashes, label, rowsBefore }
   const groups = groupHashes(column, plan.seed);
   const listed = new Map(plan.slices);
   const planned = plan.slices && mapSpelled(column, (value) => listed.get(value) ?? NaN);
-  const slice = Uint8Array.from(groups, (group, row) => {
-    if (planned && !Number.isNaN(planned[row])) return planned[row];
-    const unit = draw(group, 'fold');
-    return plan.holdout === undefined ? unit * plan.count : Number(unit >= plan.holdout);
-  });
+  const slice = Uint8Array.from(groups, (group, row) =>
+    planned && !Number.isNaN(planned[row]) ? planned[row] : hashedSlice(plan, group),
+  );
   return { slice, stoppingRank: randomRanks(groups) };
 }

@@ -83,7 +83,7 @@ export function resolveModelColumns(recipe: Recipe, index: number, table: Derive
   checkTypes(spec, path, { target, weight, time: validation.by === 'time' ? fold : undefined });
 
   const formula = spec.formula === undefined ? undefined : parseFormula(spec.formula);
-  const named = formula
+  const listed = formula
     ? findAll('formula', namesIn(formula.predictors))
     : findAll('features', spec.features);
   const ignored = findAll('ignore', spec.ignore);
@@ -94,14 +94,15 @@ export function resolveModelColumns(recipe: Recipe, index: number, table: Derive
   ];
   const available = table.columns
     .map(({ name }) => name)
-    .filter((name) => !reserved.includes(name) || named.includes(name));
+    .filter((name) => !reserved.includes(name) || listed.includes(name));
   const expand = (columns: string[]): { terms: string[][]; intercept: boolean } =>
     formula
       ? expandFormula({ ...formula, target: target.name }, [...new Set([target.name, ...columns])])
-      : { terms: (spec.features ? named : columns).map((name) => [name]), intercept: true };
-  const { terms, intercept } = expand(
-    available.filter((name) => !relatives.includes(name) || named.includes(name)),
+      : { terms: (spec.features ? listed : columns).map((name) => [name]), intercept: true };
+  const { terms: expanded, intercept } = expand(
+    available.filter((name) => !relatives.includes(name) || listed.includes(name)),
   );
+  const terms = expanded.filter((term) => !term.some((name) => ignored.includes(name)));
   if (terms.flat().includes(target.name)) {
     throw recipeFault(
       [...path, formula ? 'formula' : 'features'],
@@ -110,7 +111,7 @@ export function resolveModelColumns(recipe: Recipe, index: number, table: Derive
   }
 
   const wouldUse = new Set(expand(available).terms.flat());
-  const leftOut = relatives.filter((name) => wouldUse.has(name) && !named.includes(name));
+  const leftOut = relatives.filter((name) => wouldUse.has(name) && !listed.includes(name));
   const warnings = [];
   if (leftOut.length > 0) {
     warnings.push({
@@ -118,6 +119,7 @@ export function resolveModelColumns(recipe: Recipe, index: number, table: Derive
       message: `Left out ${quoteAll(leftOut)}, which "${target.name}" is computed from or into. List a column under features if it is known when predicting.`,
     });
   }
+  const named = listed.filter((name) => !ignored.includes(name));
   const categorical = findAll('categorical', spec.categorical);
   return {
     target: target.name,

@@ -2,7 +2,7 @@ import { UserError, type Warning } from '../errors.js';
 import { hashText, mix } from '../hash.js';
 import { MAX_BINS } from '../learners/types.js';
 import type { Validation } from '../recipe/schema.js';
-import { quantiles } from './distribution.js';
+import { cutPoints, quantiles } from './distribution.js';
 import { columnNamed, numbersOf } from './encode.js';
 import type { FoldPlan } from './folds.js';
 import { statsOf, type TrainingStats } from './training-stats.js';
@@ -16,6 +16,8 @@ export interface FoldRequest {
   rows: number;
   /** Training rows of each class. Empty for regression. */
   classCounts: number[];
+  /** True after sampling with replacement. The copies of a row must then share a fold. */
+  hasCopies: boolean;
 }
 
 const refuse = (problem: string): UserError => new UserError('bad-folds', `validation: ${problem}`);
@@ -42,11 +44,11 @@ function planByColumn(
   stats: TrainingStats,
 ): FoldPlan {
   const { by, holdout } = validation;
-  const { counts, missing, max } = statsOf(stats, column);
+  const { counts, missing } = statsOf(stats, column);
   if (by === 'time') {
     const times = numbersOf(columnNamed(stats.sample, column));
-    const edges = quantiles(times, holdout === undefined ? evenShares(count + 1) : [1 - holdout]);
-    if (new Set([...edges, max]).size <= count) {
+    const edges = cutPoints(times, holdout === undefined ? evenShares(count + 1) : [1 - holdout]);
+    if (edges.length < count) {
       throw refuse(
         `"${column}" has too few distinct times for ${count} fold(s) forward in time. Use fewer folds or a finer time.`,
       );
@@ -100,6 +102,8 @@ export function planFolds(
       `${rows} training row(s) are too few to both fit and validate a model. Use more data.`,
     );
   }
+  if (request.hasCopies) return { folds: { by: 'hash', count: asked, seed, holdout }, warnings: [] };
+
   // Each fold must see both classes of a binary target, or its AUC would be undefined.
   const isStratified = by !== 'random' && classCounts.length > 0;
   const most = isStratified && classCounts.length === 2 ? Math.max(2, Math.min(...classCounts)) : rows;

@@ -65,7 +65,10 @@ const modelSchema = z.strictObject({
     .optional()
     .describe('The class whose probability is predicted. Default: the greater value.'),
   features: z.array(column).min(1).optional().describe('Default: every usable column.'),
-  ignore: z.array(column).optional().describe('Columns to leave out of the default features.'),
+  ignore: z
+    .array(column)
+    .optional()
+    .describe('Columns to leave out of the features, even if they are listed.'),
   categorical: z.array(column).optional().describe('Columns of numbers to treat as categories.'),
   maxCategories: z
     .int()

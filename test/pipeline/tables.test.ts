@@ -1,4 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { chooseFeatures } from '../../shared/features/choose-features.js';
+import { columnStats } from '../../shared/features/column-stats.js';
 import { cellCounts, scoreFrame } from '../../shared/scoring/score-frame.js';
 import { houseRows, randomStream, withRows } from '../support/training.js';
 
@@ -143,6 +145,22 @@ describe('features', () => {
     expect(Object.keys(best.coefficients[0].terms)).toEqual(['size', 'zone=0', 'zone=1']);
   });
 
+  it('leaves out an ignored column even where it is listed', async () => {
+    const listed = model('price', 'linear', { features: ['size', 'noise'], ignore: ['noise'] });
+    expect((await withRows(rows).train(listed)).model.features).toEqual(['size']);
+  });
+
+  it('can split on a value that is too rare for the sample', () => {
+    const all = { name: 'flag', type: 'integer', values: Float64Array.of(0, 0, 1) };
+    const stats = {
+      columns: [columnStats(all, Uint32Array.of(0, 1, 2))],
+      sample: { rows: 1, columns: [{ ...all, values: Float64Array.of(0) }] },
+    };
+    expect(
+      chooseFeatures({}, { terms: [['flag']], named: [], categorical: [] }, stats).features[0].edges,
+    ).toEqual([0.5]);
+  });
+
   it('tells apart more values of a category than one feature holds', async () => {
     const effects = Array.from({ length: 600 }, randomStream(1));
     const zipped = Array.from({ length: 12_000 }, (_, i) => ({ zip: `z${i % 600}`, y: effects[i % 600] }));
@@ -220,6 +238,52 @@ describe('folds', () => {
     });
     // Thirds of the first 750 days; the mean of the earlier days misses the later ones by the gap between their middles.
     expect([result.best.validation.folds, result.best.test.mae]).toEqual([[250, 375], 500]);
+  });
+
+  it('forward in time give every period a value, however many rows tie on the last', async () => {
+    const years = rows.map(({ noise }, i) => ({
+      year: 2020 + Math.min(3, Math.floor(i / 100)),
+      noise,
+      y: i,
+    }));
+    const recipe = {
+      ...model('y', 'baseline', { metric: 'mae' }),
+      validation: { by: 'time', column: 'year', folds: 2 },
+    };
+    const { model: result } = await withRows(years).train(recipe);
+    expect([result.rows.test, result.best.validation.folds]).toEqual([700, [100, 150]]);
+  });
+
+  it('keep the copies of a resampled row together', async () => {
+    const deep = { learner: 'random-forest', params: { numTrees: 1, maxDepth: 25, maxBins: 255 } };
+    const recipe = {
+      sample: { fraction: 3, withReplacement: true },
+      models: [{ target: 'noise', metric: 'r2', candidates: [deep] }],
+    };
+    expect((await withRows(rows).train(recipe)).model.best.validation.mean).toBeLessThan(0);
+  });
+
+  it('from a column need not be in the test data', async () => {
+    const { write, train } = withRows(days);
+    write(
+      'held-out.txt',
+      days.slice(0, 50).map(({ day, noise, y }) => ({ day, noise, y })),
+    );
+    const recipe = {
+      ...model('y', 'linear'),
+      split: { testData: 'held-out.txt' },
+      validation: { by: 'column', column: 'part' },
+    };
+    expect((await train(recipe)).model.best.test.rmse).toBeCloseTo(0, 4);
+  });
+
+  it('that lack a class fail the run with that cause, also where the baseline is listed', async () => {
+    const sorted = withRows(days.map(({ noise, part, y }) => ({ noise, part, y: Number(y > 500) })));
+    const { error } = await sorted.run({
+      ...model('y', 'baseline'),
+      validation: { by: 'column', column: 'part' },
+    });
+    expect(error.message).toContain('auc is undefined on fold 1');
   });
 
   it('from a column are its values', async () => {

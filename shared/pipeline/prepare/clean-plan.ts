@@ -1,6 +1,6 @@
 import { sourcesOf } from '../../features/derivation.js';
 import { DAY_MILLISECONDS, columnNamed, numbersOf } from '../../features/encode.js';
-import { quantiles } from '../../features/distribution.js';
+import { cutPoints } from '../../features/distribution.js';
 import type { RoleRule, TestRule } from '../../features/split.js';
 import { statsOf } from '../../features/training-stats.js';
 import { findColumn } from '../../ingest/frame.js';
@@ -90,7 +90,7 @@ function settleTimes(
     const times = numbersOf(columnNamed(stats.sample, follows.column)).filter(
       (_, row) => !ages || ages[row] > window.after,
     );
-    const [after = Infinity] = quantiles(times, [1 - (split?.test ?? DEFAULT_TEST_SHARE)]);
+    const [after = Infinity] = cutPoints(times, [1 - (split?.test ?? DEFAULT_TEST_SHARE)]);
     return { targets, window, test: { by: 'time', column: follows.column, after } };
   });
 }

@@ -95,7 +95,7 @@ export async function settleSource(run: RunContext): Promise<Source> {
   const { data, test } = await load(run, inputPlanOf(run));
   const read = recipe.read ?? {};
   const table = await settle(run, data, read, read);
-  const testTable = test.files.length === 0 ? null : await settle(run, test, read, readOptionsLike(table));
+  const testFiles = test.files.length === 0 ? null : await settle(run, test, read, readOptionsLike(table));
 
   const derive = derivationsOf(recipe);
   const expressions = { derive, where: recipe.where, flag: recipe.split?.testWhere };
@@ -107,7 +107,14 @@ export async function settleSource(run: RunContext): Promise<Source> {
   const asked = models.flatMap((model) => columnsReadBy({ ...model, terms: [model.named] }));
   const conditions = HANDLES_MISSING.test(recipe.where ?? '') ? [] : derived.conditionReads;
   requireSources(table, derived, [...asked, ...conditions]);
-  if (testTable) requireSources(testTable, derived, columns);
+  if (testFiles)
+    requireSources(
+      testFiles,
+      derived,
+      models.flatMap((model) => columnsReadBy({ ...model, foldColumn: undefined })),
+    );
+  // Any other column of the training files counts as missing in test files that lack it.
+  const testTable = testFiles && { ...testFiles, columns: table.columns };
   return {
     ...{ recipe, table, testTable, derived, models },
     files: [...data.files, ...test.files],

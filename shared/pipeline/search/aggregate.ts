@@ -47,25 +47,24 @@ const REFIT_ROUNDS = 1.2;
 
 /** The refit holds no rows out: it boosts for as long as early stopping found best in the folds. */
 function finalistOf(plan: ModelPlan, standing: Standing, weight: number): Finalist {
-  const { learner, params, trials, rowShare } = standing;
+  const { learner, trials, rowShare } = standing;
   const seconds = (REFIT_COST * secondsOf(standing)) / trials.length / rowShare;
   const stops = trials.flatMap((trial) => (trial.status === 'scored' ? (trial.bestIteration ?? []) : []));
-  if (stops.length === 0) return { ...completed(plan, standing), weight, seconds };
-
-  const { earlyStoppingRounds, numTrees, maxIter, ...others } = params;
-  const rounds = Math.ceil((REFIT_ROUNDS * stops.reduce((sum, stop) => sum + stop)) / stops.length);
-  const limit = Number(numTrees ?? maxIter ?? completed(plan, standing).params.maxIter);
-  const settled =
-    earlyStoppingRounds === undefined ? params : { ...others, maxIter: Math.max(1, Math.min(limit, rounds)) };
-  return { ...completed(plan, { learner, params: settled }), weight, seconds };
+  const rounds = Math.ceil((REFIT_ROUNDS * stops.reduce((sum, stop) => sum + stop, 0)) / stops.length);
+  const params = { ...completed(plan, standing).params };
+  delete params.earlyStoppingRounds;
+  // Folds with too few rows to hold any out have run every round, and so does the refit.
+  if (stops.length > 0) params.maxIter = Math.max(1, Math.min(Number(params.maxIter), rounds));
+  return { learner, params, weight, seconds };
 }
 
 /** The baseline is a yardstick. It can win only where the recipe lists it, or lists nothing. */
 function contendersAmong(plan: ModelPlan, standings: Standing[]): ScoredStanding[] {
   const listsBaseline = plan.combinations.some(({ learner }) => learner === 'baseline');
   const others = standings.filter(({ learner }) => learner !== 'baseline');
-  if (!listsBaseline && !others.some(({ validation }) => validation)) {
-    const failed = others.find((standing) => errorOf(standing) !== undefined) ?? others[0];
+  const listed = listsBaseline ? standings : others;
+  if (!listed.some(({ validation }) => validation)) {
+    const failed = listed.find((standing) => errorOf(standing) !== undefined) ?? listed[0];
     const cause = errorOf(failed) ?? 'The time budget ran out. Raise it.';
     throw new UserError(
       'all-trials-failed',
@@ -99,13 +98,14 @@ async function chooseWinner(
       ? offered
       : null;
 
-  const entries = [...rank(standings, plan.metric), ...standings.filter(({ validation }) => !validation)].map(
-    entryOf,
-  );
+  // Whatever outscored the leader without being a contender comes after it, so that the first entry is the winner.
+  const others = rank(standings, plan.metric).filter((standing) => standing !== leader);
+  const entries = [leader, ...others, ...standings.filter(({ validation }) => !validation)].map(entryOf);
   if (offered) {
     const isWorse = ({ validation }: LeaderboardEntry): boolean =>
       !validation || advantage(plan.metric, offered.entry.validation.mean, validation.mean) > 0;
-    entries.splice(entries.filter((entry) => !isWorse(entry)).length, 0, offered.entry);
+    const place = entries.findIndex(isWorse);
+    entries.splice(place < 0 ? entries.length : place, 0, offered.entry);
   }
   const { learner, params, validation } = winning?.entry ?? leader;
   const winners = winning?.members.map(({ standing }) => standing) ?? [leader];

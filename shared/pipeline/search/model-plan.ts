@@ -32,8 +32,11 @@ export interface ModelPlan {
 
 export const modelPlansOf = (run: RunContext): Artifact<ModelPlan[]> => ofRun(run, 'models');
 
-/** A blend needs every trial's predictions, so it bounds the rows that trials are scored on. */
-const BLEND_LIMITS = { rows: 600_000, predictions: 3_000_000 };
+/**
+ * A blend needs every trial's predictions, so it bounds the rows that trials are scored on. Where that would leave a
+ * fold too few rows of a class, there is no blend.
+ */
+const BLEND_LIMITS = { rows: 600_000, predictions: 3_000_000, rowsOfAClass: 50 };
 
 /** Refuses at once a model whose fits would not fit in a worker's memory. */
 export function planModel(
@@ -57,8 +60,10 @@ export function planModel(
       typeof sample === 'object' ? sample.fraction : typeof sample === 'number' ? sample : 1,
     );
   }
-  const blend = spec.blend ?? !spec.candidates;
   const blendRows = Math.min(BLEND_LIMITS.rows, BLEND_LIMITS.predictions / outputCount(problem));
+  const rarestScored = (Math.min(...dataset.classCounts) * blendRows) / rows / dataset.folds.count;
+  const blend =
+    (spec.blend ?? !spec.candidates) && (rows <= blendRows || rarestScored >= BLEND_LIMITS.rowsOfAClass);
   return {
     ...{ spec, dataset, seed, combinations, usedShare, blend },
     metric: spec.metric ?? TASK_METRICS[dataset.task][0],
