@@ -4,7 +4,7 @@ import { outputCount, type Params, type Problem } from '../learners/types.js';
 import type { MetricName } from '../metrics/types.js';
 import { boostingWork, neighboursOf, STARTING_POINTS, withMovesThatHelped } from './boosting-space.js';
 import type { Combination } from './combinations.js';
-import { attemptsOf, BASELINE, type Search } from './search.js';
+import { attemptsOf, BASELINE, fullSearch, type Search } from './search.js';
 import { advantage, combinationId, rank, type ScoredStanding, type Standing } from './standings.js';
 
 /** All that the automatic search knows of a table. */
@@ -78,9 +78,20 @@ function boosted(shape: Params, stepSize: number, maxIter = 1000): Combination {
 const hasManyClasses = ({ problem }: SearchTable): boolean => outputCount(problem) > 4;
 const exploringStep = (table: SearchTable): number => (hasManyClasses(table) ? 0.25 : 0.1);
 
+/** With fewer rows there are too few to hold out for early stopping, and tuning would only fit the noise of the folds. */
+const MIN_ROWS_TO_TUNE = 150;
+const UNTUNED: Combination[] = [
+  {
+    learner: 'newton-boost',
+    params: { maxIter: 100, stepSize: 0.05, maxDepth: 3, minChildWeight: 0.1, subsamplingRate: 0.8 },
+  },
+  { learner: 'random-forest', params: { numTrees: 100, maxDepth: 10, maxBins: 255 } },
+];
+
 /** The first round. The quickest learner comes first, for the sake of a short budget. */
 export function portfolio(table: SearchTable): Combination[] {
   const linear = linearModels(table);
+  if (table.rows < MIN_ROWS_TO_TUNE) return [...linear, ...UNTUNED];
   const shapes = STARTING_POINTS.slice(0, hasManyClasses(table) ? 2 : undefined);
   const [boost, ...boosts] = shapes.map((shape) => boosted(shape, exploringStep(table)));
   return [...linear.slice(0, 1), boost, ...linear.slice(1), ...boosts, forest(table)];
@@ -109,6 +120,7 @@ function finished(table: SearchTable, leader: ScoredStanding, work: number): Com
  * lasts; and fits the leaders on all rows.
  */
 export function* autoSearch(table: SearchTable, metric: MetricName): Search {
+  if (table.rows < MIN_ROWS_TO_TUNE) return yield* fullSearch(portfolio(table));
   const rowShare = exploredShare(table);
   const tried: Standing[] = yield attemptsOf(portfolio(table), rowShare);
   const best = (...learners: string[]): ScoredStanding[] =>

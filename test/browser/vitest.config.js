@@ -5,6 +5,7 @@ export default defineConfig({
     include: ['test/browser/*.test.ts'],
     fileParallelism: false,
     reporters: 'verbose',
+    setupFiles: ['test/support/each-file.ts'],
     testTimeout: 180_000,
     hookTimeout: 120_000,
     expect: { poll: { timeout: 60_000, interval: 100 } },

@@ -7,6 +7,7 @@ export default defineConfig(({ mode }) => ({
     // Much of the time goes to waiting for polls, timers and leases.
     maxWorkers: 2,
     reporters: 'verbose',
+    setupFiles: ['test/support/each-file.ts'],
     testTimeout: 900_000,
     hookTimeout: 600_000,
   },

@@ -1,10 +1,15 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { afterAll } from 'vitest';
 
-const root = mkdtempSync(path.join(tmpdir(), 'fanfold-test-'));
-afterAll(() => rmSync(root, { recursive: true, force: true }));
+const folders: string[] = [];
 
 /** A new empty folder, removed when the test file ends. */
-export const tempFolder = () => mkdtempSync(path.join(root, 't'));
+export function tempFolder() {
+  folders.push(mkdtempSync(path.join(tmpdir(), 'fanfold-test-')));
+  return folders.at(-1)!;
+}
+
+export function removeTempFolders() {
+  for (const folder of folders.splice(0)) rmSync(folder, { recursive: true, force: true });
+}
