@@ -4,14 +4,20 @@ import type { Problem } from '../learners/types.js';
 import type { Combination } from './combinations.js';
 import { bytesForFit, MEBIBYTE } from './memory-limits.js';
 
-/** The label, the weight and the two marks for early stopping. */
-const BYTES_PER_ROW = 18;
+/** The label and the mark for early stopping. */
+const BYTES_PER_ROW = 9;
 
-function fitBytes({ learner: name, params }: Combination, problem: Problem, rows: number): number {
+function fitBytes(
+  { learner: name, params }: Combination,
+  { problem, weighted }: MemoryRequest,
+  rows: number,
+): number {
   const learner = learnerNamed(name);
   const cellBytes = learner.input === 'bins' ? 1 : 8;
   const setBytes =
-    learner.input === 'summary' ? 0 : rows * (BYTES_PER_ROW + cellBytes * problem.features.length);
+    learner.input === 'summary'
+      ? 0
+      : rows * (BYTES_PER_ROW + (weighted ? 8 : 0) + cellBytes * problem.features.length);
   return setBytes + learner.estimateBytes(problem, rows, learner.params.parse(params));
 }
 
@@ -20,15 +26,17 @@ export interface MemoryRequest {
   combinations: Combination[];
   problem: Problem;
   rows: number;
+  weighted: boolean;
   workerMemoryBytes: number;
 }
 
 /** The largest share of the rows, to two digits, on which every combination fits in a worker. 0 if there is none. */
-export function shareThatFits({ combinations, problem, rows, workerMemoryBytes }: MemoryRequest): number {
+export function shareThatFits(request: MemoryRequest): number {
+  const { combinations, rows, workerMemoryBytes } = request;
   const available = bytesForFit(workerMemoryBytes);
   let share = 1;
   for (const combination of combinations) {
-    while (fitBytes(combination, problem, Math.ceil(rows * share)) > available) {
+    while (fitBytes(combination, request, Math.ceil(rows * share)) > available) {
       share = Number((share * 0.93).toPrecision(2));
       if (rows * share < 1) return 0;
     }
@@ -38,8 +46,8 @@ export function shareThatFits({ combinations, problem, rows, workerMemoryBytes }
 
 /** @param sampled The fraction that the recipe already samples. */
 export function tooLargeError(request: MemoryRequest, share: number, sampled: number): UserError {
-  const { model, combinations, problem, rows, workerMemoryBytes } = request;
-  const needs = combinations.map((combination) => fitBytes(combination, problem, rows));
+  const { model, combinations, rows, workerMemoryBytes } = request;
+  const needs = combinations.map((combination) => fitBytes(combination, request, rows));
   const most = Math.max(...needs);
   const megabytes = (bytes: number): number => Math.round(bytes / MEBIBYTE);
   const sample =

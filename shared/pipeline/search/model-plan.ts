@@ -51,7 +51,8 @@ export function planModel(
     spec.candidates?.flatMap((candidate) => expandCandidate(candidate, seed)) ??
     portfolio({ problem, rows, labelDeviation: dataset.labelDeviation });
 
-  const request = { model: spec.name, combinations, problem, rows, workerMemoryBytes };
+  const weighted = dataset.weight !== undefined || dataset.classWeights !== undefined;
+  const request = { model: spec.name, combinations, problem, rows, weighted, workerMemoryBytes };
   const usedShare = shareThatFits(request);
   if (usedShare === 0 || (usedShare < 1 && sample !== 'auto')) {
     throw tooLargeError(
