@@ -59,12 +59,14 @@ const [{ model }, fitSeconds] = timed(() => learner.fit(problem, set, learner.pa
 const test = readTablePart(table, 'test');
 const matrix = { rows: test.rows, columns: test.columns.map((column) => new Float64Array(column)) };
 const [predictions, scoreSeconds] = timed(() => trees.treeKind.predict(model, problem, matrix));
+const [, scoreAgainSeconds] = timed(() => trees.treeKind.predict(model, problem, matrix));
 const metric = testMetric(table.task, test.label, predictions);
 console.log(
   JSON.stringify({
     seconds: binSeconds + fitSeconds,
     fitSeconds,
     scoreSeconds,
+    scoreAgainSeconds,
     metric,
     peakBytes: peakBytes(),
   }),

@@ -47,12 +47,18 @@ model, fit_seconds = timed(lambda: xgb.train(settings(params), binned, params["m
 # The quicker of its two ways to predict counts, and building the DMatrix does not.
 test_rows = xgb.DMatrix(test_features, **columns)
 predictions, score_seconds = timed(lambda: model.predict(test_rows))
+score_again_seconds = None
 if job.get("bothPredictors"):
     score_seconds = min(score_seconds, timed(lambda: model.inplace_predict(test_features))[1])
+    # A booster remembers its predictions for a DMatrix, so the second call needs a new one.
+    new_rows = xgb.DMatrix(test_features, **columns)
+    calls = (lambda: model.predict(new_rows), lambda: model.inplace_predict(test_features))
+    score_again_seconds = min(timed(call)[1] for call in calls)
 report(
     version=xgb.__version__,
     seconds=bin_seconds + fit_seconds,
     fitSeconds=fit_seconds,
     scoreSeconds=score_seconds,
+    scoreAgainSeconds=score_again_seconds,
     metric=test_metric(table, test_label, predictions),
 )
