@@ -1,12 +1,5 @@
 import { quantile } from '../features/distribution.js';
-import {
-  isTime,
-  type Column,
-  type Frame,
-  type NumberColumn,
-  spellValue,
-  type TextColumn,
-} from '../ingest/frame.js';
+import { isTime, type Frame, type NumberColumn, spellValue, type TextColumn } from '../ingest/frame.js';
 import type { ColumnProfile } from './types.js';
 
 const TOP_VALUES = 10;

@@ -8,7 +8,7 @@ export type SingleModel = LinearModel | TreeModel;
 export type FittedModel = SingleModel | BlendModel;
 
 function kindOf(model: FittedModel): ModelKind<FittedModel> {
-  return KINDS[model.kind] as ModelKind<FittedModel>;
+  return KINDS[model.kind];
 }
 
 /** Works on a fitted model of any kind. */

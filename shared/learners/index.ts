@@ -26,5 +26,5 @@ export function isLearnerName(name: string): name is LearnerName {
 
 export function learnerNamed(name: string): AnyLearner {
   if (!isLearnerName(name)) throw new Error(`There is no learner "${name}".`);
-  return LEARNERS[name] as unknown as AnyLearner;
+  return LEARNERS[name];
 }

@@ -7,8 +7,7 @@ import type { Table } from '../ingest/types.js';
 import type { ModelFile } from '../model/model-file.js';
 import { predictionSpecs } from './score-frame.js';
 
-const OUTPUT_FORMATS = ['csv', 'parquet'] as const;
-export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
+export type OutputFormat = 'csv' | 'parquet';
 
 export interface OutputRequest {
   /** Input columns to carry through. `*` is all of them. */

@@ -1,4 +1,3 @@
-import { quantile } from '../../shared/features/distribution.js';
 import { expect, it } from 'vitest';
 import { lookalikeWarnings } from '../../shared/explore/lookalikes.js';
 import { profileTable } from '../../shared/explore/profile-table.js';

@@ -49,7 +49,7 @@ export async function* readBlocks<V extends View | null>(
       load(context, rowsOf(dataset, block)),
       view && load(context, cellsOf(dataset, block, view)),
     ]);
-    return { rows, columns: (cells?.columns ?? []) as CellsIn<V>[] };
+    return { rows, columns: cells?.columns ?? [] };
   };
   let next = read(0);
   for (let block = 1; block <= blockCount(dataset); block++) {
