@@ -3,12 +3,12 @@ import { defineConfig } from 'vitest/config';
 /** These need .NET or Chromium and have commands of their own. */
 const ELSEWHERE = ['test/engine/**', 'test/browser/**'];
 
-/** These register functions of their own, load the built app, or replace a module or the time zone. */
+/** These register functions of their own, load the built app, or replace a module, the clock or the time zone. */
 const NEED_OWN_PROCESS = [
   'test/{deploy,docs,host,promises}/**/*.test.ts',
   'test/http/route.test.ts',
   'test/ingest/fixtures.test.ts',
-  'test/pipeline/{contest,report,retraining}.test.ts',
+  'test/pipeline/{contest,invariance,report,retraining}.test.ts',
   'test/scoring/load-model.test.ts',
 ];
 

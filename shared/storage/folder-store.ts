@@ -49,7 +49,9 @@ let lastStamp = 0;
  * Stamping each file with a time of its own keeps them apart.
  */
 function stamp(file: string): void {
-  lastStamp = Math.max(lastStamp + 0.002, Date.now() + Math.random() / 2);
+  const now = Date.now() + Math.random() / 2;
+  // A last stamp that is far ahead means that the clock was set back.
+  lastStamp = lastStamp > now + 1 ? now : Math.max(lastStamp + 0.002, now);
   fs.utimesSync(file, lastStamp / 1000, lastStamp / 1000);
 }
 

@@ -61,7 +61,7 @@ it('returns a model when the budget is spent at once, and keeps nothing of it fo
 
 describe('a fit that would not fit in memory', () => {
   const large = price({ candidates: [{ learner: 'linear-sgd' }] });
-  const settings = { workerMemoryBytes: 2 ** 22 };
+  const settings = { workerMemoryBytes: 3 * 2 ** 20 };
   const { run, train } = withRows(houseRows(60_000));
 
   it('is refused before any trial, with a sample that does fit', async () => {

@@ -1,5 +1,10 @@
 // Runs before each test file.
-import { afterAll } from 'vitest';
+import { afterAll, vi } from 'vitest';
 import { removeTempFolders } from './temp-folder.js';
 
-afterAll(removeTempFolders);
+afterAll(() => {
+  removeTempFolders();
+  // The next file may run in this process.
+  vi.restoreAllMocks();
+  vi.useRealTimers();
+});
