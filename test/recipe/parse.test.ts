@@ -107,10 +107,13 @@ it('turns any text into a valid name', () => {
   expect(toName('Prix des maisons (été)')).toBe('Prix-des-maisons-ete');
 });
 
-it('reads a recipe in the encodings that editors save', () => {
+it('reads a recipe in UTF-8 or UTF-16, and guesses no code page', () => {
   const text = 'target: prix €';
   expect(decodeRecipe(Buffer.from(`\ufeff${text}`))).toBe(text);
   expect(decodeRecipe(Buffer.from(`\ufeff${text}`, 'utf16le'))).toBe(text);
   expect(decodeRecipe(Buffer.from(`\ufeff${text}`, 'utf16le').swap16())).toBe(text);
-  expect(decodeRecipe(Buffer.from('target: prix \x80', 'latin1'))).toBe(text);
+  expect(parseRecipe(decodeRecipe(Buffer.from('# été\ntarget: y', 'latin1'))).models[0].target).toBe('y');
+  expect(() => decodeRecipe(Buffer.from('# a\ntarget: été', 'latin1'))).toThrow(
+    'Line 2 of the recipe is not valid UTF-8',
+  );
 });
