@@ -1,12 +1,10 @@
-// The command line and each worker thread load hundreds of small modules before they do anything, which takes longer
+// The command line and each training thread load hundreds of small modules before they do anything, which takes longer
 // than a repeated run does. So each of these programs is one file. What other programs import stays one file per module.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
 
-export const PROGRAMS = ['local/cli/main.ts', 'shared/pipeline/worker.ts', 'shared/scoring/worker.ts'].map(
-  path.normalize,
-);
+export const PROGRAMS = ['local/cli/main.ts', 'shared/pipeline/worker.ts'].map(path.normalize);
 
 /** The dependencies that consist of many files, or that `require` cannot load. */
 const INLINED = ['zod', 'yaml', 'hyparquet', 'pbf'];
@@ -45,7 +43,7 @@ export async function bundlePrograms() {
     format: 'esm',
     platform: 'node',
     target: 'node20',
-    minifyWhitespace: true,
+    minify: true,
     lineLimit: 200,
     logLevel: 'warning',
   });
