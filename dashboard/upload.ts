@@ -1,4 +1,5 @@
 import type { UploadsProfile } from '../shared/pipeline/profile-uploads.js';
+import { MEBIBYTE } from '../shared/units.js';
 import { api } from './api.js';
 
 export interface Upload {
@@ -7,8 +8,6 @@ export interface Upload {
   location: string;
   profile: UploadsProfile;
 }
-
-const MEBIBYTE = 2 ** 20;
 
 /**
  * In a recipe's folder, a file would join that recipe's data and start a run. So each gets a folder of its own, named

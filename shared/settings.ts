@@ -1,5 +1,6 @@
 import { totalmem, availableParallelism } from 'node:os';
 import { UserError } from './errors.js';
+import { MEBIBYTE } from './units.js';
 
 /** What an operator can tune. None of it changes a result, except under `sample: auto` or a budget. */
 export interface Settings {
@@ -17,8 +18,6 @@ export interface Settings {
   /** Storage accounts, beside the app's own, that a recipe received over HTTP may read. */
   allowedAccounts: string[];
 }
-
-const MEBIBYTE = 2 ** 20;
 
 export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
   const positive = (name: string, fallback: number): number => {

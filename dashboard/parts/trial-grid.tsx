@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import { sum } from '../../shared/arithmetic.js';
 import { lowerIsBetter } from '../../shared/metrics/types.js';
 import { formatParams, formatScore, METRIC_LABELS } from '../../shared/report/format.js';
 import type { CombinationProgress } from '../../shared/runs/types.js';
@@ -13,7 +14,7 @@ const scoresOf = ({ folds }: CombinationProgress): number[] =>
 function meanOf(combination: CombinationProgress): number | null {
   const scores = scoresOf(combination);
   if (scores.length === 0 || scores.length < combination.folds.length) return null;
-  return scores.reduce((sum, score) => sum + score) / scores.length;
+  return sum(scores) / scores.length;
 }
 
 interface TrialGridProps {

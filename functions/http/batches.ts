@@ -4,9 +4,9 @@ import type { BatchRecord } from '../../shared/batch/record.js';
 import { UserError } from '../../shared/errors.js';
 import { readOptionsSchema } from '../../shared/ingest/read-options.js';
 import { parseReference } from '../../shared/registry/reference.js';
+import { MEBIBYTE } from '../../shared/units.js';
 import { batchStarterFor } from '../batches.js';
 import * as schemas from './model-schemas.js';
-import { MEBIBYTE } from './request-parts.js';
 import { baseUrl, route } from './route.js';
 
 /** A reply is held in memory. */

@@ -4,8 +4,8 @@ import { moveAlias, rollBackAlias, type AliasChange } from '../../shared/registr
 import { parseReference, parseSelector } from '../../shared/registry/reference.js';
 import { serializeDocument } from '../../shared/storage/documents.js';
 import type { BlobStore } from '../../shared/storage/store.js';
+import { MEBIBYTE } from '../../shared/units.js';
 import * as schemas from './model-schemas.js';
-import { MEBIBYTE } from './request-parts.js';
 import { route } from './route.js';
 
 /** Requests are scored on the main thread, so one must not hold up the others for long. */

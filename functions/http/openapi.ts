@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { softwareVersion } from '../../shared/software.js';
+import { MEBIBYTE } from '../../shared/units.js';
 import { statusOfUserError, type Problem } from './problem.js';
-import { MEBIBYTE } from './request-parts.js';
 import { declaredRoutes, DEFAULT_MAX_BODY_BYTES, route, type Route } from './route.js';
 
 const problemSchema = (): z.ZodType<Problem> =>

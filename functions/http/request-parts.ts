@@ -1,8 +1,7 @@
 import type { HttpRequest } from '@azure/functions';
 import type * as z from 'zod';
 import { messageOf, UserError } from '../../shared/errors.js';
-
-export const MEBIBYTE = 2 ** 20;
+import { MEBIBYTE } from '../../shared/units.js';
 
 /** Stops reading at the limit, and does not begin if the declared length is past it. */
 export async function readBytes(request: HttpRequest, maxBytes: number): Promise<Buffer> {

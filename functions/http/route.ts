@@ -3,9 +3,10 @@ import * as df from 'durable-functions';
 import type * as z from 'zod';
 import { messageOf, UserError } from '../../shared/errors.js';
 import { redactSecrets } from '../../shared/runs/secrets.js';
+import { MEBIBYTE } from '../../shared/units.js';
 import { getServices, type Services } from '../services.js';
 import { problemResponse, statusOfUserError } from './problem.js';
-import { MEBIBYTE, parseJson, readBytes, validate } from './request-parts.js';
+import { parseJson, readBytes, validate } from './request-parts.js';
 
 export const DEFAULT_MAX_BODY_BYTES = MEBIBYTE;
 

@@ -7,6 +7,7 @@ import { isDataInFolder, listLocal, mayBeInStore } from '../../shared/ingest/sou
 import type { SourceFile } from '../../shared/ingest/types.js';
 import { MAX_UPLOAD_BYTES, uploadFolder } from '../../shared/runs/uploads.js';
 import { contentKey } from '../../shared/storage/content-key.js';
+import { MEBIBYTE } from '../../shared/units.js';
 import { apiPath, type ApiClient } from './client.js';
 
 export interface UploadOptions {
@@ -36,7 +37,7 @@ function checkSizes(files: SourceFile[]): void {
   if (!large) return;
   throw new UserError(
     'file-too-large',
-    `${large.location} is over the ${MAX_UPLOAD_BYTES / 2 ** 20} MiB that --url can send. Copy it into the app's storage, with azcopy for example, and name it as <container>/<path>.`,
+    `${large.location} is over the ${MAX_UPLOAD_BYTES / MEBIBYTE} MiB that --url can send. Copy it into the app's storage, with azcopy for example, and name it as <container>/<path>.`,
   );
 }
 

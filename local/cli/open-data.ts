@@ -6,6 +6,7 @@ import type { ReadOptions } from '../../shared/ingest/read-options.js';
 import type { ReadContext, Table } from '../../shared/ingest/types.js';
 import { readSettings } from '../../shared/settings.js';
 import { openStore, parseStoreOption } from '../../shared/storage/open.js';
+import { MEBIBYTE } from '../../shared/units.js';
 import { readOptionsFrom } from './read-flags.js';
 import { scratchFolder } from './scratch.js';
 import { printable } from './table.js';
@@ -23,7 +24,7 @@ interface DataSource {
   baseDir: string;
 }
 
-const MAX_RECIPE_BYTES = 2 ** 20;
+const MAX_RECIPE_BYTES = MEBIBYTE;
 
 /** A .json file may be a recipe or rows. A recipe is one object that says what to train, and on what. */
 function isRecipe(input: string): boolean {

@@ -1,3 +1,4 @@
+import { sum } from '../../shared/arithmetic.js';
 import { lowerIsBetter } from '../../shared/metrics/types.js';
 import type { CombinationProgress, RunningRun, Stage } from '../../shared/runs/types.js';
 import { formatNumber, printable } from './table.js';
@@ -21,7 +22,7 @@ const LOG_MILLISECONDS = 10_000;
 function leaderOf(combinations: CombinationProgress[]): string {
   const finished = combinations.flatMap(({ folds, ...rest }) =>
     rest.learner !== 'baseline' && folds.every((score) => typeof score === 'number')
-      ? [{ ...rest, mean: folds.reduce((a, b) => a + b) / folds.length }]
+      ? [{ ...rest, mean: sum(folds) / folds.length }]
       : [],
   );
   const rivals = finished.filter(({ model }) => model === finished.at(-1)?.model);

@@ -1,3 +1,4 @@
+import { sum } from '../../shared/arithmetic.js';
 import { mix, toUnit } from '../../shared/hash.js';
 
 /** A repeatable stream of random values: the same key gives the same values. */
@@ -32,7 +33,7 @@ export class Draws {
 
   /** An index, drawn in proportion to its weight. */
   index(weights: readonly number[]): number {
-    let rest = this.uniform() * weights.reduce((sum, weight) => sum + weight);
+    let rest = this.uniform() * sum(weights);
     return weights.findIndex((weight, index) => (rest -= weight) < 0 || index === weights.length - 1);
   }
 

@@ -3,9 +3,10 @@ import { openTable } from '../../shared/ingest/index.js';
 import type { ReadContext, SourceFile, Table } from '../../shared/ingest/types.js';
 import { readSettings } from '../../shared/settings.js';
 import type { BlobStore } from '../../shared/storage/store.js';
+import { MEBIBYTE } from '../../shared/units.js';
 import { taxiRecipe, type TaxiRecipe } from './taxi-recipe.js';
 
-const SMALL_DATA_BYTES = 2 ** 20;
+const SMALL_DATA_BYTES = MEBIBYTE;
 /** Enough that the test split and each fold are likely to leave both classes to fit on. */
 const MIN_ROWS_OF_A_CLASS = 8;
 

@@ -1,4 +1,5 @@
 import { mix } from '../../shared/hash.js';
+import { DAY_MILLISECONDS } from '../../shared/units.js';
 import { Draws } from './draws.js';
 
 export interface TripOptions {
@@ -50,7 +51,6 @@ const JFK_FLAT_FARE = 52;
 const MTA_TAX = 0.5;
 const MILES_PER_DEGREE: Place = [52.3, 69];
 const CAB_COUNT = 13_000;
-const DAY_MS = 86_400_000;
 
 const round = (value: number, digits: number): number => Number(value.toFixed(digits));
 const isWeekend = (date: Date): boolean => date.getUTCDay() % 6 === 0;
@@ -91,7 +91,7 @@ function drawRoute(draws: Draws, miles: number): Pick<Trip, 'from' | 'to' | 'dir
 function drawTrip(draws: Draws, monthStart: number): Trip {
   const hour = draws.index(HOUR_WEIGHTS);
   const pickup = new Date(
-    monthStart + draws.integer(31) * DAY_MS + (3600 * hour + draws.integer(3600)) * 1000,
+    monthStart + draws.integer(31) * DAY_MILLISECONDS + (3600 * hour + draws.integer(3600)) * 1000,
   );
   const rateCode = draws.index(RATE_CODE_WEIGHTS);
   const toAirport = rateCode === JFK_RATE_CODE;
@@ -129,7 +129,7 @@ function anonymousId(kind: number, cab: number): string {
 }
 
 function hdinsightRecord(trip: Trip): TripRecord {
-  const dayOfYear = Math.floor((trip.pickup.getTime() - Date.UTC(2013, 0, 1)) / DAY_MS);
+  const dayOfYear = Math.floor((trip.pickup.getTime() - Date.UTC(2013, 0, 1)) / DAY_MILLISECONDS);
   return {
     medallion: anonymousId(1, trip.cab),
     hack_license: anonymousId(2, trip.cab),

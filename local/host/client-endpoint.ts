@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { messageOf } from '../../shared/errors.js';
+import { MEBIBYTE } from '../../shared/units.js';
 import { readHostConfig } from './host-config.js';
 import type { Log } from './invoke.js';
 import { jsonReply, problem, serveOnLoopback, type LoopbackRequest, type Reply } from './loopback-server.js';
@@ -12,7 +13,7 @@ export interface ClientEndpoint {
   stop(): Promise<void>;
 }
 
-const MAX_INPUT_BYTES = 2 ** 20;
+const MAX_INPUT_BYTES = MEBIBYTE;
 
 async function start(hub: TaskHub, request: LoopbackRequest, name: string, id: string): Promise<Reply> {
   const text = (await request.readBody(MAX_INPUT_BYTES)).toString();

@@ -3,6 +3,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import { problemResponse } from '../../functions/http/problem.js';
 import { messageOf, UserError } from '../../shared/errors.js';
+import { MEBIBYTE } from '../../shared/units.js';
 import type { Log } from './invoke.js';
 
 export interface Reply {
@@ -43,7 +44,7 @@ function readBody(request: IncomingMessage, response: ServerResponse, maxBytes: 
     const refuse = (): void => {
       const remedy = 'Send less, or put large files straight into the store.';
       reject(
-        new UserError('body-too-large', `The body is over the limit of ${maxBytes / 2 ** 20} MiB. ${remedy}`),
+        new UserError('body-too-large', `The body is over the limit of ${maxBytes / MEBIBYTE} MiB. ${remedy}`),
       );
     };
     if (Number(request.headers['content-length']) > maxBytes) return refuse();

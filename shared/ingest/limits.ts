@@ -1,6 +1,5 @@
 import { UserError } from '../errors.js';
-
-const MEBIBYTE = 2 ** 20;
+import { MEBIBYTE } from '../units.js';
 
 export const MAX_COLUMNS = 10_000;
 export const MAX_LINE_BYTES = 16 * MEBIBYTE;

@@ -1,6 +1,7 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { messageOf, UserError, type Warning } from '../errors.js';
+import { MEBIBYTE } from '../units.js';
 import { ByteWindow } from './csv/byte-window.js';
 import { cutRecords } from './csv/cut-records.js';
 import { DAMAGED_UTF8, decodeText, guessEncoding, markedEncoding, NotUtf8, UTF8 } from './csv/encoding.js';
@@ -14,7 +15,7 @@ import { readChunks } from './sources/file-bytes.js';
 import type { Partition, ReadContext, SourceFile, TextPiece } from './types.js';
 
 /** Scanning this much takes less time than starting an activity for it. */
-const SCAN_AT_ONCE_BYTES = 2 * 2 ** 20;
+const SCAN_AT_ONCE_BYTES = 2 * MEBIBYTE;
 const HEAD_BYTES = 4096;
 
 /** One file to cut into partitions. */
@@ -27,7 +28,7 @@ export interface PlanJob {
 }
 
 async function* gunzip(chunks: AsyncIterable<Buffer>, file: SourceFile): AsyncGenerator<Buffer> {
-  const inflater = createGunzip({ chunkSize: 2 ** 20 });
+  const inflater = createGunzip({ chunkSize: MEBIBYTE });
   // The loop below meets any error of the pipeline.
   pipeline(Readable.from(chunks, { highWaterMark: 1 }), inflater, () => undefined);
   let expanded = 0;

@@ -2,6 +2,7 @@ import { UserError } from '../errors.js';
 import { contentKey } from '../storage/content-key.js';
 import { readDocument, writeDocument } from '../storage/documents.js';
 import type { BlobStore } from '../storage/store.js';
+import { MEBIBYTE } from '../units.js';
 import { emptyFile } from './csv/layout.js';
 import { withText } from './csv/load-text.js';
 import { scanText } from './csv/read-text.js';
@@ -16,7 +17,7 @@ import { checkTimeZone } from './values/calendar.js';
 
 /** Raise this when a change to the reader makes cached plans wrong. */
 const PLAN_VERSION = 1;
-const SMALL_FILE_BYTES = 4 * 2 ** 20;
+const SMALL_FILE_BYTES = 4 * MEBIBYTE;
 const SMALL_FILES_AT_ONCE = 16;
 
 async function planAfresh(job: PlanJob): Promise<Partition[]> {
@@ -46,7 +47,7 @@ async function planFile(file: SourceFile, read: ReadOptions, context: ReadContex
   const stagingFolder = `cache/files/${contentKey(PLAN_VERSION, file, read, context.partitionBytes)}/`;
   const job = { file, read, context, stagingFolder };
   // The footer of a small local Parquet file is quicker to read than a cached plan.
-  if (isLocal(file) && file.size <= 2 ** 20 && /\.parquet$/i.test(file.location)) return planAfresh(job);
+  if (isLocal(file) && file.size <= MEBIBYTE && /\.parquet$/i.test(file.location)) return planAfresh(job);
 
   const cache = context.cache ?? context.store;
   const cached = await cachedPlan(cache, stagingFolder);

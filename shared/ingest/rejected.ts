@@ -1,13 +1,10 @@
+import { formatPercent } from '../arithmetic.js';
 import { UserError } from '../errors.js';
 import { csvLine } from './csv-output.js';
 import type { ReadOptions } from './read-options.js';
 import type { RejectedRow } from './types.js';
 
 const DEFAULT_MAX_REJECTED = 0.01;
-
-function percent(share: number): string {
-  return `${Number((share * 100).toPrecision(3))}%`;
-}
 
 /** The first row among those rejected for the commonest kind of reason. */
 function typicalRow(rejected: RejectedRow[]): RejectedRow | undefined {
@@ -31,7 +28,7 @@ export function describeRejected(
     ? `, ${counts.rejected === 1 ? 'at' : 'such as'} line ${row.line} of ${row.source}: ${row.reason}`
     : '';
   const verb = counts.rejected === 1 ? 'was' : 'were';
-  return `${counts.rejected} of ${counts.read} rows (${percent(counts.rejected / counts.read)}) ${verb} rejected${example}`;
+  return `${counts.rejected} of ${counts.read} rows (${formatPercent(counts.rejected / counts.read)}) ${verb} rejected${example}`;
 }
 
 /** Throws when more rows were rejected than `read.maxRejected` allows. */
@@ -47,7 +44,7 @@ export function checkRejected(
     : 'Correct the rows, check read.delimiter';
   throw new UserError(
     'too-many-rejected',
-    `${describeRejected(counts, rejected)}. The limit is ${percent(limit)}. ${remedy}, or raise read.maxRejected.`,
+    `${describeRejected(counts, rejected)}. The limit is ${formatPercent(limit)}. ${remedy}, or raise read.maxRejected.`,
   );
 }
 

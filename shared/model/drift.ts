@@ -1,3 +1,4 @@
+import { formatPercent, sum } from '../arithmetic.js';
 import type { Warning } from '../errors.js';
 import type { Feature } from '../features/types.js';
 import { MAX_BINS } from '../learners/types.js';
@@ -124,7 +125,7 @@ function hasNewCategories(feature: Feature, trained: number[], { counts, unseen 
 
 function describeNewCategories({ counts, unseen, unseenExamples }: FeatureTally): string {
   const examples = unseenExamples.map((example) => JSON.stringify(example)).join(', ');
-  return `${percent(unseen / sum(counts))} of the rows have a new category, such as ${examples}`;
+  return `${formatPercent(unseen / sum(counts))} of the rows have a new category, such as ${examples}`;
 }
 
 /** Names the plainest change: in the missing values, in the median, or in the share of one level. */
@@ -132,7 +133,7 @@ function describeShift(feature: Feature, trained: number[], counts: number[]): s
   const [before, now] = [trained, counts].map((bins) => bins.map((count) => count / sum(bins)));
   const changes = now.map((share, bin) => Math.abs(share - before[bin]));
   const bin = changes.indexOf(Math.max(...changes));
-  const shares = `${percent(now[bin])} of the rows, against ${percent(before[bin])}`;
+  const shares = `${formatPercent(now[bin])} of the rows, against ${formatPercent(before[bin])}`;
   if (bin === trained.length - 1)
     return `it is missing${feature.kind === 'categorical' ? ', rare or new' : ''} in ${shares}`;
   if (feature.kind === 'categorical') return `it is ${JSON.stringify(feature.levels[bin])} in ${shares}`;
@@ -154,12 +155,4 @@ export function quantileBin(counts: number[], quantile: number): number {
   const values = counts.slice(0, -1);
   let remaining = quantile * sum(values);
   return values.findIndex((count) => (remaining -= count) <= 0);
-}
-
-function sum(values: number[]): number {
-  return values.reduce((total, value) => total + value, 0);
-}
-
-function percent(share: number): string {
-  return `${Number((100 * share).toPrecision(share < 0.1 ? 2 : 3))}%`;
 }

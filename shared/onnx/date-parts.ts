@@ -1,5 +1,5 @@
-import { DAY_MILLISECONDS } from '../features/encode.js';
 import type { DatePart } from '../features/types.js';
+import { DAY_MILLISECONDS } from '../units.js';
 import type { Graph, Value } from './graph.js';
 
 const HOUR_MILLISECONDS = 3_600_000;

@@ -5,6 +5,7 @@ import { ownerIsAlive } from '../runs/owner.js';
 import { runPaths } from '../runs/paths.js';
 import { mapInParallel } from '../storage/in-parallel.js';
 import type { BlobInfo, BlobStore } from '../storage/store.js';
+import { DAY_MILLISECONDS } from '../units.js';
 import { withPruneLease } from './lease.js';
 
 export interface PruneOptions {
@@ -25,7 +26,6 @@ export interface PruneResult {
   busy: string[];
 }
 
-const DAY_MS = 86_400_000;
 /** Cache entries deleted between two looks for a run that has started. */
 const ENTRIES_PER_SPELL = 200;
 
@@ -77,7 +77,7 @@ export async function prune(
   store: BlobStore,
   { olderThanDays, only, dryRun = false }: PruneOptions,
 ): Promise<PruneResult> {
-  const cutoff = Date.now() - olderThanDays * DAY_MS;
+  const cutoff = Date.now() - olderThanDays * DAY_MILLISECONDS;
   const remove = async (blobs: BlobInfo[]): Promise<void> => {
     for (const { path } of dryRun ? [] : blobs) await store.delete(path);
   };

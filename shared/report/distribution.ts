@@ -84,12 +84,6 @@ export function spreadIndexes(length: number, count: number): number[] {
   return Array.from({ length: taken }, (_, i) => Math.floor(((i + 0.5) * length) / taken));
 }
 
-export function sum(values: Iterable<number>): number {
-  let total = 0;
-  for (const value of values) total += value;
-  return total;
-}
-
 /** Least squares of y on x. Null when x does not vary. */
 export function fitLine(
   x: ArrayLike<number>,

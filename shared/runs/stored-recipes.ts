@@ -5,10 +5,11 @@ import { nameSchema, type Recipe } from '../recipe/schema.js';
 import { decodeRecipe } from '../recipe/text.js';
 import { FORMAT_VERSION } from '../storage/documents.js';
 import type { BlobInfo, BlobStore } from '../storage/store.js';
+import { MEBIBYTE } from '../units.js';
 
 /** In order of precedence. The API writes the first. */
 const EXTENSIONS = ['yaml', 'yml', 'json'];
-const MAX_RECIPE_BYTES = 2 ** 20;
+const MAX_RECIPE_BYTES = MEBIBYTE;
 
 export interface RecipeBlob extends BlobInfo {
   name: string;

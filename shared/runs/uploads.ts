@@ -1,9 +1,10 @@
 import { isDataInFolder } from '../ingest/sources/list-files.js';
 import { nameSchema, type Recipe } from '../recipe/schema.js';
 import type { BlobInfo, BlobStore } from '../storage/store.js';
+import { MEBIBYTE } from '../units.js';
 
 /** For one request, which is held in memory. Blob storage itself has no such limit. */
-export const MAX_UPLOAD_BYTES = 64 * 2 ** 20;
+export const MAX_UPLOAD_BYTES = 64 * MEBIBYTE;
 
 export const uploadFolder = (recipe: string): string => `uploads/${recipe}/`;
 

@@ -6,6 +6,7 @@ import { selectVersion, type ModelReference } from '../registry/reference.js';
 import { readVersion } from '../registry/resolve.js';
 import { contentKey } from '../storage/content-key.js';
 import type { BlobStore } from '../storage/store.js';
+import { MEBIBYTE } from '../units.js';
 
 export interface ModelCacheLimits {
   /** How long an alias may go on meaning a version after it has been moved. */
@@ -14,7 +15,7 @@ export interface ModelCacheLimits {
   bytes: number;
 }
 
-const DEFAULT_LIMITS: ModelCacheLimits = { aliasMilliseconds: 1000, bytes: 128 * 2 ** 20 };
+const DEFAULT_LIMITS: ModelCacheLimits = { aliasMilliseconds: 1000, bytes: 128 * MEBIBYTE };
 const MAX_CATALOGS = 256;
 
 /** Keeps recently used models in memory. Simultaneous requests for one model share one download. */

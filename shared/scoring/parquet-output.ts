@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
-import { DAY_MILLISECONDS } from '../features/encode.js';
 import type { Column, ColumnSpec, ColumnType, Frame, NumberColumn, TextColumn } from '../ingest/frame.js';
 import { softwareVersion } from '../software.js';
+import { DAY_MILLISECONDS } from '../units.js';
 import { encodeStruct, varint, type ThriftStruct } from './thrift.js';
 
 // Numbers and field ids are those of parquet.thrift.

@@ -1,3 +1,4 @@
+import { sum } from '../arithmetic.js';
 import { frameFromRecords, recordsOf } from '../ingest/records.js';
 import { fittedKind } from '../learners/fitted.js';
 import { outputCount } from '../learners/types.js';
@@ -75,7 +76,7 @@ function explainRows(model: ModelFile, { matrix, outputs }: ScoredFrame): Explan
       }),
       base: parts[width - 1],
       contributions: Object.fromEntries(model.features.map(({ name }, index) => [name, parts[index]])),
-      score: parts.reduce((sum, part) => sum + part),
+      score: sum(parts),
     };
   });
 }

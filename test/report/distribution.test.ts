@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { sum } from '../../shared/arithmetic.js';
 import { association } from '../../shared/report/association.js';
-import { boxOf, fitLine, histogramOf, sortFinite, sum } from '../../shared/report/distribution.js';
+import { boxOf, fitLine, histogramOf, sortFinite } from '../../shared/report/distribution.js';
 import type { Html } from '../../shared/report/html.js';
 import { columnHistogram } from '../../shared/report/sections/distributions.js';
 

@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
 import { messageOf, UserError } from '../../errors.js';
+import { MEBIBYTE } from '../../units.js';
 import { notATable } from '../file-format.js';
 import { checkExpansion, MAX_ARCHIVE_BYTES } from '../limits.js';
 import { readRange } from '../sources/file-bytes.js';
@@ -31,7 +32,7 @@ export async function openArchive(file: SourceFile, context: ReadContext): Promi
   if (file.size > MAX_ARCHIVE_BYTES) {
     throw new UserError(
       'too-large-archive',
-      `${source} is a workbook or zip file of more than ${MAX_ARCHIVE_BYTES / 2 ** 20} MB, which is the limit. Give the table as CSV, with or without gzip.`,
+      `${source} is a workbook or zip file of more than ${MAX_ARCHIVE_BYTES / MEBIBYTE} MB, which is the limit. Give the table as CSV, with or without gzip.`,
     );
   }
   const damaged = (error: unknown): UserError =>

@@ -1,3 +1,4 @@
+import { MEBIBYTE } from '../../units.js';
 import { ByteWindow } from '../csv/byte-window.js';
 import { emptyFile, type RecordStream } from '../csv/layout.js';
 import { notATable } from '../file-format.js';
@@ -6,7 +7,7 @@ import { cleanName, foldName, nestedWarnings } from '../names.js';
 import { type JsonRow, LineSplitter, ObjectSplitter, parseRow, splitRows } from './json-values.js';
 import { spellNumber, STAGED_DIALECT, stagedRecord, unreadableRecord } from './record-writer.js';
 
-const PEEK_BYTES = 2 ** 20;
+const PEEK_BYTES = MEBIBYTE;
 
 /** Gives each key a column when it first appears. */
 class JsonColumns {

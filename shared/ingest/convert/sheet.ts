@@ -1,6 +1,6 @@
+import { DAY_MILLISECONDS } from '../../units.js';
 import { spellValue } from '../frame.js';
 import { checkColumnCount } from '../limits.js';
-import { DAY_MILLISECONDS } from '../values/calendar.js';
 import { spellNumber } from './record-writer.js';
 import { unescapeCell, type Workbook } from './workbook.js';
 import { streamXml, type XmlHandlers } from './xml.js';

@@ -2,6 +2,7 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import path from 'node:path';
 import { UserError } from '../../errors.js';
 import type { ByteRange } from '../../storage/store.js';
+import { MEBIBYTE } from '../../units.js';
 import type { ReadContext, SourceFile } from '../types.js';
 import { openBlobSource } from './blob-source.js';
 import { localVersion, unreadableFile } from './local-files.js';
@@ -59,7 +60,7 @@ export async function readRange(
 }
 
 /** The allocator reuses small buffers, while a request for a blob has a fixed cost worth spreading. */
-const CHUNK_BYTES = { local: 2 ** 20, blob: 8 * 2 ** 20 };
+const CHUNK_BYTES = { local: MEBIBYTE, blob: 8 * MEBIBYTE };
 
 export async function* readChunks(
   file: SourceFile,

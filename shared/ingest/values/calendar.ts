@@ -1,4 +1,5 @@
 import { UserError } from '../../errors.js';
+import { DAY_MILLISECONDS } from '../../units.js';
 
 /** A time as it was written. `offsetMinutes` is null when it names no zone. */
 export interface WrittenTime {
@@ -9,8 +10,6 @@ export interface WrittenTime {
   milliseconds: number | null;
   offsetMinutes: number | null;
 }
-
-export const DAY_MILLISECONDS = 86_400_000;
 
 const MONTHS = 'january february march april may june july august september october november december'.split(
   ' ',

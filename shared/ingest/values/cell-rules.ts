@@ -1,8 +1,9 @@
+import { DAY_MILLISECONDS } from '../../units.js';
 import type { NumberColumn } from '../frame.js';
 import { foldName, settingFor } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
 import type { CellFormat } from '../types.js';
-import { DAY_MILLISECONDS, wallClockOf } from './calendar.js';
+import { wallClockOf } from './calendar.js';
 import { compileDateFormat, type DateFormat } from './date-format.js';
 import { dateReadings } from './dates.js';
 import { parseNumber } from './numbers.js';

@@ -1,3 +1,4 @@
+import { DAY_MILLISECONDS } from '../../units.js';
 import { roundStep } from '../distribution.js';
 import { clip, formatFixed, formatNumber } from '../format.js';
 
@@ -142,7 +143,6 @@ export function namedAxis(label: string, names: string[]): Axis {
 }
 
 const MINUTE = 60_000;
-export const DAY = 1440 * MINUTE;
 const CLOCK_STEPS = [1, 5, 15, 30, 60, 180, 360, 720, 1440, 2880, 10_080, 20_160].map((n) => n * MINUTE);
 const TIME_GAPS = 4.5;
 
@@ -156,7 +156,7 @@ export function timeAxis(label: string, values: Iterable<number>): Axis {
   if (step !== undefined) {
     const times = multiplesIn([low, high], step);
     const day = new Date(low).toISOString();
-    if (step < DAY) return scaled(`${label}, from ${day.slice(0, 10)}`, [low, high], spelled(times, 11, 16));
+    if (step < DAY_MILLISECONDS) return scaled(`${label}, from ${day.slice(0, 10)}`, [low, high], spelled(times, 11, 16));
     const dates = times.map((value) => ({
       value,
       text: new Date(value).toUTCString().slice(5, 11).replace(/^0/, ''),

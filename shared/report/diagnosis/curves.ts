@@ -1,7 +1,8 @@
+import { ratio, sum } from '../../arithmetic.js';
 import { prCurve, predictedClass, rocCurve } from '../../metrics/index.js';
 import type { ScoredRows } from '../../metrics/types.js';
 import type { Point } from '../charts/plot.js';
-import { fitLine, histogramOf, sortFinite, spreadIndexes, sum } from '../distribution.js';
+import { fitLine, histogramOf, sortFinite, spreadIndexes } from '../distribution.js';
 import type { BinaryDiagnostics, MulticlassDiagnostics, RegressionDiagnostics } from '../types.js';
 
 const THRESHOLDS = 50;
@@ -11,8 +12,6 @@ const MIN_BIN_ROWS = 15;
 const MAX_DOTS = 1000;
 const MAX_CLASS_CURVES = 5;
 const CLASS_CURVE_POINTS = 80;
-
-const ratio = (part: number, whole: number): number | null => (whole > 0 ? part / whole : null);
 
 function rankingCurves(
   rows: ScoredRows,

@@ -1,7 +1,7 @@
+import { sum } from '../../arithmetic.js';
 import { fittedKind, type FittedModel } from '../../learners/fitted.js';
 import type { Matrix } from '../../learners/types.js';
 import { problemOf, type ModelFile } from '../../model/model-file.js';
-import { sum } from '../distribution.js';
 
 /** Roughly the steps that one prediction takes: the depth of each tree, or the terms of a linear model. */
 function stepsPerRow(fitted: FittedModel, model: ModelFile): number {

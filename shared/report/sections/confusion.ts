@@ -1,5 +1,5 @@
+import { sum } from '../../arithmetic.js';
 import { barChart } from '../charts/rows.js';
-import { sum } from '../distribution.js';
 import { clip, formatNumber, formatShare } from '../format.js';
 import { html, type Content, type Html } from '../html.js';
 import { figure } from '../layout.js';

@@ -1,10 +1,11 @@
+import { sum } from '../../arithmetic.js';
 import type { ColumnProfile } from '../../explore/types.js';
 import { isTime, type NumberColumn } from '../../ingest/frame.js';
+import { DAY_MILLISECONDS } from '../../units.js';
 import { isNumeric } from '../chart-shapes.js';
-import { DAY } from '../charts/axis.js';
 import { histogramPlot } from '../charts/plot.js';
 import { barChart, type Bar } from '../charts/rows.js';
-import { histogramOf, sortFinite, sum, type Histogram } from '../distribution.js';
+import { histogramOf, sortFinite, type Histogram } from '../distribution.js';
 import { countOf } from '../format.js';
 import { html, type Content } from '../html.js';
 import { figure, figures, folded, note } from '../layout.js';
@@ -78,7 +79,7 @@ export function countsPart(columns: ColumnProfile[], rows: number, limit = MAX_C
 /** Bins of whole days, hours or minutes: any other width would give some bins more midnights than others. */
 function timeHistogram(sorted: Float64Array, hasClock: boolean): Histogram {
   const range = sorted[sorted.length - 1] - sorted[0];
-  const unit = hasClock ? ([DAY, DAY / 24, 60_000].find((size) => range >= 8 * size) ?? 1000) : DAY;
+  const unit = hasClock ? ([DAY_MILLISECONDS, DAY_MILLISECONDS / 24, 60_000].find((size) => range >= 8 * size) ?? 1000) : DAY_MILLISECONDS;
   const { start, width, ...counted } = histogramOf(sorted.map((time) => Math.floor(time / unit)));
   return { start: Math.ceil(start) * unit, width: width * unit, ...counted };
 }

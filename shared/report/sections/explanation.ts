@@ -1,6 +1,7 @@
 import type { ModelFile } from '../../model/model-file.js';
 import type { ModelResult } from '../../runs/types.js';
-import { DAY, heightAxis, linearAxis, timeAxis } from '../charts/axis.js';
+import { DAY_MILLISECONDS } from '../../units.js';
+import { heightAxis, linearAxis, timeAxis } from '../charts/axis.js';
 import { legend, percent, plot, type Mark } from '../charts/plot.js';
 import { barChart, rowChart } from '../charts/rows.js';
 import { clip, countOf, formatAmong, formatNumber, formatShare, METRIC_LABELS } from '../format.js';
@@ -96,7 +97,7 @@ function dependenceFigure(
     return figure(feature.name, [rowChart(rows, axis), legend(names)], cut);
   }
   const isTime = feature.factors.length === 1 && feature.factors[0].part === 'epoch';
-  const xs = isTime ? grid.map((days) => days * DAY) : grid;
+  const xs = isTime ? grid.map((days) => days * DAY_MILLISECONDS) : grid;
   const marks = curves.flatMap(({ values }, series): Mark[] => {
     const points = values.map((value, i): [number, number] => [xs[i], value]);
     return [

@@ -1,7 +1,7 @@
+import { sum } from '../../arithmetic.js';
 import type { ActivityRecord, Stage } from '../../runs/types.js';
 import { linearAxis } from '../charts/axis.js';
 import { rowChart } from '../charts/rows.js';
-import { sum } from '../distribution.js';
 import { clip, countOf, formatCount, formatDuration, formatNumber } from '../format.js';
 import { html, type Content, type Html } from '../html.js';
 import { figure, folded, note, table, tiles } from '../layout.js';

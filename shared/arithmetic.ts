@@ -1,0 +1,15 @@
+export function sum(values: Iterable<number>): number {
+  let total = 0;
+  for (const value of values) total += value;
+  return total;
+}
+
+/** Null where there is no whole to take a share of. */
+export function ratio(part: number, whole: number): number | null {
+  return whole > 0 ? part / whole : null;
+}
+
+/** A share for a message, to three significant digits, so that a small one does not read as 0%. */
+export function formatPercent(share: number): string {
+  return `${Number((100 * share).toPrecision(3))}%`;
+}

@@ -1,0 +1,2 @@
+export const MEBIBYTE = 2 ** 20;
+export const DAY_MILLISECONDS = 86_400_000;
