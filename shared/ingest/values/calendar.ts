@@ -22,13 +22,13 @@ export function monthNumber(name: string): number {
 }
 
 /** Two digits mean 1969 to 2068, as in POSIX. */
-export function fullYear(digits: string): number {
+function fullYear(digits: string): number {
   const year = Number(digits);
   return digits.length > 2 ? year : year + (year < 69 ? 2000 : 1900);
 }
 
 /** Milliseconds since midnight, or NaN. A finer fraction is cut off. */
-export function timeOfDay(clock: Partial<Record<string, string>>): number {
+function timeOfDay(clock: Partial<Record<string, string>>): number {
   let hour = Number(clock.hour ?? 0);
   const [minute, second] = [Number(clock.minute ?? 0), Number(clock.second ?? 0)];
   if (hour > (clock.half ? 12 : 23) || minute > 59 || second > 59) return NaN;
@@ -40,17 +40,32 @@ export function timeOfDay(clock: Partial<Record<string, string>>): number {
 
 export const ZONE_PATTERN = String.raw`Z|(?:UTC|GMT)?[+-]\d\d(?::?[0-5]\d)?|UTC|GMT`;
 
-export function offsetMinutesOf(zone: string | undefined): number | null {
+function offsetMinutesOf(zone: string | undefined): number | null {
   if (zone === undefined) return null;
   const [, sign, hours = 0, minutes = 0] = /([+-])(\d\d):?(\d\d)?/.exec(zone) ?? [];
   return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes));
 }
 
 /** NaN when the calendar has no such day. */
-export function midnightOf(year: number, month: number, day: number): number {
+function midnightOf(year: number, month: number, day: number): number {
   const date = new Date(0);
   const time = date.setUTCFullYear(year, month - 1, day);
   return year >= 1 && date.getUTCMonth() === month - 1 && date.getUTCDate() === day ? time : NaN;
+}
+
+/**
+ * The time that a pattern's named groups spell, on the given month and day. Null when there is no such time.
+ * @param groups `year`, and any of `hour`, `minute`, `second`, `fraction`, `half` and `zone`.
+ */
+export function writtenTime(
+  groups: Partial<Record<string, string>>,
+  month: number,
+  day: number,
+): WrittenTime | null {
+  const year = fullYear(groups.year ?? '');
+  const milliseconds = groups.hour === undefined ? null : timeOfDay(groups);
+  if (Number.isNaN(midnightOf(year, month, day) + (milliseconds ?? 0))) return null;
+  return { year, month, day, milliseconds, offsetMinutes: offsetMinutesOf(groups.zone) };
 }
 
 /** Wall-clock milliseconds in `timeZone`. A time without a zone is taken as it stands. */

@@ -1,13 +1,5 @@
 import { UserError } from '../../errors.js';
-import {
-  fullYear,
-  midnightOf,
-  monthNumber,
-  offsetMinutesOf,
-  timeOfDay,
-  type WrittenTime,
-  ZONE_PATTERN,
-} from './calendar.js';
+import { monthNumber, writtenTime, ZONE_PATTERN, type WrittenTime } from './calendar.js';
 import type { DateOrder } from './dates.js';
 
 /** A strptime format, compiled. */
@@ -69,12 +61,8 @@ export function compileDateFormat(format: string): DateFormat {
     parse(text) {
       const found = pattern.exec(text)?.groups as Partial<Record<string, string>> | undefined;
       if (!found) return null;
-      const year = fullYear(found.year ?? '');
       const month = found.name ? monthNumber(found.name) : Number(found.month ?? 1);
-      const day = Number(found.day ?? 1);
-      const milliseconds = found.hour === undefined ? null : timeOfDay(found);
-      if (Number.isNaN(midnightOf(year, month, day) + (milliseconds ?? 0))) return null;
-      return { year, month, day, milliseconds, offsetMinutes: offsetMinutesOf(found.zone) };
+      return writtenTime(found, month, Number(found.day ?? 1));
     },
   };
 }

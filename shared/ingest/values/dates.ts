@@ -1,12 +1,4 @@
-import {
-  fullYear,
-  midnightOf,
-  monthNumber,
-  offsetMinutesOf,
-  timeOfDay,
-  type WrittenTime,
-  ZONE_PATTERN,
-} from './calendar.js';
+import { monthNumber, writtenTime, ZONE_PATTERN, type WrittenTime } from './calendar.js';
 
 export type DateOrder = 'dayFirst' | 'monthFirst';
 
@@ -43,20 +35,13 @@ export function dateReadings(text: string): DateReadings | null {
   for (const spelling of SPELLINGS) {
     const parts = spelling.exec(text)?.groups as Partial<Record<string, string>> | undefined;
     if (!parts) continue;
-    const year = fullYear(parts.year ?? '');
-    const milliseconds = parts.hour === undefined ? null : timeOfDay(parts);
-    const offsetMinutes = offsetMinutesOf(parts.zone);
-    const on = (month: number, day: number): WrittenTime | null =>
-      Number.isNaN(midnightOf(year, month, day) + (milliseconds ?? 0))
-        ? null
-        : { year, month, day, milliseconds, offsetMinutes };
-
     if (parts.first === undefined) {
-      const time = on(parts.name ? monthNumber(parts.name) : Number(parts.month), Number(parts.day));
+      const month = parts.name ? monthNumber(parts.name) : Number(parts.month);
+      const time = writtenTime(parts, month, Number(parts.day));
       return time && { dayFirst: time, monthFirst: time, isDotted: false };
     }
     const [first, next] = [Number(parts.first), Number(parts.next)];
-    const [dayFirst, monthFirst] = [on(next, first), on(first, next)];
+    const [dayFirst, monthFirst] = [writtenTime(parts, next, first), writtenTime(parts, first, next)];
     return (dayFirst ?? monthFirst) && { dayFirst, monthFirst, isDotted: parts.mark === '.' };
   }
   return null;
