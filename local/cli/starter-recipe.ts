@@ -1,6 +1,7 @@
 import { stringify } from 'yaml';
 import type { ColumnProfile } from '../../shared/explore/types.js';
 import type { ReadOptions } from '../../shared/ingest/read-options.js';
+import { sqlName } from '../../shared/quoting.js';
 import { printable } from './table.js';
 
 export interface Starter {
@@ -21,10 +22,6 @@ function inline(value: unknown): string {
     lineWidth: 0,
     blockQuote: false,
   }).trim();
-}
-
-function sqlName(name: string): string {
-  return /^[a-z]\w*_\w+$/i.test(name) ? name : `"${name.replaceAll('"', '""')}"`;
 }
 
 function describe({ type, distinct, min, max, top }: ColumnProfile): string {

@@ -1,5 +1,6 @@
 import { UserError } from '../../shared/errors.js';
 import type { ColumnSpec } from '../../shared/ingest/frame.js';
+import { sqlName } from '../../shared/quoting.js';
 import type { Candidate, Recipe } from '../../shared/recipe/schema.js';
 
 export const RECIPE_NAME = 'taxi-tips';
@@ -21,7 +22,6 @@ const AMOUNT_CANDIDATES: Candidate[] = [
 /** The taxi commission has spelt its columns in many ways: pickup_datetime, tpepPickupDateTime, RatecodeID. */
 const plainName = (name: string): string => name.toLowerCase().replace(/^tpep|[^a-z]|id$/g, '');
 
-const inSql = (name: string): string => (/^\w+$/.test(name) ? name : `"${name.replaceAll('"', '""')}"`);
 
 /** Finds the columns of a table of trips by their names in the 27-column layout, and derives those that it lacks. */
 class TripColumns {
@@ -43,7 +43,7 @@ class TripColumns {
   }
 
   sql(name: string): string {
-    return inSql(name in this.derive ? name : this.require(name).name);
+    return sqlName(name in this.derive ? name : this.require(name).name);
   }
 
   findOrDerive(name: string, expression: () => string): string {
@@ -89,7 +89,7 @@ export function taxiRecipe(columns: ColumnSpec[]): TaxiRecipe {
     ),
     ...(trips.find('pickup_datetime') ? [trips.findOrDerive('weekday', () => `dayofweek(${pickup()})`)] : []),
   ];
-  const tipped = trips.findOrDerive('tipped', () => `CAST(${inSql(tipAmount)} > 0 AS INTEGER)`);
+  const tipped = trips.findOrDerive('tipped', () => `CAST(${sqlName(tipAmount)} > 0 AS INTEGER)`);
   const numeric = ['passenger_count', 'trip_distance', 'fare_amount'].map((name) => trips.require(name).name);
   const categorical = ['payment_type', 'vendor_id', 'rate_code'].flatMap(
     (name) => trips.find(name)?.name ?? [],

@@ -1,6 +1,7 @@
 import type { Warning } from '../errors.js';
 import type { Frame } from '../ingest/frame.js';
 import { quoteValue } from '../ingest/values/cell-rules.js';
+import { doubleQuoted } from '../quoting.js';
 
 /** Past this many values a column is names or free text, where lookalikes mean nothing. */
 const MAX_CATEGORIES = 1000;
@@ -22,7 +23,7 @@ export function lookalikeWarnings({ columns }: Frame): Warning[] {
       const twin = seen.get(essenceOf(text));
       seen.set(essenceOf(text), text);
       if (twin === undefined) continue;
-      const message = `Column "${column.name}" has both ${quoteValue(twin)} and ${quoteValue(text)}, which count as different values. If they mean the same, derive the column again, as in lower(rtrim("${column.name}", '.')).`;
+      const message = `Column "${column.name}" has both ${quoteValue(twin)} and ${quoteValue(text)}, which count as different values. If they mean the same, derive the column again, as in lower(rtrim(${doubleQuoted(column.name)}, '.')).`;
       return [{ code: 'lookalike-values', message }];
     }
     return [];

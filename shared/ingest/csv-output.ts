@@ -1,3 +1,4 @@
+import { doubleQuoted } from '../quoting.js';
 import { type Column, type Frame, spellValue } from './frame.js';
 
 export type CsvValue = string | number | boolean | null | undefined;
@@ -11,7 +12,7 @@ function csvCell(value: CsvValue): string {
   if (value === null || value === undefined || Number.isNaN(value)) return '';
   if (typeof value !== 'string') return String(value);
   const text = FORMULA_START.test(value) && !PLAIN_NUMBER.test(value) ? `'${value}` : value;
-  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  return /[",;\t\r\n]/.test(text) ? doubleQuoted(text) : text;
 }
 
 function joinCells(cells: string[]): string {

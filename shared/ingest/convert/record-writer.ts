@@ -1,23 +1,20 @@
+import { doubleQuoted } from '../../quoting.js';
 import type { Dialect } from '../types.js';
 
 /** How converted formats are staged: comma-separated, with each row's line in its own file as the first field. */
 export const STAGED_DIALECT: Dialect = { delimiter: ',', backslashEscapes: false };
 
-function quote(text: string): string {
-  return `"${text.replaceAll('"', '""')}"`;
-}
-
 /** Cells may stop short of the table's width, and the array may have holes. */
 export function stagedRecord(line: number, cells: (string | undefined)[]): string {
   let record = String(line);
   for (const cell of cells)
-    record += `,${cell === undefined ? '' : /[",\r\n]/.test(cell) ? quote(cell) : cell}`;
+    record += `,${cell === undefined ? '' : /[",\r\n]/.test(cell) ? doubleQuoted(cell) : cell}`;
   return cells.length === 0 ? `${record},\n` : `${record}\n`;
 }
 
 /** A line that could not be converted is a record of one field, which the reader rejects. */
 export function unreadableRecord(line: number, text: string): string {
-  return `${quote(`${line} ${text.slice(0, 2000)}`)}\n`;
+  return `${doubleQuoted(`${line} ${text.slice(0, 2000)}`)}\n`;
 }
 
 /** A stored number as text that cannot be taken for thousands, nor for a long identifier. */

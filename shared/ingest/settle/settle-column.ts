@@ -1,4 +1,5 @@
 import type { Warning } from '../../errors.js';
+import { doubleQuoted } from '../../quoting.js';
 import type { ColumnSpec, ColumnType } from '../frame.js';
 import { fileName, settingFor } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
@@ -65,7 +66,7 @@ function typeDifference(name: string, type: ColumnType, readings: Reading[]): Wa
 function nearMiss(name: string, column: Evidence): Warning | null {
   const example = column.examples.text === undefined ? 'long identifiers' : quoteValue(column.examples.text);
   if (countOf(column, 'withUnit') > 0.9 * countOf(column, 'text')) {
-    const message = `Column "${name}" is read as text because its numbers have units, as in ${example}. To use them as numbers, derive a column such as CAST(split_part("${name}", ' ', 1) AS DOUBLE).`;
+    const message = `Column "${name}" is read as text because its numbers have units, as in ${example}. To use them as numbers, derive a column such as CAST(split_part(${doubleQuoted(name)}, ' ', 1) AS DOUBLE).`;
     return { code: 'mixed-column', message };
   }
   const { share, plural } = leadingFamily(column);
