@@ -35,6 +35,11 @@ export function messageOf(error: unknown): string {
   return (error instanceof Error ? error.message : String(error)) || 'Unknown error';
 }
 
+/** The plain words of a file system error: `permission denied` out of `EACCES: permission denied, open 'x'`. */
+export function reasonOf(error: unknown): string {
+  return messageOf(error).replace(/^\w+: |,.*/gs, '');
+}
+
 const MAX_CHOICES_LISTED = 12;
 
 /** The closing sentence of an error about an unknown name: the nearest valid one, or else the choices. */

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { COLUMN_TYPES } from '../../shared/ingest/frame.js';
 import { METRIC_NAMES } from '../../shared/metrics/types.js';
 import type { Lineage } from '../../shared/model/model-file.js';
 
@@ -28,7 +29,7 @@ export const cellCountsShape = {
 const cell = z.union([z.string(), z.number(), z.boolean()]);
 const column = z.object({
   name: z.string(),
-  type: z.enum(['integer', 'number', 'boolean', 'date', 'timestamp', 'text']),
+  type: z.enum(COLUMN_TYPES),
 });
 
 const trained = {

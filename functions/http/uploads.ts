@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { UserError } from '../../shared/errors.js';
+import { COLUMN_TYPES } from '../../shared/ingest/frame.js';
 import { runStep } from '../../shared/pipeline/compute.js';
 import type { UploadsProfile } from '../../shared/pipeline/profile-uploads.js';
 import { nameSchema } from '../../shared/recipe/schema.js';
@@ -21,7 +22,7 @@ const profile: z.ZodType<UploadsProfile> = z.lazy(() => {
   const bound = z.union([z.number(), z.string()]).nullable();
   const column = z.object({
     name: z.string(),
-    type: z.enum(['integer', 'number', 'boolean', 'date', 'timestamp', 'text']),
+    type: z.enum(COLUMN_TYPES),
     missing: z.int(),
     distinct: z.int(),
     approximate: z.boolean().optional(),

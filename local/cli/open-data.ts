@@ -4,6 +4,7 @@ import type { Accounting, Cleaning } from '../../shared/explore/read-table.js';
 import { describeRejected, openTable, splitSecrets } from '../../shared/ingest/index.js';
 import type { ReadOptions } from '../../shared/ingest/read-options.js';
 import type { ReadContext, Table } from '../../shared/ingest/types.js';
+import { derivationsOf } from '../../shared/recipe/derivations.js';
 import { readSettings } from '../../shared/settings.js';
 import { openStore, parseStoreOption } from '../../shared/storage/open.js';
 import { MEBIBYTE } from '../../shared/units.js';
@@ -46,11 +47,10 @@ async function sourceOf(inputs: string[]): Promise<DataSource> {
     return { locations: inputs, read: {}, cleaning: { derive: [] }, baseDir: process.cwd() };
   if (inputs.length > 1) throw new UserError('usage', 'Give either one recipe, or data files.');
   const { recipe, baseDir } = await (await import('./recipe-file.js')).readRecipeFile(inputs[0]);
-  const derive = Object.entries(recipe.derive ?? {}).map(([name, sql]) => ({ name, sql }));
   return {
     locations: recipe.data,
     read: recipe.read ?? {},
-    cleaning: { derive, where: recipe.where },
+    cleaning: { derive: derivationsOf(recipe), where: recipe.where },
     baseDir,
   };
 }

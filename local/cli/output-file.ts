@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { fstatSync, type BigIntStats } from 'node:fs';
 import { mkdir, realpath, rename, stat, writeFile } from 'node:fs/promises';
 import path from 'node:path';
-import { messageOf, UserError } from '../../shared/errors.js';
+import { reasonOf, UserError } from '../../shared/errors.js';
 import { removeAtExit } from './scratch.js';
 
 const statOrNull = (file: string): Promise<BigIntStats | null> =>
@@ -47,8 +47,7 @@ export async function writeOutputFile(
   } catch (error) {
     if (!['open', 'write', 'mkdir', 'rename'].includes((error as NodeJS.ErrnoException).syscall ?? ''))
       throw error;
-    const cause = messageOf(error).replace(/^\w+: |,.*/gs, '');
-    throw new UserError('bad-output', `Cannot write ${out}: ${cause}. Choose another path.`);
+    throw new UserError('bad-output', `Cannot write ${out}: ${reasonOf(error)}. Choose another path.`);
   }
 }
 

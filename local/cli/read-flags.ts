@@ -1,12 +1,11 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { COLUMN_TYPES } from '../../shared/ingest/frame.js';
 import type { ReadOptions } from '../../shared/ingest/read-options.js';
 import { commaList, integerIn } from './options.js';
 
-const TYPES = ['integer', 'number', 'boolean', 'date', 'timestamp', 'text'];
-
 /** Parses `a=b,c=d`, and adds to the pairs of earlier uses of the flag. */
 function pairs(
-  allowed?: string[],
+  allowed?: readonly string[],
 ): (text: string, earlier?: Record<string, string>) => Record<string, string> {
   return (text, earlier) => {
     const entries = commaList(text).map((pair): [string, string] => {
@@ -36,7 +35,7 @@ const readFlags = ({ maxRejected = 0.01 } = {}): Option[] => [
   ),
   new Option('--skip <lines>', 'lines to pass over at the top').argParser(integerIn(0, 1_000_000)),
   new Option('--sheet <name>', 'the sheet of a workbook'),
-  new Option('--types <pairs>', 'column types, such as zip=text').argParser(pairs(TYPES)),
+  new Option('--types <pairs>', 'column types, such as zip=text').argParser(pairs(COLUMN_TYPES)),
   new Option('--rename <pairs>', 'column names to change, such as old=new').argParser(pairs()),
   new Option('--nulls <values>', 'values that mean missing, such as unknown,-999').argParser(commaList),
   new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']),

@@ -1,6 +1,7 @@
 import { queryTable } from '../../shared/explore/query-table.js';
 import { openTable } from '../../shared/ingest/index.js';
 import type { ReadContext, SourceFile, Table } from '../../shared/ingest/types.js';
+import { derivationsOf } from '../../shared/recipe/derivations.js';
 import { readSettings } from '../../shared/settings.js';
 import type { BlobStore } from '../../shared/storage/store.js';
 import { MEBIBYTE } from '../../shared/units.js';
@@ -11,7 +12,7 @@ const SMALL_DATA_BYTES = MEBIBYTE;
 const MIN_ROWS_OF_A_CLASS = 8;
 
 async function rowsOfRarerClass(table: Table, recipe: TaxiRecipe, context: ReadContext): Promise<number> {
-  const derive = Object.entries(recipe.derive).map(([name, sql]) => ({ name, sql }));
+  const derive = derivationsOf(recipe);
   const sql = 'SELECT least(count(*) FILTER (tipped = 0), count(*) FILTER (tipped = 1)) AS n FROM data';
   const { columns } = await queryTable(table, { derive, where: recipe.where }, sql, context);
   return columns[0].type === 'text' ? 0 : columns[0].values[0];

@@ -1,4 +1,5 @@
-export type ColumnType = 'integer' | 'number' | 'boolean' | 'date' | 'timestamp' | 'text';
+export const COLUMN_TYPES = ['integer', 'number', 'boolean', 'date', 'timestamp', 'text'] as const;
+export type ColumnType = (typeof COLUMN_TYPES)[number];
 
 export interface ColumnSpec {
   name: string;
@@ -47,6 +48,12 @@ export function spellValue(type: NumberColumn['type'], value: number): string {
       .replace('T', ' ')
       .replace(/(\.000)?Z$/, '');
   return String(value);
+}
+
+/** Null for a missing value. */
+export function cellText(column: Column, row: number): string | null {
+  if (column.type === 'text') return column.dictionary[column.codes[row]] ?? null;
+  return Number.isNaN(column.values[row]) ? null : spellValue(column.type, column.values[row]);
 }
 
 export function isTime({ type }: Pick<ColumnSpec, 'type'>): boolean {

@@ -31,7 +31,8 @@ export function splitSecrets(given: string[]): { locations: string[]; sasTokens:
   return { locations, sasTokens };
 }
 
-function decodePath(path: string): string {
+/** Text that is not valid percent-encoding stays as it is. */
+export function decodePath(path: string): string {
   try {
     return decodeURIComponent(path);
   } catch {

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { COLUMN_TYPES } from './frame.js';
 
 export const readOptionsSchema = z.strictObject({
   delimiter: z.string().min(1).optional().describe('The field separator.'),
@@ -13,7 +14,7 @@ export const readOptionsSchema = z.strictObject({
   decimal: z.enum(['.', ',']).optional().describe('The decimal mark.'),
   columns: z.array(z.string()).optional().describe('Column names for files without a header.'),
   types: z
-    .record(z.string(), z.enum(['integer', 'number', 'boolean', 'date', 'timestamp', 'text']))
+    .record(z.string(), z.enum(COLUMN_TYPES))
     .optional()
     .describe('Column types, by column name.'),
   nulls: z.array(z.string()).optional().describe('Values that mean missing.'),

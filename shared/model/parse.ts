@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { UserError } from '../errors.js';
 import { columnsOf } from '../features/encode.js';
-import { findColumn } from '../ingest/frame.js';
+import { COLUMN_TYPES, findColumn } from '../ingest/frame.js';
 import { readOptionsSchema } from '../ingest/read-options.js';
 import { MAX_BINS } from '../learners/types.js';
 import { METRIC_NAMES } from '../metrics/types.js';
@@ -10,7 +10,7 @@ import { fittedFault, fittedSchema } from './check-fitted.js';
 import { problemOf, type ModelFile } from './model-file.js';
 
 const columns = z.array(
-  z.object({ name: z.string(), type: z.enum(['integer', 'number', 'boolean', 'date', 'timestamp', 'text']) }),
+  z.object({ name: z.string(), type: z.enum(COLUMN_TYPES) }),
 );
 const expressions = z.array(z.object({ name: z.string(), sql: z.string() }));
 

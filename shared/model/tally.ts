@@ -1,6 +1,6 @@
 import { binCounts, binMatrix, columnNamed } from '../features/encode.js';
 import type { Feature } from '../features/types.js';
-import { spellValue, type Column, type Frame } from '../ingest/frame.js';
+import { cellText, type Column, type Frame } from '../ingest/frame.js';
 import type { Matrix } from '../learners/types.js';
 
 /** What some rows held for one feature. Tallies of separate rows add up. */
@@ -33,7 +33,7 @@ export function tallyFeatures(features: Feature[], frame: Frame, matrix: Matrix)
     matrix.columns[index].forEach((level, row) => {
       const spelled =
         Number.isNaN(level) && sharing.every((levels) => Number.isNaN(levels[row]))
-          ? spellCell(column, row)
+          ? cellText(column, row)
           : null;
       if (spelled === null) return;
       tally.unseen++;
@@ -54,12 +54,6 @@ export function addTallies(total: FeatureTally[], more: FeatureTally[]): Feature
       MAX_EXAMPLES,
     ),
   }));
-}
-
-/** Null for a missing cell. */
-function spellCell(column: Column, row: number): string | null {
-  if (column.type === 'text') return column.codes[row] < 0 ? null : column.dictionary[column.codes[row]];
-  return Number.isNaN(column.values[row]) ? null : spellValue(column.type, column.values[row]);
 }
 
 export function countMissing(column: Column): number {

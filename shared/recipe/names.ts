@@ -1,3 +1,7 @@
+/** Names of recipes and models become blob names and URL segments, so they cannot hold a slash or be `..`. */
+export const NAME_PATTERN = /^[A-Za-z0-9](?:[\w.-]{0,62}[\w-])?$/;
+export const NAME_RULE = 'up to 64 letters, digits, "-", "_" and ".", starting with a letter or digit';
+
 /** The nearest valid recipe or model name to any text, such as a file's name. */
 export function toName(text: string): string {
   const name = text

@@ -1,14 +1,9 @@
 import * as z from 'zod';
 import { readOptionsSchema } from '../ingest/read-options.js';
 import { METRIC_NAMES } from '../metrics/types.js';
+import { NAME_PATTERN, NAME_RULE } from './names.js';
 
-/** Names become blob names and URL segments, so they cannot hold a slash or be `..`. */
-export const nameSchema = z
-  .string()
-  .regex(
-    /^[A-Za-z0-9](?:[\w.-]{0,62}[\w-])?$/,
-    'use up to 64 letters, digits, "-", "_" and ".", starting with a letter or digit',
-  );
+export const nameSchema = z.string().regex(NAME_PATTERN, `use ${NAME_RULE}`);
 
 const column = z.string().min(1);
 const sql = z.union([z.string().min(1), z.number(), z.boolean()]).transform(String);

@@ -1,10 +1,8 @@
 import { UserError } from '../errors.js';
-
-/** The same rule as a recipe's names, stated without a schema library so that scoring starts quickly. */
-const MODEL_NAME = /^[A-Za-z0-9](?:[\w.-]{0,62}[\w-])?$/;
+import { NAME_PATTERN, NAME_RULE } from '../recipe/names.js';
 
 export function isModelName(name: string): boolean {
-  return MODEL_NAME.test(name);
+  return NAME_PATTERN.test(name);
 }
 
 /** Every registry path starts here, so no name can lead out of its folder. */
@@ -12,7 +10,7 @@ export function modelFolder(name: string): string {
   if (!isModelName(name)) {
     throw new UserError(
       'bad-model-name',
-      `${JSON.stringify(name)} is not a model name. Use up to 64 letters, digits, "-", "_" and ".", starting with a letter or digit.`,
+      `${JSON.stringify(name)} is not a model name. Use ${NAME_RULE}.`,
     );
   }
   return `models/${name}/`;

@@ -1,5 +1,6 @@
 import { outputCount } from '../learners/types.js';
 import type { ScoredRows } from '../metrics/types.js';
+import { firstEdgeFrom } from '../report/distribution.js';
 
 /** Standard deviations. Predictions that know nothing of the labels pass it about once in 700 times. */
 const CLEAR_SIGNAL = 3;
@@ -37,15 +38,7 @@ export function signalOf(scored: ScoredRows, rows: Uint32Array): number {
 /** How many of the values are smaller than each. */
 function ranksOf(values: Float64Array): Float64Array {
   const sorted = values.toSorted();
-  return values.map((value) => {
-    let [low, high] = [0, sorted.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (sorted[middle] < value) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  });
+  return values.map((value) => firstEdgeFrom(sorted, value));
 }
 
 /** Numbers are compared by rank, so that one wild value can neither fake a signal nor hide one. */

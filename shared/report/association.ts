@@ -1,4 +1,4 @@
-import { spellValue, type Column } from '../ingest/frame.js';
+import { cellText, type Column } from '../ingest/frame.js';
 import { equalCountEdges, firstEdgeFrom, sortFinite } from './distribution.js';
 
 export interface Group {
@@ -18,12 +18,6 @@ export function groupByValue(column: Column): Group[] {
   return [...groups]
     .map(([, rows]) => ({ label: cellText(column, rows[0]) ?? '(missing)', rows }))
     .sort((a, b) => b.rows.length - a.rows.length);
-}
-
-/** Null for a missing value. */
-export function cellText(column: Column, row: number): string | null {
-  if (column.type === 'text') return column.dictionary[column.codes[row]] ?? null;
-  return Number.isNaN(column.values[row]) ? null : spellValue(column.type, column.values[row]);
 }
 
 const BANDS = 10;

@@ -1,9 +1,10 @@
 import type { ColumnProfile } from '../explore/types.js';
+import { columnsOf } from '../features/encode.js';
 import { encodeLabel } from '../features/label.js';
 import type { LabelEncoding } from '../features/types.js';
-import { findColumn, type Column } from '../ingest/frame.js';
+import { cellText, findColumn, type Column } from '../ingest/frame.js';
 import type { ModelFile } from '../model/model-file.js';
-import { association, cellText, groupByValue } from './association.js';
+import { association, groupByValue } from './association.js';
 import { clip, formatNumber } from './format.js';
 import type { DataOverview } from './types.js';
 
@@ -35,12 +36,6 @@ function targetOf(encoding: LabelEncoding, data: DataOverview, isFeature: (name:
   return { encoding, label, ranked: ranked.sort((a, b) => b.strength - a.strength) };
 }
 
-function columnsUsedBy({ features }: ModelFile): string[] {
-  return features.flatMap((feature) =>
-    feature.kind === 'numeric' ? feature.factors.map(({ column }) => column) : feature.column,
-  );
-}
-
 /** One entry for each target, however many models share it. */
 export function targetsOfModels(models: ModelFile[], data: DataOverview, limit: number): Target[] {
   const keyOf = ({ label }: ModelFile): string => JSON.stringify(label);
@@ -49,7 +44,7 @@ export function targetsOfModels(models: ModelFile[], data: DataOverview, limit: 
   );
   return [...keys].slice(0, limit).map((key) => {
     const sharing = models.filter((model) => keyOf(model) === key);
-    const used = new Set(sharing.flatMap(columnsUsedBy));
+    const used = new Set(sharing.flatMap(({ features }) => features.flatMap(columnsOf)));
     return targetOf(sharing[0].label, data, (name) => used.has(name));
   });
 }

@@ -1,6 +1,6 @@
 import { type BigIntStats, readdirSync, realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { messageOf, UserError } from '../../errors.js';
+import { reasonOf, UserError } from '../../errors.js';
 import type { SourceFile } from '../types.js';
 
 export function localVersion(stats: BigIntStats): string {
@@ -8,10 +8,9 @@ export function localVersion(stats: BigIntStats): string {
 }
 
 export function unreadableFile(location: string, error: unknown): UserError {
-  const reason = messageOf(error).replace(/^\w+: |,.*/gs, '');
   return new UserError(
     'unreadable-file',
-    `Cannot read ${location}: ${reason}. Check the path and its permissions.`,
+    `Cannot read ${location}: ${reasonOf(error)}. Check the path and its permissions.`,
   );
 }
 

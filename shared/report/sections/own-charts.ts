@@ -1,6 +1,6 @@
-import { isTime, type Column, type Frame, type NumberColumn } from '../../ingest/frame.js';
+import { cellText, isTime, type Column, type Frame, type NumberColumn } from '../../ingest/frame.js';
 import type { ChartSpec } from '../../recipe/schema.js';
-import { cellText, groupByValue } from '../association.js';
+import { groupByValue } from '../association.js';
 import { CHART_ROWS, chartProblem, isNumeric } from '../chart-shapes.js';
 import { heightAxis, linearAxis, namedAxis, timeAxis, type Axis } from '../charts/axis.js';
 import { axisName, plot, SERIES_COLOURS, type Mark, type Point } from '../charts/plot.js';
