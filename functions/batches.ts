@@ -14,7 +14,7 @@ export async function batchStarterFor(context: InvocationContext): Promise<Batch
   };
 }
 
-onBlobCreated('onScoreUpload', 'score', async (path, _client, context) => {
+onBlobCreated('onScoreUpload', 'score', async (path, context) => {
   const { startUploadedBatch } = await import('../shared/batch/start.js');
   await startUploadedBatch(await batchStarterFor(context), path);
 });

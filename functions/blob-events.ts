@@ -13,7 +13,7 @@ export function subjectPrefix(container: string): string {
 
 /**
  * Calls the handler with `<container>/<name>` whenever a blob is created or overwritten: at least once, in no
- * set order, and again later if it throws. The blob may be gone by then.
+ * set order, and again later if it throws. The blob may be gone by then. The Durable client is bound.
  *
  * This is an Event Grid trigger, because the blob trigger copies the whole blob into memory, and its way around
  * that (`sdkBinding`) needs a preview package. On Azure each function needs a subscription on the storage
@@ -27,7 +27,7 @@ export function subjectPrefix(container: string): string {
 export function onBlobCreated(
   functionName: string,
   container: string,
-  handler: (path: string, client: df.DurableClient, context: InvocationContext) => Promise<void>,
+  handler: (path: string, context: InvocationContext) => Promise<void>,
 ): void {
   const prefix = subjectPrefix(container);
   blobSubscriptions.set(functionName, container);
@@ -37,7 +37,7 @@ export function onBlobCreated(
       if (event.eventType !== BLOB_CREATED || !event.subject.startsWith(prefix)) return;
       // A Data Lake account announces a file when it is opened, still empty, and again when it is closed.
       if (event.data?.api === 'CreateFile' || event.subject.endsWith('/')) return;
-      await handler(`${container}/${event.subject.slice(prefix.length)}`, df.getClient(context), context);
+      await handler(`${container}/${event.subject.slice(prefix.length)}`, context);
     },
   });
 }

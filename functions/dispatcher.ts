@@ -14,7 +14,7 @@ const HOW_IT_ENDED = new Map([
 
 const MAX_REASON_LENGTH = 500;
 
-export async function orchestrationOf(
+async function orchestrationOf(
   client: Pick<df.DurableClient, 'getStatus'>,
   instanceId: string,
 ): Promise<OrchestrationState> {

@@ -8,11 +8,11 @@ import { dispatcherFor } from './dispatcher.js';
 const triggers = (): Promise<typeof import('../shared/runs/triggers.js')> =>
   import('../shared/runs/triggers.js');
 
-onBlobCreated('onUpload', 'uploads', async (path, _client, context) =>
+onBlobCreated('onUpload', 'uploads', async (path, context) =>
   (await triggers()).onUpload(await dispatcherFor(context), path),
 );
 
-onBlobCreated('onRecipe', 'recipes', async (path, _client, context) =>
+onBlobCreated('onRecipe', 'recipes', async (path, context) =>
   (await triggers()).onRecipe(await dispatcherFor(context), path),
 );
 

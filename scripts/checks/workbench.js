@@ -21,13 +21,11 @@ export function folderWith(name, files = {}) {
 export const tripsCsv = syntheticTripsText({ rows: 600, delimiter: ',' });
 
 /** Returns the standard output. Throws, with all that was printed, unless the exit status is 0. */
-export function run(folder, command, ...args) {
-  const { status, stdout, stderr, error } = spawnSync(command, args, { cwd: folder, encoding: 'utf8' });
+export function node(folder, ...args) {
+  const { status, stdout, stderr, error } = spawnSync(process.execPath, args, { cwd: folder, encoding: 'utf8' });
   if (status === 0) return stdout;
-  throw new Error(`${[command, ...args].join(' ')} failed:\n${error?.message ?? stdout + stderr}`);
+  throw new Error(`node ${args.join(' ')} failed:\n${error?.message ?? stdout + stderr}`);
 }
-
-export const node = (folder, ...args) => run(folder, process.execPath, ...args);
 
 /** The functions that an app registers when it is loaded, and the packages that it loads to do so. */
 export const loadFunctionsApp = (folder) =>

@@ -5,8 +5,8 @@
  *
  * Everything between the steps is plain JSON, so each may run on another machine. `openTable` runs the first four here.
  *
- * - A column that some file lacks is all missing there. `filesLacking` tells which files, and `requireColumns` throws
- *   for the raw columns that a model cannot do without.
+ * - A column that some file lacks is all missing there. `requireColumns` throws for the raw columns that a model
+ *   cannot do without.
  * - To read test data or data to score under a table's or a model's columns, plan, scan and settle it with
  *   `readOptionsLike({ columns, read })`, and check it with `requireColumns`.
  * - To keep every row in order, give `readPartition` no `where` and set `keepRejected`; `rejectedRowNumbers` then says
@@ -28,7 +28,7 @@ export { deriveColumns } from './derive.js';
 export { readPartition } from './read-partition.js';
 export { frameFromRecords } from './records.js';
 export { checkRejected, describeRejected, rejectedRowsCsv } from './rejected.js';
-export { filesLacking, readOptionsLike, requireColumns } from './table-columns.js';
+export { readOptionsLike, requireColumns } from './table-columns.js';
 
 /** SAS tokens belong in `context.access`: see `splitSecrets`. With a filter, Hive folders that it rules out are skipped. */
 export async function openTable(

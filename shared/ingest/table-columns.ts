@@ -5,7 +5,7 @@ import type { ReadOptions } from './read-options.js';
 import type { Table } from './types.js';
 
 /** The files that lack a column of the table. */
-export function filesLacking(table: Pick<Table, 'partitions'>, column: string): string[] {
+function filesLacking(table: Pick<Table, 'partitions'>, column: string): string[] {
   const folded = foldName(column);
   const lacking = table.partitions.filter(
     ({ firstRow, names, folderValues }) =>

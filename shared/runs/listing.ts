@@ -5,7 +5,7 @@ import { listRunIds, readStanding, type RunStanding } from './lifecycle.js';
 import { runPaths } from './paths.js';
 import type { RunFailure, RunState, RunStatus } from './types.js';
 
-export interface ModelSummary {
+interface ModelOutcome {
   version: number;
   learner: string;
   metric: MetricName;
@@ -17,7 +17,7 @@ export interface ModelSummary {
 export interface RunSummary extends Pick<RunState, 'runId' | 'recipe' | 'trigger' | 'startedAt' | 'status'> {
   finishedAt?: string;
   error?: RunFailure;
-  models?: Record<string, ModelSummary>;
+  models?: Record<string, ModelOutcome>;
 }
 
 export interface RunQuery {

@@ -16,10 +16,10 @@ beforeEach(() => {
 df.app.orchestration('linger', function* ({ df: durable }) {
   yield durable.createTimer(new Date(+durable.currentUtcDateTime + 3_600_000));
 });
-onBlobCreated('onInbox', 'inbox', async (blobPath, client) => {
+onBlobCreated('onInbox', 'inbox', async (blobPath, context) => {
   announced.push(blobPath);
   if (blobPath === 'inbox/flaky' && announced.length === 1) throw new Error('not now');
-  if (blobPath === 'inbox/lingering') await client.startNew('linger');
+  if (blobPath === 'inbox/lingering') await df.getClient(context).startNew('linger');
 });
 app.timer('everySecond', { schedule: '* * * * * *', handler: () => void ticks++ });
 
