@@ -13,3 +13,15 @@ export function ratio(part: number, whole: number): number | null {
 export function formatPercent(share: number): string {
   return `${Number((100 * share).toPrecision(3))}%`;
 }
+
+/** The index of the first of the ascending edges that is not below the value. */
+export function firstEdgeFrom(edges: Float64Array, value: number): number {
+  let low = 0;
+  let high = edges.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (edges[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

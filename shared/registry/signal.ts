@@ -1,6 +1,6 @@
+import { firstEdgeFrom } from '../arithmetic.js';
 import { outputCount } from '../learners/types.js';
 import type { ScoredRows } from '../metrics/types.js';
-import { firstEdgeFrom } from '../report/distribution.js';
 
 /** Standard deviations. Predictions that know nothing of the labels pass it about once in 700 times. */
 const CLEAR_SIGNAL = 3;

@@ -1,5 +1,6 @@
+import { firstEdgeFrom } from '../arithmetic.js';
 import { cellText, type Column } from '../ingest/frame.js';
-import { equalCountEdges, firstEdgeFrom, sortFinite } from './distribution.js';
+import { equalCountEdges, sortFinite } from './distribution.js';
 
 export interface Group {
   label: string;

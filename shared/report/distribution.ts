@@ -17,18 +17,6 @@ export function equalCountEdges(sorted: Float64Array, groups: number): Float64Ar
   return Float64Array.from(new Set(ends));
 }
 
-/** The index of the first of the ascending edges that is not below the value. */
-export function firstEdgeFrom(edges: Float64Array, value: number): number {
-  let low = 0;
-  let high = edges.length;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (edges[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 /** The whiskers end at the 5th and 95th percentiles. */
 export type Box = [low: number, q1: number, median: number, q3: number, high: number];
 
