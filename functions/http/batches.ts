@@ -6,6 +6,7 @@ import { readOptionsSchema } from '../../shared/ingest/read-options.js';
 import { parseReference } from '../../shared/registry/reference.js';
 import { MEBIBYTE } from '../../shared/units.js';
 import { batchStarterFor } from '../batches.js';
+import { failure, metrics, warnings } from './common-schemas.js';
 import * as schemas from './model-schemas.js';
 import { baseUrl, route } from './route.js';
 
@@ -24,9 +25,9 @@ const summarySchema = z.object({
   ),
   ...schemas.cellCountsShape,
   labelledRows: z.int(),
-  metrics: schemas.metricsSchema.nullable(),
+  metrics: metrics.nullable(),
   drift: schemas.byName.describe('The population stability index, by feature.'),
-  warnings: schemas.warningsSchema,
+  warnings,
 });
 
 const batchSchema = z.object({
@@ -39,7 +40,7 @@ const batchSchema = z.object({
   startedAt: z.string(),
   finishedAt: z.string().optional(),
   summary: summarySchema.optional(),
-  error: z.object({ code: z.string(), message: z.string(), userError: z.boolean() }).optional(),
+  error: failure.optional(),
 });
 
 export type BatchState = z.infer<typeof batchSchema>;

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { COLUMN_TYPES } from '../../shared/ingest/frame.js';
-import { METRIC_NAMES } from '../../shared/metrics/types.js';
 import type { Lineage } from '../../shared/model/model-file.js';
+import { comparison, metric, metrics, params, task, validation, warnings } from './common-schemas.js';
 
 export const MODEL_ERRORS = {
   'unknown-model': 404,
@@ -19,8 +19,6 @@ export const versionSelector = z
   .describe('A version number, an alias or "latest".');
 
 export const byName = z.record(z.string(), z.number());
-export const metricsSchema = z.partialRecord(z.enum(METRIC_NAMES), z.number().nullable());
-export const warningsSchema = z.array(z.object({ code: z.string(), message: z.string() }));
 export const cellCountsShape = {
   missing: byName.describe('Empty cells, by column.'),
   unseen: byName.describe('Categories that training never saw, by feature.'),
@@ -33,14 +31,11 @@ const column = z.object({
 });
 
 const trained = {
-  task: z.enum(['binary', 'multiclass', 'regression']),
+  task,
   target: z.string(),
   learner: z.string(),
-  metric: z.enum(METRIC_NAMES),
-  metrics: z.object({
-    validation: z.object({ mean: z.number(), std: z.number(), folds: z.array(z.number()) }),
-    test: metricsSchema,
-  }),
+  metric,
+  metrics: z.object({ validation, test: metrics }),
 };
 
 export const modelSummarySchema = z.object({
@@ -57,18 +52,9 @@ const decision = z.object({
   reason: z.string(),
   runId: z.string(),
   decidedAt: z.string(),
-  comparison: z
-    .object({
-      metric: z.enum(METRIC_NAMES),
-      rows: z.int(),
-      championVersion: z.int(),
-      champion: z.number().nullable(),
-      challenger: z.number().nullable(),
-      margin: z.number(),
-    })
-    .optional(),
+  comparison: comparison.optional(),
   drift: byName.optional(),
-  warnings: warningsSchema.optional(),
+  warnings: warnings.optional(),
 });
 
 const version = z.object({
@@ -105,7 +91,7 @@ export const modelDetailsSchema = z.object({
   inputs: z.array(input),
   outputs: z.array(column),
   derive: z.array(z.object({ name: z.string(), sql: z.string() })),
-  params: z.record(z.string(), cell),
+  params,
   importance: byName,
   lineage: z.custom<Lineage>().describe('The run, its recipe, its input files and the software version.'),
   path: z.string(),

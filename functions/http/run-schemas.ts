@@ -1,17 +1,12 @@
 import * as z from 'zod';
-import { METRIC_NAMES } from '../../shared/metrics/types.js';
 import type { RunPage } from '../../shared/runs/listing.js';
 import type { LeaderboardEntry, ModelResult, PromotionDecision, RunState } from '../../shared/runs/types.js';
+import { comparison, failure, metric, metrics, params, task, validation, warnings } from './common-schemas.js';
 
 // These schemas describe replies and parse none, so each is built only if the OpenAPI document is asked for.
 
 export const RUN_STATUSES = ['running', 'succeeded', 'failed', 'cancelled'] as const;
 
-const metric = z.lazy(() => z.enum(METRIC_NAMES));
-const metrics = z.lazy(() => z.partialRecord(z.enum(METRIC_NAMES), z.number().nullable()));
-const params = z.lazy(() => z.record(z.string(), z.union([z.number(), z.string(), z.boolean()])));
-const validation = z.lazy(() => z.object({ mean: z.number(), std: z.number(), folds: z.array(z.number()) }));
-const failure = z.lazy(() => z.object({ code: z.string(), message: z.string(), userError: z.boolean() }));
 const members = z.lazy(() => z.array(z.object({ learner: z.string(), params, weight: z.number() })));
 
 const header = {
@@ -52,21 +47,11 @@ const best: z.ZodType<ModelResult['best']> = z.lazy(() => {
   });
 });
 
-const promotion: z.ZodType<PromotionDecision> = z.lazy(() => {
-  const comparison = z.object({
-    metric,
-    rows: z.int(),
-    championVersion: z.int(),
-    champion: z.number().nullable(),
-    challenger: z.number().nullable(),
-    margin: z.number(),
-  });
-  return z.object({ promoted: z.boolean(), reason: z.string(), comparison: comparison.optional() });
-});
+const promotion: z.ZodType<PromotionDecision> = z.lazy(() => z.object({ promoted: z.boolean(), reason: z.string(), comparison: comparison.optional() }));
 
 const modelResult: z.ZodType<ModelResult> = z.lazy(() =>
   z.object({
-    task: z.enum(['binary', 'multiclass', 'regression']),
+    task,
     target: z.string(),
     metric,
     version: z.int(),
@@ -122,7 +107,7 @@ const succeeded = z.lazy(() =>
     partitions: z.object({ total: z.int(), reused: z.int() }),
     trials: z.object({ total: z.int(), reused: z.int(), failed: z.int() }),
     models: z.record(z.string(), modelResult),
-    warnings: z.array(z.object({ code: z.string(), message: z.string() })),
+    warnings,
     report: z.string().describe('The URL of the HTML report.'),
     rejectedRows: z.string().optional().describe('The URL of the rejected rows, if there are any.'),
   }),

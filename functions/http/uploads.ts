@@ -6,6 +6,7 @@ import type { UploadsProfile } from '../../shared/pipeline/profile-uploads.js';
 import { nameSchema } from '../../shared/recipe/schema.js';
 import { listUploads, MAX_UPLOAD_BYTES, uploadFolder } from '../../shared/runs/uploads.js';
 import { dispatcherFor } from '../dispatcher.js';
+import { warnings } from './common-schemas.js';
 import { route } from './route.js';
 
 const fileParams = z.object({
@@ -36,7 +37,7 @@ const profile: z.ZodType<UploadsProfile> = z.lazy(() => {
     rows: z.int(),
     rejected: z.int(),
     columns: z.array(column),
-    warnings: z.array(z.object({ code: z.string(), message: z.string() })),
+    warnings,
   });
 });
 
