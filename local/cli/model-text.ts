@@ -1,6 +1,7 @@
 import type { InputDescription } from '../../shared/model/signature.js';
 import type { ModelDetails, ModelSummary, VersionDetails } from '../../shared/registry/inspect.js';
-import { formatMetrics, formatNumber, formatTable, printable } from './table.js';
+import { formatMetrics, formatNumber, printable } from './format.js';
+import { formatTable } from './table.js';
 
 const INDENT = '  ';
 const MAX_LISTED = 10;

@@ -8,9 +8,9 @@ import { derivationsOf } from '../../shared/recipe/derivations.js';
 import { readSettings } from '../../shared/settings.js';
 import { openStore, parseStoreOption } from '../../shared/storage/open.js';
 import { MEBIBYTE } from '../../shared/units.js';
+import { printable } from './format.js';
 import { readOptionsFrom } from './read-flags.js';
 import { scratchFolder } from './scratch.js';
-import { printable } from './table.js';
 
 export interface OpenData {
   table: Table;

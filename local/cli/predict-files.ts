@@ -12,12 +12,12 @@ import { planScoring, scoringReadOptions, type OutputFormat } from '../../shared
 import { scoreTable } from '../../shared/scoring/score-table.js';
 import { Summarizer, type ScoringSummary } from '../../shared/scoring/summary.js';
 import { readSettings } from '../../shared/settings.js';
+import { formatMetrics, formatNumber, printable } from './format.js';
 import { localReadContext, printWarnings } from './open-data.js';
 import { printJson } from './options.js';
 import { checkOutputIsNoInput, writeOutputFile, writeStandardOutput } from './output-file.js';
 import { readOptionsFrom } from './read-flags.js';
 import { scratchFolder } from './scratch.js';
-import { formatMetrics, formatNumber, printable } from './table.js';
 
 export interface PredictFlags {
   out?: string;

@@ -1,14 +1,13 @@
 import type { TableProfile } from '../../shared/explore/profile-table.js';
 import type { ColumnProfile } from '../../shared/explore/types.js';
-import { formatNumber, formatTable } from './table.js';
+import { clip, countOf } from '../../shared/report/format.js';
+import { formatNumber } from './format.js';
+import { formatTable } from './table.js';
 
 const TOP_VALUES_SHOWN = 3;
 const MAX_VALUE_LENGTH = 24;
 
-const counted = (count: number, noun: string): string =>
-  `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
-
-function countsOf({ name, type, missing, distinct, approximate }: ColumnProfile): string[] {
+function leadingCells({ name, type, missing, distinct, approximate }: ColumnProfile): string[] {
   return [name, type, formatNumber(missing), `${approximate ? '~' : ''}${formatNumber(distinct)}`];
 }
 
@@ -26,8 +25,7 @@ function numbersOf({ min, max, mean, quantiles }: ColumnProfile): string[] {
 function valuesOf({ min, max, top, distinct }: ColumnProfile, rows: number): string {
   if (typeof min === 'string') return `${min} to ${max}`;
   const shown = top.slice(0, TOP_VALUES_SHOWN).map(({ value, count }) => {
-    const text = value.length > MAX_VALUE_LENGTH ? `${value.slice(0, MAX_VALUE_LENGTH)}…` : value;
-    return `${text} (${count / rows < 0.005 ? '<1' : Math.round((100 * count) / rows)}%)`;
+    return `${clip(value, MAX_VALUE_LENGTH)} (${count / rows < 0.005 ? '<1' : Math.round((100 * count) / rows)}%)`;
   });
   return [...shown, ...(distinct > shown.length ? ['…'] : [])].join(', ');
 }
@@ -42,16 +40,16 @@ export function formatProfile({ rows, counts, columns }: TableProfile): string {
   const others = columns.filter((column) => !numeric.includes(column));
   const header = ['column', 'type', 'missing', 'distinct'];
   return [
-    `${counted(rows, 'row')}${dropped}, ${counted(columns.length, 'column')}`,
+    `${countOf(rows, 'row')}${dropped}, ${countOf(columns.length, 'column')}`,
     numeric.length > 0 &&
       formatTable(
         [...header, 'min', '25%', 'median', '75%', 'max', 'mean'],
-        numeric.map((column) => [...countsOf(column), ...numbersOf(column)]),
+        numeric.map((column) => [...leadingCells(column), ...numbersOf(column)]),
       ),
     others.length > 0 &&
       formatTable(
         [...header, 'values'],
-        others.map((column) => [...countsOf(column), valuesOf(column, rows)]),
+        others.map((column) => [...leadingCells(column), valuesOf(column, rows)]),
       ),
   ]
     .filter(Boolean)

@@ -1,7 +1,7 @@
 import { sum } from '../../shared/arithmetic.js';
 import { lowerIsBetter } from '../../shared/metrics/types.js';
 import type { CombinationProgress, RunningRun, Stage } from '../../shared/runs/types.js';
-import { formatNumber, printable } from './table.js';
+import { formatNumber, printable } from './format.js';
 
 const STAGE_NAMES: Record<Stage, string> = {
   plan: 'Listing files',

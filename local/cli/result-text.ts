@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { LeaderboardEntry, ModelResult, RowCounts, SucceededRun } from '../../shared/runs/types.js';
-import { formatMetrics, formatNumber, formatTable, printable } from './table.js';
+import { formatMetrics, formatNumber, printable, secondsBetween } from './format.js';
+import { formatTable } from './table.js';
 
 const MAX_ENTRIES = 10;
 
@@ -85,7 +86,6 @@ function shorten(location: string): string {
 /** The leaderboards, the warnings and where everything is. */
 export function formatResult(run: SucceededRun): string {
   const { rows, trials, models, warnings } = run;
-  const seconds = ((Date.parse(run.finishedAt) - Date.parse(run.startedAt)) / 1000).toFixed(1);
   const fates = Object.entries({ reused: trials.reused, failed: trials.failed }).flatMap(([fate, count]) =>
     count > 0 ? [`, ${count} ${fate}`] : [],
   );
@@ -95,7 +95,7 @@ export function formatResult(run: SucceededRun): string {
     ...(run.rejectedRows ? [`Rejects ${shorten(run.rejectedRows)}`] : []),
   ];
   return [
-    `${formatRows(rows)}.\n${trials.total} trials in ${seconds} s${fates.join('')}.`,
+    `${formatRows(rows)}.\n${trials.total} trials in ${secondsBetween(run.startedAt, run.finishedAt)}${fates.join('')}.`,
     ...Object.entries(models).map(([name, model]) => formatModel(name, model)),
     warnings.map(({ message }) => `${yellow('warning:')} ${printable(message)}`).join('\n'),
     places.join('\n'),

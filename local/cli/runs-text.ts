@@ -1,21 +1,17 @@
+import { clip } from '../../shared/report/format.js';
 import type { RunPage, RunSummary } from '../../shared/runs/listing.js';
 import type { RunState } from '../../shared/runs/types.js';
+import { formatNumber, printable, secondsBetween } from './format.js';
 import { formatResult } from './result-text.js';
-import { formatNumber, formatTable, printable } from './table.js';
+import { formatTable } from './table.js';
 
 const MAX_OUTCOME_LENGTH = 80;
-
-function secondsTaken({ startedAt, finishedAt }: RunSummary): string {
-  if (finishedAt === undefined) return '';
-  return `${((Date.parse(finishedAt) - Date.parse(startedAt)) / 1000).toFixed(1)} s`;
-}
 
 function outcomeOf({ status, error, models = {} }: RunSummary): string {
   const scores = Object.entries(models).map(
     ([name, { version, metric, score }]) => `${name}@${version} ${metric} ${formatNumber(score)}`,
   );
-  const text = status === 'failed' && error ? error.message : scores.join(', ');
-  return text.length > MAX_OUTCOME_LENGTH ? `${text.slice(0, MAX_OUTCOME_LENGTH - 3)}...` : text;
+  return clip(status === 'failed' && error ? error.message : scores.join(', '), MAX_OUTCOME_LENGTH);
 }
 
 export function formatRunPage({ runs, next }: RunPage): string {
@@ -24,7 +20,7 @@ export function formatRunPage({ runs, next }: RunPage): string {
     run.recipe,
     run.trigger,
     run.status,
-    secondsTaken(run),
+    run.finishedAt === undefined ? '' : secondsBetween(run.startedAt, run.finishedAt),
     outcomeOf(run),
   ]);
   const table =

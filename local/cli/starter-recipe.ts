@@ -2,7 +2,7 @@ import { stringify } from 'yaml';
 import type { ColumnProfile } from '../../shared/explore/types.js';
 import type { ReadOptions } from '../../shared/ingest/read-options.js';
 import { sqlName } from '../../shared/quoting.js';
-import { printable } from './table.js';
+import { printable } from './format.js';
 
 export interface Starter {
   name: string;

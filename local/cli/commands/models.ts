@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { UserError } from '../../../shared/errors.js';
 import type { ModelDetails, ModelSummary, VersionDetails } from '../../../shared/registry/inspect.js';
 import type { BlobStore } from '../../../shared/storage/store.js';
+import { printable } from '../format.js';
 import { readNamedModel, remoteModels } from '../model-source.js';
 import { examples, jsonOption, printJson, storeOption } from '../options.js';
 import { keyOption, urlOption, type RemoteOptions } from '../remote-options.js';
@@ -59,7 +60,6 @@ async function inspect(model: string, options: ModelsOptions): Promise<ModelDeta
 async function describeFitted(reference: string, options: ModelsOptions): Promise<{ text: string }> {
   const { fittedKind } = await import('../../../shared/learners/fitted.js');
   const { problemOf } = await import('../../../shared/model/model-file.js');
-  const { printable } = await import('../table.js');
   const model = await readNamedModel(reference, options);
   return { text: fittedKind.describe(model.fitted, problemOf(model)).split('\n').map(printable).join('\n') };
 }

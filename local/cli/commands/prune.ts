@@ -1,8 +1,8 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { PruneOptions, PruneResult } from '../../../shared/prune/prune.js';
+import { formatNumber } from '../format.js';
 import { examples, jsonOption, printJson, storeOption } from '../options.js';
 import { keyOption, remoteClient, urlOption, type RemoteOptions } from '../remote-options.js';
-import { formatNumber } from '../table.js';
 
 interface PruneFlags extends RemoteOptions, Omit<PruneOptions, 'olderThanDays'> {
   olderThan: number;

@@ -1,6 +1,7 @@
 import { Option, type Command } from 'commander';
 import type { RunResult } from '../../../shared/runs/types.js';
 import type { TrainOptions } from '../../train.js';
+import { printable } from '../format.js';
 import {
   commaList,
   examples,
@@ -17,7 +18,6 @@ import { addReadFlags } from '../read-flags.js';
 import type { LocatedRecipe } from '../recipe-file.js';
 import { keyOption, remoteClient, urlOption, type RemoteOptions } from '../remote-options.js';
 import { formatResult } from '../result-text.js';
-import { printable } from '../table.js';
 import type { RecipeFlags } from '../train-recipe.js';
 
 interface TrainFlags extends RecipeFlags, RemoteOptions {
