@@ -1,5 +1,6 @@
 import type { ModelFile } from '../../shared/model/model-file.js';
 import type { ModelsApi } from '../api/models.js';
+import { openNamedStore } from './options.js';
 import { remoteClient, type RemoteOptions } from './remote-options.js';
 
 /** The registry of the app that `--url` names. Null when the command is to use the store. */
@@ -17,8 +18,5 @@ export async function readNamedModel(
   const { parseReference } = await import('../../shared/registry/reference.js');
   const remote = await remoteModels(options);
   if (remote && !(await namesFile(model))) return remote.download(parseReference(model));
-  return resolveModel(model, async () => {
-    const { openStore, parseStoreOption } = await import('../../shared/storage/open.js');
-    return openStore(parseStoreOption(options.store));
-  });
+  return resolveModel(model, () => openNamedStore(options));
 }

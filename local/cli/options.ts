@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option } from 'commander';
+import type { BlobStore } from '../../shared/storage/store.js';
 
 export const EXIT = { done: 0, failed: 1, badInput: 2, interrupted: 130 } as const;
 
@@ -8,6 +9,12 @@ export const storeOption = (): Option =>
   new Option('--store <folder|connection>', 'a folder, or a storage connection string')
     .env('FANFOLD_STORE')
     .default(DEFAULT_STORE);
+
+/** The storage code is loaded only by a command that opens the store. */
+export async function openNamedStore({ store }: { store: string }): Promise<BlobStore> {
+  const { openStore, parseStoreOption } = await import('../../shared/storage/open.js');
+  return openStore(parseStoreOption(store));
+}
 
 export const workersOption = (): Option =>
   new Option('--workers <count>', 'worker threads (default: one per core)').argParser(integerIn(1, 256));

@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
 import { UserError } from '../../../shared/errors.js';
 import type { ModelDetails, ModelSummary, VersionDetails } from '../../../shared/registry/inspect.js';
-import type { BlobStore } from '../../../shared/storage/store.js';
 import { printable } from '../format.js';
 import { readNamedModel, remoteModels } from '../model-source.js';
-import { examples, jsonOption, printJson, storeOption } from '../options.js';
+import { examples, jsonOption, openNamedStore, printJson, storeOption } from '../options.js';
 import { keyOption, urlOption, type RemoteOptions } from '../remote-options.js';
 
 interface ModelsOptions extends RemoteOptions {
@@ -38,14 +37,9 @@ export function register(program: Command): void {
     });
 }
 
-async function storeOf(options: ModelsOptions): Promise<BlobStore> {
-  const { openStore, parseStoreOption } = await import('../../../shared/storage/open.js');
-  return openStore(parseStoreOption(options.store));
-}
-
 async function list(options: ModelsOptions): Promise<ModelSummary[]> {
   const { listModels } = await import('../../../shared/registry/inspect.js');
-  return (await remoteModels(options))?.list() ?? listModels(await storeOf(options));
+  return (await remoteModels(options))?.list() ?? listModels(await openNamedStore(options));
 }
 
 async function inspect(model: string, options: ModelsOptions): Promise<ModelDetails | VersionDetails> {
@@ -54,7 +48,7 @@ async function inspect(model: string, options: ModelsOptions): Promise<ModelDeta
   const { namesFile } = await import('../../../shared/registry/resolve.js');
   if (await namesFile(model)) return describeVersion(await readNamedModel(model, options));
   const reference = parseReference(model);
-  return (await remoteModels(options))?.inspect(reference) ?? inspectModel(await storeOf(options), reference);
+  return (await remoteModels(options))?.inspect(reference) ?? inspectModel(await openNamedStore(options), reference);
 }
 
 async function describeFitted(reference: string, options: ModelsOptions): Promise<{ text: string }> {

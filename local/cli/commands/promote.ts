@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { UserError } from '../../../shared/errors.js';
 import type { AliasChange } from '../../../shared/registry/aliases.js';
 import { remoteModels } from '../model-source.js';
-import { examples, jsonOption, printJson, storeOption } from '../options.js';
+import { examples, jsonOption, openNamedStore, printJson, storeOption } from '../options.js';
 import { keyOption, urlOption, type RemoteOptions } from '../remote-options.js';
 
 interface PromoteOptions extends RemoteOptions {
@@ -64,8 +64,7 @@ async function promote(
   if (remote) return options.rollback ? remote.rollBackAlias(request) : remote.moveAlias(request, selector);
 
   const { moveAlias, rollBackAlias } = await import('../../../shared/registry/aliases.js');
-  const { openStore, parseStoreOption } = await import('../../../shared/storage/open.js');
-  const store = await openStore(parseStoreOption(options.store));
+  const store = await openNamedStore(options);
   return options.rollback ? rollBackAlias(store, request) : moveAlias(store, request, selector);
 }
 

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { PruneOptions, PruneResult } from '../../../shared/prune/prune.js';
 import { formatNumber } from '../format.js';
-import { examples, jsonOption, printJson, storeOption } from '../options.js';
+import { examples, jsonOption, openNamedStore, printJson, storeOption } from '../options.js';
 import { keyOption, remoteClient, urlOption, type RemoteOptions } from '../remote-options.js';
 
 interface PruneFlags extends RemoteOptions, Omit<PruneOptions, 'olderThanDays'> {
@@ -42,8 +42,7 @@ async function pruneStore(flags: PruneFlags): Promise<PruneResult> {
   const remote = await remoteClient(flags);
   if (remote) return remote.call<PruneResult>('POST', 'prune', { json: options });
   const { prune } = await import('../../../shared/prune/prune.js');
-  const { openStore, parseStoreOption } = await import('../../../shared/storage/open.js');
-  return prune(await openStore(parseStoreOption(flags.store)), options);
+  return prune(await openNamedStore(flags), options);
 }
 
 function describe({ dryRun, runs, cache, busy }: PruneResult): string {

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import type { RunStatus } from '../../../shared/runs/types.js';
 import type { Runs } from '../../runs.js';
-import { examples, integerIn, jsonOption, printJson, storeOption } from '../options.js';
+import { examples, integerIn, jsonOption, openNamedStore, printJson, storeOption } from '../options.js';
 import { keyOption, remoteClient, urlOption, type RemoteOptions } from '../remote-options.js';
 
 interface RunsOptions extends RemoteOptions {
@@ -16,8 +16,7 @@ interface RunsOptions extends RemoteOptions {
 async function openRuns(options: RunsOptions): Promise<Runs> {
   const client = await remoteClient(options);
   if (client) return new (await import('../../api/runs.js')).RunsApi(client);
-  const { openStore, parseStoreOption } = await import('../../../shared/storage/open.js');
-  return (await import('../../runs.js')).runsInStore(await openStore(parseStoreOption(options.store)));
+  return (await import('../../runs.js')).runsInStore(await openNamedStore(options));
 }
 
 async function list(options: RunsOptions): Promise<void> {

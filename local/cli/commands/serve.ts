@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples, integerIn, storeOption, workersOption } from '../options.js';
+import { examples, integerIn, openNamedStore, storeOption, workersOption } from '../options.js';
 
 interface ServeOptions {
   port: number;
@@ -21,11 +21,11 @@ function stopRequested(): Promise<void> {
   });
 }
 
-async function serve({ port, store: storeText, workers }: ServeOptions): Promise<void> {
+async function serve(options: ServeOptions): Promise<void> {
+  const { port, workers } = options;
   const { startServer } = await import('../../serve.js');
   const { readSettings } = await import('../../../shared/settings.js');
-  const { openStore, parseStoreOption } = await import('../../../shared/storage/open.js');
-  const store = await openStore(parseStoreOption(storeText));
+  const store = await openNamedStore(options);
   const settings = readSettings({ ...process.env, ...(workers && { FANFOLD_WORKERS: String(workers) }) });
   const server = await startServer({ store, settings, port });
   const stopped = stopRequested();
