@@ -1,9 +1,10 @@
 import path from 'node:path';
-import type { LeaderboardEntry, ModelResult, RowCounts, SucceededRun } from '../../shared/runs/types.js';
+import type { ModelResult, RowCounts, SucceededRun } from '../../shared/runs/types.js';
 import { formatMetrics, formatNumber, printable, secondsBetween } from './format.js';
-import { formatTable } from './table.js';
+import { formatLeaderboard } from './leaderboard-text.js';
+import { wrap } from './table.js';
 
-const MAX_ENTRIES = 10;
+const WIDTH_WITHOUT_TERMINAL = 120;
 
 /** Colour only on a terminal that has it. */
 function style(code: number, text: string): string {
@@ -31,48 +32,17 @@ function formatRows(rows: RowCounts): string {
   ].join(', ');
 }
 
-function formatParams({ params, members, status, rowShare }: LeaderboardEntry): string {
-  if (members) return members.map(({ learner, weight }) => `${weight} ${learner}`).join(' + ');
-  const note =
-    status === 'eliminated'
-      ? [`(on ${Math.ceil(100 * rowShare)}% of the rows)`]
-      : status === 'succeeded'
-        ? []
-        : [`(${status})`];
-  return [...Object.entries(params).map(([name, value]) => `${name}=${value}`), ...note].join(' ');
-}
-
-function formatLeaderboard({ leaderboard, metric }: ModelResult): string {
-  const shown = leaderboard
-    .map((entry, i) => ({ entry, place: i + 1 }))
-    .filter(({ entry, place }) => place <= MAX_ENTRIES || entry.learner === 'baseline');
-  const rows = shown.map(({ entry, place }) => [
-    entry.validation ? String(place) : '',
-    entry.learner,
-    formatNumber(entry.validation?.mean),
-    entry.validation && entry.validation.folds.length > 1
-      ? `±${formatNumber(Number(entry.validation.std.toPrecision(2))).replace(/(\.\d*?)0+$/, '$1')}`
-      : '',
-    `${entry.seconds.toFixed(1)} s`,
-    formatParams(entry),
-  ]);
-  const hidden = leaderboard.length - shown.length;
-  return (
-    formatTable(['#', 'learner', metric, 'spread', 'time', 'parameters'], rows, '  ') +
-    (hidden > 0 ? `\n  and ${hidden} more in the report` : '')
-  );
-}
-
 function formatModel(name: string, model: ModelResult): string {
   const { task, target, version, metric, best, baseline, rows, promotion } = model;
-  const test =
-    rows.test > 0
-      ? [`  Test: ${formatMetrics(best.test)}  (baseline ${formatMetrics({ [metric]: baseline[metric] })})`]
-      : [];
+  const width = process.stdout.columns || WIDTH_WITHOUT_TERMINAL;
+  const scores = [
+    ...formatMetrics(best.test).split(/(?<=,) /),
+    `(baseline ${formatMetrics({ [metric]: baseline[metric] })})`,
+  ];
   return [
     `${bold(`${name}@${version}`)}: ${best.learner} predicts ${printable(target)} (${task})`,
-    formatLeaderboard(model),
-    ...test,
+    formatLeaderboard(model, width),
+    ...(rows.test > 0 ? [wrap('  Test: ', scores, width)] : []),
     `  ${printable(promotion.reason)}`,
   ].join('\n');
 }
