@@ -1,5 +1,6 @@
-import type { Feature } from '../features/types.js';
+import type { Feature, NumericFeature } from '../features/types.js';
 import { spellValue, type ColumnSpec } from '../ingest/frame.js';
+import { DAY_MILLISECONDS } from '../units.js';
 import { quantileBin } from './drift.js';
 import type { ModelFile } from './model-file.js';
 
@@ -15,6 +16,8 @@ export interface InputDescription extends ColumnSpec {
   range?: [number, number];
 }
 
+const MAX_DECIMALS = 20;
+
 export function describeInputs(model: ModelFile): InputDescription[] {
   return model.inputs.map((input) => {
     const index = model.features.findIndex((feature) => standsFor(feature, input.name));
@@ -28,16 +31,15 @@ export function describeInputs(model: ModelFile): InputDescription[] {
       const [commonest = null] = levels;
       return { ...input, levels, typical: commonest && typedLevel(input, commonest) };
     }
-    const [low, middle, high] = [0.05, 0.5, 0.95].map((quantile) =>
-      valueInBin(feature.edges, quantileBin(model.distributions[index], quantile), feature.center),
-    );
-    if (input.type === 'date' || input.type === 'timestamp') {
-      return { ...input, typical: spellValue(input.type, Math.round(middle * 86_400) * 1000) };
+    const bins = [0.05, 0.5, 0.95].map((quantile) => quantileBin(model.distributions[index], quantile));
+    if (input.type === 'timestamp') {
+      const seconds = Math.round((spanOfBin(feature, bins[1]).middle * DAY_MILLISECONDS) / 1000);
+      return { ...input, typical: spellValue(input.type, seconds * 1000) };
     }
-    if (input.type === 'boolean') return { ...input, typical: middle > 0.5 };
-    const tidy = (value: number): number =>
-      input.type === 'integer' ? Math.round(value) : Number(value.toPrecision(5));
-    return { ...input, typical: tidy(middle), range: [tidy(low), tidy(high)] };
+    const [low, typical, high] = bins.map((bin) => roundestIn(spanOfBin(feature, bin)));
+    if (input.type === 'date') return { ...input, typical: spellValue(input.type, typical * DAY_MILLISECONDS) };
+    if (input.type === 'boolean') return { ...input, typical: typical > 0.5 };
+    return { ...input, typical, range: [low, high] };
   });
 }
 
@@ -54,11 +56,41 @@ function typedLevel({ type }: ColumnSpec, level: string): Cell {
   return type === 'integer' || type === 'number' ? Number(level) : level;
 }
 
-/** Edges lie between values, so the outer bins are taken to be as wide as their neighbours. */
-function valueInBin(edges: number[], bin: number, fallback: number): number {
-  if (edges.length === 0) return fallback;
+interface Span {
+  from: number;
+  middle: number;
+  to: number;
+}
+
+/** Where the values of a bin lie. An outer bin has only one edge, and is taken to be as wide as its neighbour. */
+function spanOfBin({ edges, center }: NumericFeature, bin: number): Span {
+  const around = (middle: number, edge: number): Span => {
+    const reach = Math.abs(edge - middle);
+    return { from: middle - reach, middle, to: middle + reach };
+  };
+  if (edges.length === 0) return around(center, center);
   const last = edges.length - 1;
-  if (bin === 0) return edges[0] - (last > 0 ? edges[1] - edges[0] : 1) / 2;
-  if (bin > last) return edges[last] + (last > 0 ? edges[last] - edges[last - 1] : 1) / 2;
-  return (edges[bin - 1] + edges[bin]) / 2;
+  if (bin === 0) {
+    const middle = last > 0 ? edges[0] - (edges[1] - edges[0]) / 2 : Math.ceil(edges[0]) - 1;
+    // Where every edge is positive, the column is probably a count or an amount.
+    return around(edges[0] > 0 ? Math.max(0, middle) : middle, edges[0]);
+  }
+  if (bin > last) {
+    const middle = last > 0 ? edges[last] + (edges[last] - edges[last - 1]) / 2 : Math.floor(edges[last]) + 1;
+    return around(middle, edges[last]);
+  }
+  return { from: edges[bin - 1], middle: edges[bin - 1] / 2 + edges[bin] / 2, to: edges[bin] };
+}
+
+/**
+ * The middle, with as few decimals as keep it between the ends. Edges lie halfway between values, so a column of whole
+ * numbers has one inside every bin, whatever type it is stored as.
+ */
+function roundestIn({ from, middle, to }: Span): number {
+  for (let decimals = 0; decimals <= MAX_DECIMALS; decimals++) {
+    // Adding zero turns -0 into 0.
+    const rounded = Number(middle.toFixed(decimals)) + 0;
+    if (from < rounded && rounded < to) return rounded;
+  }
+  return middle;
 }
