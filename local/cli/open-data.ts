@@ -9,6 +9,7 @@ import { readSettings } from '../../shared/settings.js';
 import { openStore, parseStoreOption } from '../../shared/storage/open.js';
 import { MEBIBYTE } from '../../shared/units.js';
 import { printable } from './format.js';
+import { checkOutputIsNoInput } from './output-file.js';
 import { readOptionsFrom } from './read-flags.js';
 import { scratchFolder } from './scratch.js';
 
@@ -75,6 +76,12 @@ export async function openData(inputs: string[], flags: { store: string }): Prom
   const context = await localReadContext(flags.store, { baseDir, sasTokens });
   const table = await openTable(locations, { ...read, ...readOptionsFrom(flags) }, context, cleaning);
   return { table, cleaning, context };
+}
+
+/** Throws if one of the outputs is a file of the table, or the recipe that names it. */
+export async function checkOutputsAreNoInputs(table: Table, inputs: string[], outputs: (string | undefined)[]): Promise<void> {
+  const files = [...new Set([...inputs, ...table.partitions.map(({ file }) => file.location)])];
+  for (const out of outputs) if (out !== undefined) await checkOutputIsNoInput(out, files);
 }
 
 /** What the reader noticed, and any rows that it rejected. */

@@ -58,3 +58,14 @@ it('writes a recipe that is valid with or without its comments, and queries its 
   const { stdout } = fanfold(edited, 'query', 'SELECT day, above_median FROM data', 'sales.yaml');
   expect(stdout).toBe('day,above_median\n2014-01-02,false\n2014-01-03,false\n2014-01-04,true\n');
 });
+
+it.each([
+  ['explore', '.', '--rejected', 'sales.csv'],
+  ['explore', 'sales.csv', '--html', 'sales.csv'],
+  ['init', 'sales.csv', '--target', 'zip', '--force', '--out', 'sales.csv'],
+])('does not write over its own data: %s %s %s', (...args) => {
+  const folder = folderWith({ 'sales.csv': SALES });
+  const { status, stderr } = fanfold(folder, ...args, '--date-format', '%d/%m/%Y');
+  expect([status, stderr]).toEqual([2, expect.stringContaining('would overwrite the input')]);
+  expect(readFileSync(path.join(folder, 'sales.csv'), 'utf8')).toBe(SALES);
+});

@@ -41,11 +41,12 @@ async function renderHtml(
 async function explore(inputs: string[], flags: ExploreFlags): Promise<void> {
   if (flags.target && !flags.html)
     throw new UserError('usage', '--target adds charts. Give --html FILE too.');
-  const { openData, printWarnings, warningsOf } = await import('../open-data.js');
+  const { checkOutputsAreNoInputs, openData, printWarnings, warningsOf } = await import('../open-data.js');
   const { profileTable } = await import('../../../shared/explore/profile-table.js');
   const { lookalikeWarnings } = await import('../../../shared/explore/lookalikes.js');
   const { rejectedRowsCsv } = await import('../../../shared/ingest/rejected.js');
   const { table, cleaning, context } = await openData(inputs, flags);
+  await checkOutputsAreNoInputs(table, inputs, [flags.rejected, flags.html]);
   const profile = await profileTable(table, cleaning, context);
   const warnings = [...warningsOf(table, profile), ...lookalikeWarnings(profile.sample)];
 

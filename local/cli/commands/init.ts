@@ -36,10 +36,11 @@ async function initRecipe(inputs: string[], flags: InitFlags): Promise<void> {
     );
   }
 
-  const { openData, printWarnings, warningsOf } = await import('../open-data.js');
+  const { checkOutputsAreNoInputs, openData, printWarnings, warningsOf } = await import('../open-data.js');
   const { profileTable } = await import('../../../shared/explore/profile-table.js');
   const { checkRejected } = await import('../../../shared/ingest/rejected.js');
   const { table, context } = await openData(inputs, flags);
+  await checkOutputsAreNoInputs(table, inputs, [file]);
   requireColumn(table.columns, flags.target);
   const profile = await profileTable(table, { derive: [] }, context);
   checkRejected(profile.counts, profile.rejected, table.read);
