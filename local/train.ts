@@ -4,13 +4,13 @@ import type { Recipe, RecipeInput } from '../shared/recipe/schema.js';
 import { abandonRun, createRun, readRun, requestCancel } from '../shared/runs/lifecycle.js';
 import { startHeartbeat } from '../shared/runs/owner.js';
 import type { RunningRun, RunResult } from '../shared/runs/types.js';
-import { readSettings } from '../shared/settings.js';
+import { defaultStore, readSettings } from '../shared/settings.js';
 import { openStore, parseStoreOption } from '../shared/storage/open.js';
 import type { BlobStore } from '../shared/storage/store.js';
 import type { Disturbances } from './host/task-hub.js';
 
 export interface TrainOptions {
-  /** A folder or a storage connection string. Default: `.fanfold`. */
+  /** A folder or a storage connection string. Default: `FANFOLD_STORE`, or else `.fanfold`. */
   store?: string;
   /** Worker threads. Default: one per core. */
   workers?: number;
@@ -91,7 +91,7 @@ export async function trainOn(
 
 /** Opens a store and starts the worker threads, which load their code while `use` gets ready. */
 export async function withLocalServices<T>(
-  { store = '.fanfold', workers }: TrainOptions,
+  { store = defaultStore(), workers }: TrainOptions,
   use: (services: Services) => Promise<T>,
 ): Promise<T> {
   const settings = readSettings(

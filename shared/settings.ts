@@ -19,6 +19,13 @@ export interface Settings {
   allowedAccounts: string[];
 }
 
+/** Where runs and models are kept on a laptop, unless `FANFOLD_STORE` or the caller names another place. */
+export const DEFAULT_STORE = '.fanfold';
+
+export function defaultStore(): string {
+  return process.env.FANFOLD_STORE || DEFAULT_STORE;
+}
+
 export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
   const positive = (name: string, fallback: number): number => {
     const text = env[name];

@@ -1,9 +1,8 @@
 import { InvalidArgumentError, Option } from 'commander';
+import { DEFAULT_STORE } from '../../shared/settings.js';
 import type { BlobStore } from '../../shared/storage/store.js';
 
 export const EXIT = { done: 0, failed: 1, badInput: 2, interrupted: 130 } as const;
-
-export const DEFAULT_STORE = '.fanfold';
 
 export const storeOption = (): Option =>
   new Option('--store <folder|connection>', 'a folder, or a storage connection string')

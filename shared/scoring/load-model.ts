@@ -2,6 +2,7 @@ import { UserError } from '../errors.js';
 import type { Task } from '../learners/types.js';
 import { describeInputs, type InputDescription } from '../model/signature.js';
 import { resolveModel } from '../registry/resolve.js';
+import { defaultStore } from '../settings.js';
 import { openStore, parseStoreOption } from '../storage/open.js';
 import { scoreRecords, type Prediction, type PredictOptions, type ScoredRecords } from './score-records.js';
 
@@ -36,7 +37,7 @@ export interface Model<Row extends object = object> {
  */
 export async function loadModel<Row extends object = object>(
   reference: string,
-  { store = process.env.FANFOLD_STORE || '.fanfold' }: LoadOptions = {},
+  { store = defaultStore() }: LoadOptions = {},
 ): Promise<Model<Row>> {
   const model = await resolveModel(reference, () => openStore(parseStoreOption(store)));
   const score: Model<Row>['score'] = async (rows, options) => scoreRecords(model, asRecords(rows), options);
