@@ -1,7 +1,16 @@
 import * as z from 'zod';
 import type { RunPage } from '../../shared/runs/listing.js';
 import type { LeaderboardEntry, ModelResult, PromotionDecision, RunState } from '../../shared/runs/types.js';
-import { comparison, failure, metric, metrics, params, task, validation, warnings } from './common-schemas.js';
+import {
+  comparison,
+  failure,
+  metric,
+  metrics,
+  params,
+  task,
+  validation,
+  warnings,
+} from './common-schemas.js';
 
 // These schemas describe replies and parse none, so each is built only if the OpenAPI document is asked for.
 
@@ -47,7 +56,9 @@ const best: z.ZodType<ModelResult['best']> = z.lazy(() => {
   });
 });
 
-const promotion: z.ZodType<PromotionDecision> = z.lazy(() => z.object({ promoted: z.boolean(), reason: z.string(), comparison: comparison.optional() }));
+const promotion: z.ZodType<PromotionDecision> = z.lazy(() =>
+  z.object({ promoted: z.boolean(), reason: z.string(), comparison: comparison.optional() }),
+);
 
 const modelResult: z.ZodType<ModelResult> = z.lazy(() =>
   z.object({

@@ -34,7 +34,10 @@ function formatSpread({ validation }: LeaderboardEntry): string {
 }
 
 /** The leading entries and the baseline, within `width` columns. */
-export function formatLeaderboard({ leaderboard, metric }: Pick<ModelResult, 'leaderboard' | 'metric'>, width: number): string {
+export function formatLeaderboard(
+  { leaderboard, metric }: Pick<ModelResult, 'leaderboard' | 'metric'>,
+  width: number,
+): string {
   const shown = leaderboard
     .map((entry, i) => ({ entry, place: i + 1 }))
     .filter(({ entry, place }) => place <= MAX_ENTRIES || entry.learner === 'baseline');

@@ -79,7 +79,11 @@ export async function openData(inputs: string[], flags: { store: string }): Prom
 }
 
 /** Throws if one of the outputs is a file of the table, or the recipe that names it. */
-export async function checkOutputsAreNoInputs(table: Table, inputs: string[], outputs: (string | undefined)[]): Promise<void> {
+export async function checkOutputsAreNoInputs(
+  table: Table,
+  inputs: string[],
+  outputs: (string | undefined)[],
+): Promise<void> {
   const files = [...new Set([...inputs, ...table.partitions.map(({ file }) => file.location)])];
   for (const out of outputs) if (out !== undefined) await checkOutputIsNoInput(out, files);
 }

@@ -22,7 +22,6 @@ const AMOUNT_CANDIDATES: Candidate[] = [
 /** The taxi commission has spelt its columns in many ways: pickup_datetime, tpepPickupDateTime, RatecodeID. */
 const plainName = (name: string): string => name.toLowerCase().replace(/^tpep|[^a-z]|id$/g, '');
 
-
 /** Finds the columns of a table of trips by their names in the 27-column layout, and derives those that it lacks. */
 class TripColumns {
   readonly derive: Record<string, string> = {};

@@ -44,7 +44,10 @@ function readBody(request: IncomingMessage, response: ServerResponse, maxBytes: 
     const refuse = (): void => {
       const remedy = 'Send less, or put large files straight into the store.';
       reject(
-        new UserError('body-too-large', `The body is over the limit of ${maxBytes / MEBIBYTE} MiB. ${remedy}`),
+        new UserError(
+          'body-too-large',
+          `The body is over the limit of ${maxBytes / MEBIBYTE} MiB. ${remedy}`,
+        ),
       );
     };
     if (Number(request.headers['content-length']) > maxBytes) return refuse();

@@ -22,7 +22,10 @@ export const tripsCsv = syntheticTripsText({ rows: 600, delimiter: ',' });
 
 /** Returns the standard output. Throws, with all that was printed, unless the exit status is 0. */
 export function node(folder, ...args) {
-  const { status, stdout, stderr, error } = spawnSync(process.execPath, args, { cwd: folder, encoding: 'utf8' });
+  const { status, stdout, stderr, error } = spawnSync(process.execPath, args, {
+    cwd: folder,
+    encoding: 'utf8',
+  });
   if (status === 0) return stdout;
   throw new Error(`node ${args.join(' ')} failed:\n${error?.message ?? stdout + stderr}`);
 }

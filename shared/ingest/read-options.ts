@@ -13,10 +13,7 @@ export const readOptionsSchema = z.strictObject({
   sheet: z.string().optional().describe('The sheet of a workbook. Default: the first that holds a table.'),
   decimal: z.enum(['.', ',']).optional().describe('The decimal mark.'),
   columns: z.array(z.string()).optional().describe('Column names for files without a header.'),
-  types: z
-    .record(z.string(), z.enum(COLUMN_TYPES))
-    .optional()
-    .describe('Column types, by column name.'),
+  types: z.record(z.string(), z.enum(COLUMN_TYPES)).optional().describe('Column types, by column name.'),
   nulls: z.array(z.string()).optional().describe('Values that mean missing.'),
   dateFormat: z.string().optional().describe('A strptime format, such as %d/%m/%Y.'),
   dateFormats: z.record(z.string(), z.string()).optional().describe('strptime formats, by column name.'),

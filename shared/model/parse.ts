@@ -9,9 +9,7 @@ import { parseDocument } from '../storage/documents.js';
 import { fittedFault, fittedSchema } from './check-fitted.js';
 import { problemOf, type ModelFile } from './model-file.js';
 
-const columns = z.array(
-  z.object({ name: z.string(), type: z.enum(COLUMN_TYPES) }),
-);
+const columns = z.array(z.object({ name: z.string(), type: z.enum(COLUMN_TYPES) }));
 const expressions = z.array(z.object({ name: z.string(), sql: z.string() }));
 
 const factor = z.object({

@@ -37,7 +37,8 @@ export function describeInputs(model: ModelFile): InputDescription[] {
       return { ...input, typical: spellValue(input.type, seconds * 1000) };
     }
     const [low, typical, high] = bins.map((bin) => roundestIn(spanOfBin(feature, bin)));
-    if (input.type === 'date') return { ...input, typical: spellValue(input.type, typical * DAY_MILLISECONDS) };
+    if (input.type === 'date')
+      return { ...input, typical: spellValue(input.type, typical * DAY_MILLISECONDS) };
     if (input.type === 'boolean') return { ...input, typical: typical > 0.5 };
     return { ...input, typical, range: [low, high] };
   });

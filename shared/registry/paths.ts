@@ -8,10 +8,7 @@ export function isModelName(name: string): boolean {
 /** Every registry path starts here, so no name can lead out of its folder. */
 export function modelFolder(name: string): string {
   if (!isModelName(name)) {
-    throw new UserError(
-      'bad-model-name',
-      `${JSON.stringify(name)} is not a model name. Use ${NAME_RULE}.`,
-    );
+    throw new UserError('bad-model-name', `${JSON.stringify(name)} is not a model name. Use ${NAME_RULE}.`);
   }
   return `models/${name}/`;
 }

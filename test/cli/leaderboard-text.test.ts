@@ -14,9 +14,20 @@ const WINNER = {
   earlyStoppingRounds: 25,
 };
 
-function entry(params: LeaderboardEntry['params'], changes: Partial<LeaderboardEntry> = {}): LeaderboardEntry {
+function entry(
+  params: LeaderboardEntry['params'],
+  changes: Partial<LeaderboardEntry> = {},
+): LeaderboardEntry {
   const validation = { mean: 0.9, std: 0.01, folds: [0.89, 0.9, 0.91] };
-  return { learner: 'newton-boost', params, status: 'succeeded', rowShare: 1, validation, seconds: 1, ...changes };
+  return {
+    learner: 'newton-boost',
+    params,
+    status: 'succeeded',
+    rowShare: 1,
+    validation,
+    seconds: 1,
+    ...changes,
+  };
 }
 
 const leaderboard = [

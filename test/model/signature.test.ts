@@ -41,5 +41,8 @@ it('keeps the decimals that a column has', () => {
 it('spells times and booleans', () => {
   expect(described([19_723, 19_724, 19_725], 'date').typical).toBe('2024-01-02');
   expect(described([19_723, 19_723.25, 19_723.5], 'timestamp').typical).toBe('2024-01-01 06:00:00');
-  expect([described([0, 0, 1], 'boolean').typical, described([0, 1, 1], 'boolean').typical]).toEqual([false, true]);
+  expect([described([0, 0, 1], 'boolean').typical, described([0, 1, 1], 'boolean').typical]).toEqual([
+    false,
+    true,
+  ]);
 });

@@ -48,7 +48,10 @@ async function inspect(model: string, options: ModelsOptions): Promise<ModelDeta
   const { namesFile } = await import('../../../shared/registry/resolve.js');
   if (await namesFile(model)) return describeVersion(await readNamedModel(model, options));
   const reference = parseReference(model);
-  return (await remoteModels(options))?.inspect(reference) ?? inspectModel(await openNamedStore(options), reference);
+  return (
+    (await remoteModels(options))?.inspect(reference) ??
+    inspectModel(await openNamedStore(options), reference)
+  );
 }
 
 async function describeFitted(reference: string, options: ModelsOptions): Promise<{ text: string }> {

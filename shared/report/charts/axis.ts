@@ -156,7 +156,8 @@ export function timeAxis(label: string, values: Iterable<number>): Axis {
   if (step !== undefined) {
     const times = multiplesIn([low, high], step);
     const day = new Date(low).toISOString();
-    if (step < DAY_MILLISECONDS) return scaled(`${label}, from ${day.slice(0, 10)}`, [low, high], spelled(times, 11, 16));
+    if (step < DAY_MILLISECONDS)
+      return scaled(`${label}, from ${day.slice(0, 10)}`, [low, high], spelled(times, 11, 16));
     const dates = times.map((value) => ({
       value,
       text: new Date(value).toUTCString().slice(5, 11).replace(/^0/, ''),

@@ -79,7 +79,9 @@ export function countsPart(columns: ColumnProfile[], rows: number, limit = MAX_C
 /** Bins of whole days, hours or minutes: any other width would give some bins more midnights than others. */
 function timeHistogram(sorted: Float64Array, hasClock: boolean): Histogram {
   const range = sorted[sorted.length - 1] - sorted[0];
-  const unit = hasClock ? ([DAY_MILLISECONDS, DAY_MILLISECONDS / 24, 60_000].find((size) => range >= 8 * size) ?? 1000) : DAY_MILLISECONDS;
+  const unit = hasClock
+    ? ([DAY_MILLISECONDS, DAY_MILLISECONDS / 24, 60_000].find((size) => range >= 8 * size) ?? 1000)
+    : DAY_MILLISECONDS;
   const { start, width, ...counted } = histogramOf(sorted.map((time) => Math.floor(time / unit)));
   return { start: Math.ceil(start) * unit, width: width * unit, ...counted };
 }
