@@ -46,7 +46,7 @@ describe("the demo's recipe", () => {
 
   it('follows the names and payment codes of Azure Open Datasets', async () => {
     const { where, models } = await checkedRecipe(syntheticFile('open-datasets'));
-    expect(where).toContain('paymentType IN (1, 2)');
+    expect(where).toContain('"paymentType" IN (1, 2)');
     expect(models[1]).toMatchObject({
       target: 'tipAmount',
       categorical: ['paymentType', 'vendorID', 'rateCodeId'],
