@@ -7,6 +7,7 @@ import { isDataInFolder, listLocal, mayBeInStore } from '../../shared/ingest/sou
 import type { SourceFile } from '../../shared/ingest/types.js';
 import { MAX_UPLOAD_BYTES, uploadFolder } from '../../shared/runs/uploads.js';
 import { contentKey } from '../../shared/storage/content-key.js';
+import { mapInParallel } from '../../shared/storage/in-parallel.js';
 import { MEBIBYTE } from '../../shared/units.js';
 import { apiPath, type ApiClient } from './client.js';
 
@@ -56,15 +57,12 @@ async function uploadFiles(
   if (missing.length > 0)
     options.onNotice(`Uploading ${missing.length} of ${files.length} files to ${client.url}`);
 
-  const queue = missing.values();
-  const send = async (): Promise<void> => {
-    for (const index of queue) {
-      if (options.signal.aborted) return;
-      const body = await readFile(files[index].location);
-      await client.call('PUT', apiPath('uploads', folder, ...names[index].split('/')), { body });
-    }
+  const send = async (index: number): Promise<void> => {
+    if (options.signal.aborted) return;
+    const body = await readFile(files[index].location);
+    await client.call('PUT', apiPath('uploads', folder, ...names[index].split('/')), { body });
   };
-  await Promise.all(Array.from({ length: UPLOADS_AT_ONCE }, send));
+  await mapInParallel(missing, send, UPLOADS_AT_ONCE);
   // Reading a folder passes over names such as _data.csv, so those that were asked for are named one by one.
   const passedOver = names.filter((name) => !isDataInFolder(name)).map((name) => uploadFolder(folder) + name);
   return passedOver.length < names.length ? [uploadFolder(folder), ...passedOver] : passedOver;
