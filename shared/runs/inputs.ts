@@ -1,5 +1,6 @@
 import { checkBlobAccess, listFiles } from '../ingest/sources/list-files.js';
 import type { ReadContext } from '../ingest/types.js';
+import { derivationsOf } from '../recipe/derivations.js';
 import type { Recipe } from '../recipe/schema.js';
 import type { Settings } from '../settings.js';
 import { contentKey } from '../storage/content-key.js';
@@ -38,5 +39,7 @@ export async function fingerprintInputs(app: App, withSecrets: Recipe): Promise<
   const testData = recipe.split?.testData;
   const files = await listFiles(recipe.data, context);
   const testFiles = testData === undefined ? [] : await listFiles([testData].flat(), context);
-  return contentKey({ ...recipe, formatVersion: undefined }, files, testFiles);
+  // A content key ignores the order of keys, but a derived column can read only those before it.
+  const derive = recipe.derive && derivationsOf(recipe);
+  return contentKey({ ...recipe, derive, formatVersion: undefined }, files, testFiles);
 }

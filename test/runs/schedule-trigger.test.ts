@@ -65,6 +65,17 @@ it('runs only when it is due and the data or the recipe has changed', async () =
   expect(host.watches).toEqual([]);
 });
 
+it('runs again once derived columns have been put in an order that works', async () => {
+  const host = await scheduledHost();
+  await host.endLastRun();
+  await host.storeRecipe('tips', { schedule: '0 * * * *', derive: { b: 'a + 1', a: 'fare' } });
+  expect(await tickAfter(host, HOUR)).toBe(2);
+  await host.endLastRun({ code: 'unknown-column', message: 'There is no column "a".', userError: true });
+
+  await host.storeRecipe('tips', { schedule: '0 * * * *', derive: { a: 'fare', b: 'a + 1' } });
+  expect(await tickAfter(host, HOUR)).toBe(3);
+});
+
 it('catches up once after downtime', async () => {
   const host = await scheduledHost();
   await host.endLastRun();
