@@ -1,6 +1,6 @@
 import type { Column, Frame, NumberColumn, TextColumn } from '../ingest/frame.js';
 
-type Cells = Float64Array | Uint32Array | Int32Array | Uint16Array | Uint8Array;
+type Cells = Float64Array | Float32Array | Uint32Array | Int32Array | Uint16Array | Uint8Array;
 
 export function rowsWhere(rows: number, isWanted: (row: number) => boolean): Uint32Array {
   const indexes = new Uint32Array(rows);

@@ -1,3 +1,4 @@
+import type { Task } from '../learners/types.js';
 import type { Metrics, ScoredRows } from './types.js';
 
 /** Probabilities are kept this far from 0, so that one confident miss does not make the loss infinite. */
@@ -15,26 +16,34 @@ export function predictedClass(
   return best;
 }
 
-export function logLoss({ task, classCount, label, prediction, weight }: ScoredRows): number {
-  let loss = 0;
-  let total = 0;
+export interface LossTotals {
+  loss: number;
+  weight: number;
+}
+
+export function addLogLoss(
+  totals: LossTotals,
+  { task, classCount, label, prediction, weight }: ScoredRows,
+): void {
   for (let row = 0; row < label.length; row++) {
     const rowWeight = weight ? weight[row] : 1;
     let probability: number;
     if (task === 'binary') probability = label[row] === 1 ? prediction[row] : 1 - prediction[row];
     else probability = prediction[row * classCount + label[row]];
-    loss -= rowWeight * Math.log(Math.max(probability, MIN_PROBABILITY));
-    total += rowWeight;
+    totals.loss -= rowWeight * Math.log(Math.max(probability, MIN_PROBABILITY));
+    totals.weight += rowWeight;
   }
-  return loss / total;
 }
 
-export function countConfusion(rows: ScoredRows): number[][] {
+/** @param cells Shape: actual class x predicted class. */
+export function addDecisions(cells: Float64Array, rows: ScoredRows): void {
   const { label, weight, classCount } = rows;
-  const cells = new Float64Array(classCount * classCount);
   for (let row = 0; row < label.length; row++) {
     cells[label[row] * classCount + predictedClass(rows, row)] += weight ? weight[row] : 1;
   }
+}
+
+export function confusionRows(cells: Float64Array, classCount: number): number[][] {
   return Array.from({ length: classCount }, (_, k) => [
     ...cells.subarray(k * classCount, (k + 1) * classCount),
   ]);
@@ -44,8 +53,7 @@ export function countConfusion(rows: ScoredRows): number[][] {
  * Binary precision, recall and F1 are those of class 1. With more classes they are means weighted by the actual
  * class shares, in which a class that is never predicted has precision 0.
  */
-export function decisionMetrics(rows: ScoredRows): Metrics {
-  const confusion = countConfusion(rows);
+export function decisionMetrics(task: Task, confusion: number[][]): Metrics {
   const classes = confusion.map((counts, k) => {
     const actual = sum(counts);
     const predicted = sum(confusion.map((other) => other[k]));
@@ -59,7 +67,7 @@ export function decisionMetrics(rows: ScoredRows): Metrics {
   });
   const total = sum(classes.map(({ actual }) => actual));
   const overall = (name: 'precision' | 'recall' | 'f1'): number | null =>
-    rows.task === 'binary'
+    task === 'binary'
       ? classes[1][name]
       : ratio(sum(classes.map((scores) => scores.actual * (scores[name] ?? 0))), total);
   return {

@@ -1,39 +1,42 @@
-import type { Metrics, ScoredRows } from './types.js';
+import type { Metrics, ScoredBatch } from './types.js';
 
-/** Regression metrics over any number of batches of rows, in constant memory. */
-export class RegressionTotals {
-  private weight = 0;
-  private squaredError = 0;
-  private absoluteError = 0;
+/** Weighted sums, from which every regression metric follows. */
+export interface RegressionTotals {
+  weight: number;
+  squaredError: number;
+  absoluteError: number;
   /** Labels are summed about the first one: it avoids cancellation, and a constant label sums to exactly 0. */
-  private origin = NaN;
-  private labelSum = 0;
-  private labelSquares = 0;
+  origin: number;
+  labelSum: number;
+  labelSquares: number;
+}
 
-  /** Rows without a label or without weight are left out. */
-  add({ label, prediction, weight }: Pick<ScoredRows, 'label' | 'prediction' | 'weight'>): void {
-    for (let row = 0; row < label.length; row++) {
-      const rowWeight = weight ? weight[row] : 1;
-      if (Number.isNaN(label[row]) || !(rowWeight > 0)) continue;
-      if (this.weight === 0) this.origin = label[row];
-      const error = label[row] - prediction[row];
-      const offset = label[row] - this.origin;
-      this.weight += rowWeight;
-      this.squaredError += rowWeight * error * error;
-      this.absoluteError += rowWeight * Math.abs(error);
-      this.labelSum += rowWeight * offset;
-      this.labelSquares += rowWeight * offset * offset;
-    }
-  }
+export function noErrors(): RegressionTotals {
+  return { weight: 0, squaredError: 0, absoluteError: 0, origin: NaN, labelSum: 0, labelSquares: 0 };
+}
 
-  metrics(): Metrics {
-    const spread = this.labelSquares - (this.labelSum * this.labelSum) / this.weight;
-    return {
-      rmse: finiteOrNull(Math.sqrt(this.squaredError / this.weight)),
-      mae: finiteOrNull(this.absoluteError / this.weight),
-      r2: spread > 0 ? finiteOrNull(1 - this.squaredError / spread) : null,
-    };
+export function addErrors(totals: RegressionTotals, { label, prediction, weight }: ScoredBatch): void {
+  if (totals.weight === 0) totals.origin = label[0];
+  for (let row = 0; row < label.length; row++) {
+    const rowWeight = weight ? weight[row] : 1;
+    const error = label[row] - prediction[row];
+    const offset = label[row] - totals.origin;
+    totals.weight += rowWeight;
+    totals.squaredError += rowWeight * error * error;
+    totals.absoluteError += rowWeight * Math.abs(error);
+    totals.labelSum += rowWeight * offset;
+    totals.labelSquares += rowWeight * offset * offset;
   }
+}
+
+export function regressionMetrics(totals: RegressionTotals): Metrics {
+  const { weight, squaredError, absoluteError, labelSum, labelSquares } = totals;
+  const spread = labelSquares - (labelSum * labelSum) / weight;
+  return {
+    rmse: finiteOrNull(Math.sqrt(squaredError / weight)),
+    mae: finiteOrNull(absoluteError / weight),
+    r2: spread > 0 ? finiteOrNull(1 - squaredError / spread) : null,
+  };
 }
 
 function finiteOrNull(value: number): number | null {

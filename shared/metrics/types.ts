@@ -28,12 +28,17 @@ export function lowerIsBetter(metric: MetricName): boolean {
 /** Null marks a metric that these rows leave undefined, such as AUC with one class. */
 export type Metrics = Partial<Record<MetricName, number | null>>;
 
-/** Named fields, so that labels and predictions cannot be swapped. */
-export interface ScoredRows {
+export interface Target {
   task: Task;
   classCount: number;
+}
+
+/** Named fields, so that labels and predictions cannot be swapped. */
+export interface ScoredBatch {
   label: Float64Array;
   /** Row-major: the number, the probability of class 1, or the probability of each class. */
   prediction: Float64Array;
   weight: Float64Array | null;
 }
+
+export type ScoredRows = Target & ScoredBatch;

@@ -7,4 +7,6 @@ export interface StepContext {
   settings: Settings;
   /** Throws `CancelledError` once the run is cancelled. Synchronous and cheap, so a hot loop may call it. */
   checkCancelled: () => void;
+  /** True once the activity has run so long that it should save a checkpoint and end. */
+  isOverdue: () => boolean;
 }

@@ -24,9 +24,11 @@ export async function executeStep(
   const checkCancelled = (): void => {
     if (Atomics.load(cancelFlag, 0) !== 0) throw new CancelledError();
   };
+  const due = Date.now() + settings.activitySeconds * 1000;
+  const isOverdue = (): boolean => Date.now() >= due;
   try {
     checkCancelled();
-    return { value: await step(input, { store, settings, checkCancelled }) };
+    return { value: await step(input, { store, settings, checkCancelled, isOverdue }) };
   } catch (error) {
     if (error instanceof UserError)
       return { failure: { code: error.code, message: error.message, userError: true } };

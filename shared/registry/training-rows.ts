@@ -41,42 +41,42 @@ const BITS_PER_KEY = 10;
 const WORDS = { min: 2 ** 10, max: 2 ** 23 };
 const MAX_PROBES = 4;
 
+interface Filter {
+  words: Uint32Array;
+  /** Bits set for each key, all in one word, so that a key costs one memory access. */
+  probes: number;
+}
+
+export function emptyFilter(rows: { train: number; test: number }): Filter {
+  const keys = 3 * rows.train + rows.test;
+  const words = Math.min(WORDS.max, Math.max(WORDS.min, Math.ceil((keys * BITS_PER_KEY) / 32)));
+  const probes = Math.min(MAX_PROBES, Math.max(1, Math.round((16 * words) / keys)));
+  return { words: new Uint32Array(words), probes };
+}
+
 /**
  * What a version remembers of its data, so that a challenger can be scored on rows that it was not trained on: a
  * Bloom filter of about 4 bytes a row, and 32 MiB at most. It never forgets a row. It mistakes a few unseen rows for
  * seen ones, at random, which only makes a comparison smaller. No value can be read back from it.
  */
 export class TrainingRows {
-  private constructor(
-    private readonly words: Uint32Array,
-    /** Bits set for each key, all in one word, so that a key costs one memory access. */
-    private readonly probes: number,
+  constructor(
+    private readonly filter: Filter,
     /** A hash for each file, of its version and of all that decided which of its rows were test rows. */
     readonly splits: string[],
   ) {}
-
-  static sizedFor(rows: { train: number; test: number }, splits: string[]): TrainingRows {
-    const keys = 3 * rows.train + rows.test;
-    const words = Math.min(WORDS.max, Math.max(WORDS.min, Math.ceil((keys * BITS_PER_KEY) / 32)));
-    const probes = Math.min(MAX_PROBES, Math.max(1, Math.round((16 * words) / keys)));
-    return new TrainingRows(new Uint32Array(words), probes, splits);
-  }
 
   static async read(store: BlobStore, path: string): Promise<TrainingRows | null> {
     const stored = await readDocument<{ filter: string; probes: number; splits: string[] }>(store, path);
     if (!stored) return null;
     const words = new Uint32Array(new Uint8Array(Buffer.from(stored.filter, 'base64')).buffer);
-    return new TrainingRows(words, stored.probes, stored.splits);
+    return new TrainingRows({ words, probes: stored.probes }, stored.splits);
   }
 
   async write(store: BlobStore, path: string): Promise<void> {
-    const filter = Buffer.from(this.words.buffer).toString('base64');
-    await writeDocument(
-      store,
-      path,
-      { probes: this.probes, splits: this.splits, filter },
-      { ifAbsent: true },
-    );
+    const { words, probes } = this.filter;
+    const filter = Buffer.from(words.buffer, words.byteOffset, words.byteLength).toString('base64');
+    await writeDocument(store, path, { probes, splits: this.splits, filter }, { ifAbsent: true });
   }
 
   add(prints: RowPrints, training: Uint32Array, test: Uint32Array): void {
@@ -100,7 +100,7 @@ export class TrainingRows {
   }
 
   private setAll(keys: Uint32Array, rows: Uint32Array): void {
-    const { words, probes } = this;
+    const { words, probes } = this.filter;
     for (let i = 0; i < rows.length; i++) {
       const key = keys[rows[i]] | 0;
       words[wordOf(key, words.length)] |= maskOf(key, probes);
@@ -108,8 +108,9 @@ export class TrainingRows {
   }
 
   private has(key: number): boolean {
-    const mask = maskOf(key, this.probes);
-    return (this.words[wordOf(key, this.words.length)] & mask) === mask;
+    const { words, probes } = this.filter;
+    const mask = maskOf(key, probes);
+    return (words[wordOf(key, words.length)] & mask) === mask;
   }
 }
 

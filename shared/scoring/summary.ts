@@ -1,10 +1,10 @@
 import { UserError, type Warning } from '../errors.js';
 import type { RejectedRow } from '../ingest/types.js';
+import { addRows, metricsOf, newTotals, type MetricTotals } from '../metrics/totals.js';
 import type { Metrics } from '../metrics/types.js';
 import { measureDrift } from '../model/drift.js';
 import { problemOf, type ModelFile } from '../model/model-file.js';
 import { addTallies, type FeatureTally } from '../model/tally.js';
-import { LabelledRows } from './labelled-rows.js';
 import type { ScoringPlan } from './plan.js';
 import { cellCounts, type CellCounts } from './score-frame.js';
 import type { ScoredPartition } from './score-partition.js';
@@ -37,7 +37,7 @@ export class Summarizer {
   private unknownLabels = 0;
   private tallies: FeatureTally[] = [];
   private missing: number[] = [];
-  private readonly labelled: LabelledRows;
+  private readonly labelled: MetricTotals;
   private readonly warningsByCode = new Map<string, Warning>();
   private readonly totalRows: number;
 
@@ -45,7 +45,7 @@ export class Summarizer {
     private readonly model: ModelFile,
     private readonly plan: ScoringPlan,
   ) {
-    this.labelled = new LabelledRows(problemOf(model));
+    this.labelled = newTotals(problemOf(model));
     this.totalRows = plan.table.partitions.reduce((rows, partition) => rows + partition.rows, 0);
   }
 
@@ -60,7 +60,7 @@ export class Summarizer {
     this.unknownLabels += part.unknownLabels;
     this.tallies = addTallies(this.tallies, part.tallies);
     this.missing = part.missing.map((count, input) => count + (this.missing[input] ?? 0));
-    if (part.label) this.labelled.add(part.label, part.outputs);
+    if (part.label) addRows(this.labelled, { label: part.label, prediction: part.outputs, weight: null });
     for (const warning of part.warnings) {
       if (!this.warningsByCode.has(warning.code)) this.warningsByCode.set(warning.code, warning);
     }
@@ -72,15 +72,14 @@ export class Summarizer {
   }
 
   result(driftThreshold = this.model.lineage.recipe.driftThreshold): ScoringSummary {
-    const { model, rows, unreadable, unreadableRows, tallies, missing } = this;
-    const labelled = this.labelled.result();
+    const { model, rows, unreadable, unreadableRows, tallies, missing, labelled } = this;
     const drift =
       tallies.length > 0 ? measureDrift(model, tallies, driftThreshold) : { psi: {}, warnings: [] };
     return {
       ...{ model: model.name, version: model.version ?? null, rows, unreadable, unreadableRows },
       ...cellCounts(model, { missing, tallies }),
-      labelledRows: labelled?.rows ?? 0,
-      metrics: labelled?.metrics ?? null,
+      labelledRows: labelled.rows,
+      metrics: labelled.rows > 0 ? metricsOf(labelled) : null,
       drift: drift.psi,
       warnings: [
         ...this.plan.warnings,

@@ -1,15 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import type { Task } from '../../shared/learners/types.js';
-import {
-  computeMetric,
-  computeMetrics,
-  confusionMatrix,
-  prCurve,
-  RegressionTotals,
-  rocCurve,
-} from '../../shared/metrics/index.js';
+import { computeMetric, computeMetrics, prCurve, rocCurve } from '../../shared/metrics/index.js';
+import { confusionOf, metricsOf } from '../../shared/metrics/totals.js';
 import { TASK_METRICS } from '../../shared/metrics/types.js';
+import { totalsOf } from '../support/metrics.js';
 
 function scored(task: Task, given: { label: number[]; prediction: number[]; weight?: number[] }) {
   return {
@@ -44,7 +39,7 @@ describe("the cases of Spark's suites", () => {
   it('multiclass', () => {
     const prediction = [0, 0, 0, 1, 1, 1, 1, 2, 2].flatMap((k) => [0.2, 0.2, 0.2].with(k, 0.6));
     const rows = scored('multiclass', { prediction, label: [0, 1, 0, 0, 1, 1, 1, 2, 0] });
-    expect(confusionMatrix(rows)).toEqual([
+    expect(confusionOf(totalsOf(rows))).toEqual([
       [2, 1, 1],
       [1, 3, 0],
       [0, 0, 1],
@@ -68,17 +63,7 @@ describe("the cases of Spark's suites", () => {
       // The suite's eighth digit is off: its own MSE gives 1 - 17.539511 / 174.83951 = 0.89968222.
       r2: expect.closeTo(0.89968225, 7),
     });
-    const totals = new RegressionTotals();
-    for (const [from, to] of [
-      [0, 0],
-      [0, 4],
-      [4, 9],
-    ]) {
-      totals.add(
-        scored('regression', { label: label.slice(from, to), prediction: prediction.slice(from, to) }),
-      );
-    }
-    expect(totals.metrics()).toEqual(metrics);
+    expect(metricsOf(totalsOf(scored('regression', { label, prediction }), 4))).toEqual(metrics);
   });
 });
 

@@ -2,6 +2,8 @@ import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
+import { readActivities } from '../../shared/runs/progress.js';
+import { readDocument } from '../../shared/storage/documents.js';
 import { essence, houseRows, withRows, workspace } from '../support/training.js';
 
 const rows = houseRows(3000);
@@ -45,6 +47,16 @@ describe('the result is the same', () => {
     expect(essence(await withRows(rows).train(recipe, options))).toEqual(expected);
   });
 
+  it('in what a version remembers of its rows, when every partition takes an activity', async () => {
+    const filterWith = async (settings) => {
+      const { store, train } = withRows(rows);
+      await train({ models: [{ target: 'price', candidates: [{ learner: 'baseline' }] }] }, { settings });
+      const [{ path: stored }] = await store.list('models/m/training-rows/');
+      return (await readDocument(store, stored)).filter;
+    };
+    expect(await filterWith({ partitionBytes: 20_000, activitySeconds: 1e-9 })).toBe(await filterWith({}));
+  });
+
   it('when a slow machine cuts the refit of a forest into parts', async () => {
     const candidates = [{ learner: 'random-forest', params: { numTrees: 4, maxDepth: 3 } }];
     const forest = { models: [{ target: 'price', candidates }] };
@@ -76,19 +88,29 @@ describe('the result is the same', () => {
   });
 });
 
-it('builds the same model from a table of several blocks, at any partition size', async () => {
+it('builds the same models from a table of several blocks, in small partitions and short activities', async () => {
   const many = Array.from({ length: 290_000 }, (_, row) => ({
     x: row % 997,
     y: Number((row % 997) + (row % 301) > 1100),
   }));
   const large = {
     split: { test: 0.05 },
-    models: [{ target: 'y', candidates: [{ learner: 'gbt', params: { maxIter: 1 } }] }],
+    models: [
+      { name: 'class', target: 'y', candidates: [{ learner: 'gbt', params: { maxIter: 1 } }] },
+      { name: 'number', target: 'y', task: 'regression', candidates: [{ learner: 'linear' }] },
+    ],
   };
   const whole = await withRows(many).train(large);
-  const cut = await withRows(many).train(large, { settings: { partitionBytes: 300_000 } });
+  const { store, train } = withRows(many);
+  const cut = await train(large, { settings: { partitionBytes: 600_000, activitySeconds: 1e-9 } });
   expect(cut.partitions.total).toBeGreaterThan(whole.partitions.total);
   expect(essence(cut)).toEqual(essence(whole));
+
+  // Each activity got through one partition or block.
+  const labels = (await readActivities(store, cut.runId)).map(({ label }) => label);
+  for (const work of ['class: score the test rows', 'class: fingerprint the rows'])
+    expect(labels.filter((label) => label === work).length).toBeGreaterThanOrEqual(cut.partitions.total);
+  expect(labels.filter((label) => label === 'number: linear, fold 1').length).toBeGreaterThan(1);
 });
 
 describe('reuse', () => {

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { rowHash } from '../../shared/features/split.js';
-import { contentHashes, TrainingRows } from '../../shared/registry/training-rows.js';
+import { contentHashes, emptyFilter, TrainingRows } from '../../shared/registry/training-rows.js';
 import { contentKey } from '../../shared/storage/content-key.js';
 import { readDocument } from '../../shared/storage/documents.js';
 import { workspace } from '../support/training.js';
@@ -14,7 +14,7 @@ it('hashes alike what only rounding, the sign of zero or the kind of NaN sets ap
 
 it('keeps its stored form, since a filter read with other hashes would forget every row', async () => {
   const content = contentHashes({ rows: 2, columns: [Float64Array.of(1.5, NaN)] });
-  const built = TrainingRows.sizedFor({ train: 1, test: 1 }, []);
+  const built = new TrainingRows(emptyFilter({ train: 1, test: 1 }), []);
   built.add(
     { place: Uint32Array.of(7, 2 ** 32 - 1), content, label: Float64Array.of(0, 1) },
     Uint32Array.of(0),
@@ -37,7 +37,7 @@ it('never forgets a row, and mistakes few others for one, also when stored', asy
   ];
   const content = contentHashes({ rows: rows.length, columns });
   const prints = { place: rows.map((row) => rowHash(1, 2, row)), content, label: columns[0] };
-  const built = TrainingRows.sizedFor({ train: training.length, test: test.length }, []);
+  const built = new TrainingRows(emptyFilter({ train: training.length, test: test.length }), []);
   built.add(prints, training, test);
   const { store } = workspace();
   await built.write(store, 'models/m/rows.json');

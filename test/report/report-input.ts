@@ -6,7 +6,9 @@ import type { Column, Frame } from '../../shared/ingest/frame.js';
 import { fittedKind } from '../../shared/learners/fitted.js';
 import { coefficientsOf, type LinearModel } from '../../shared/learners/linear/index.js';
 import { outputCount, type Task } from '../../shared/learners/types.js';
-import { computeMetrics, confusionMatrix, predictedClass } from '../../shared/metrics/index.js';
+import { computeMetrics, predictedClass } from '../../shared/metrics/index.js';
+import { confusionOf } from '../../shared/metrics/totals.js';
+import { totalsOf } from '../support/metrics.js';
 import { TASK_METRICS } from '../../shared/metrics/types.js';
 import { problemOf } from '../../shared/model/model-file.js';
 import { seededRandom } from '../../shared/report/diagnosis/random.js';
@@ -111,7 +113,7 @@ export function reportInput(shape: Shape): RunReportInput {
     features: features.map(({ name }) => name),
     best: {
       ...{ learner: 'linear', params: {}, validation: leaderboard[0].validation!, test: model.metrics.test },
-      confusion: task === 'regression' ? undefined : confusionMatrix(scored),
+      confusion: confusionOf(totalsOf(scored)),
       coefficients: coefficientsOf(fitted, problem).map((set, i) => ({ ...set, class: classes[i] })),
     },
     baseline: computeMetrics({

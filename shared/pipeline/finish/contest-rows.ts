@@ -11,7 +11,7 @@ import { outputCount } from '../../learners/types.js';
 import { problemOf, type ModelFile } from '../../model/model-file.js';
 import { tallyFeatures, type FeatureTally } from '../../model/tally.js';
 import { contentHashes, type RowPrints, type TrainingRows } from '../../registry/training-rows.js';
-import type { ScoredBatch } from '../../tuning/score-sheet.js';
+import type { ScoredBatch } from '../../metrics/types.js';
 import { load } from '../artifacts.js';
 import type { RunContext } from '../batch.js';
 import { readChampionRows } from './champion-rows.js';

@@ -13,7 +13,7 @@ import { readVersion } from '../../registry/resolve.js';
 import { scrambledFiles } from '../../registry/signal.js';
 import { TrainingRows, trainingRowsPath } from '../../registry/training-rows.js';
 import { contentKey } from '../../storage/content-key.js';
-import { concatBatches, takeBatch } from '../../tuning/score-sheet.js';
+import { concatBatches, takeBatch } from '../../metrics/batches.js';
 import type { RunContext } from '../batch.js';
 import { readContestRows, Trained, type ContestRows, type Rivals } from './contest-rows.js';
 

@@ -12,7 +12,10 @@ interface TestTask {
   output: string;
 }
 
-/** Lists the winners that are not scored on the test rows yet, and the datasets whose rows are not fingerprinted. */
+/**
+ * Lists the winners that are not scored on the test rows yet, and the datasets whose rows are not fingerprinted. A task
+ * that saved a checkpoint is listed again.
+ */
 export const planEvaluation = planner<TestTask>('publish', 'Plan the test', async (run) => {
   const [plans, refits] = await Promise.all([load(run, modelPlansOf(run)), load(run, refitPlansOf(run))]);
   const wanted: TestTask[] = [
@@ -25,7 +28,7 @@ export const planEvaluation = planner<TestTask>('publish', 'Plan the test', asyn
   ];
   const distinct = [...new Map(wanted.map((task) => [task.output, task])).values()];
   const tasks = await stillToMake(run, distinct, ({ output }) => [output]);
-  return { stage: 'publish', tasks, reused: distinct.length - tasks.length };
+  return { stage: 'publish', tasks, reused: distinct.length - tasks.length, more: tasks.length > 0 };
 });
 
 export const evaluateModel = taskRunner<TestTask>(async ({ model, work, output }, run) => {

@@ -2,12 +2,13 @@ import { validationSlice } from '../../features/folds.js';
 import { problemOf } from '../../model/model-file.js';
 import type { LeaderboardEntry } from '../../runs/types.js';
 import { fitBlend, type FoldPredictions } from '../../tuning/blend-weights.js';
-import { concatBatches } from '../../tuning/score-sheet.js';
+import { concatBatches } from '../../metrics/batches.js';
 import { secondsOf, type ScoredStanding, type Validated } from '../../tuning/standings.js';
 import { cached, loadOnce, loadOrMake } from '../artifacts.js';
 import type { RunContext } from '../batch.js';
 import type { ModelPlan } from './model-plan.js';
-import { readSets } from './training-data.js';
+import { readInTurn } from '../pass.js';
+import { setsOf } from './training-data.js';
 import { trialsOf, type LedgerEntry } from './trial-ledger.js';
 import { predictionsOf } from './trial.js';
 
@@ -29,7 +30,7 @@ async function foldPredictions(
   const { dataset, validationShare: share } = plan;
   const batches = [];
   const selection = { slices: [validationSlice(dataset.folds, fold)], share };
-  for await (const { label, weight } of readSets(run, dataset, null, selection)) {
+  for await (const { label, weight } of readInTurn(run, setsOf(run, dataset, null, selection))) {
     batches.push({ label, weight, prediction: new Float64Array() });
   }
   const members = await Promise.all(

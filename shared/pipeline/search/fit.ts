@@ -5,10 +5,10 @@ import { learnerNamed } from '../../learners/index.js';
 import type { FitControl, FitResult, Params, Problem, SummaryLearner } from '../../learners/types.js';
 import { problemOf } from '../../model/model-file.js';
 import type { Combination } from '../../tuning/combinations.js';
-import { cached, save, tryLoad, type Artifact } from '../artifacts.js';
+import { beside, cached, load, save, tryLoad, type Artifact } from '../artifacts.js';
 import type { StepContext } from '../context.js';
-import { remember } from '../memory-cache.js';
-import { readBlocks, takeSet, trainingSet, viewOf, type Selection } from './training-data.js';
+import { runPass } from '../pass.js';
+import { blocksOf, takeSet, trainingSet, viewOf, type Block, type Selection } from './training-data.js';
 
 /** One fit, with complete parameters. */
 export interface FitRequest extends Combination {
@@ -34,41 +34,56 @@ export function problemFor(dataset: Dataset, learner: string): Problem {
   return viewOf(learner) === null ? { ...problemOf(dataset), features: [] } : problemOf(dataset);
 }
 
-/** One pass sums every slice, so the other folds and combinations need none. */
+/** One pass sums every slice, so the other folds and combinations need none. Null when it saved a checkpoint. */
 async function summarize(
   context: StepContext,
   dataset: Dataset,
   name: string,
   { slices, share }: Selection,
-): Promise<Float64Array> {
+): Promise<Float64Array | null> {
   const learner = learnerNamed(name) as SummaryLearner<Params, SingleModel>;
   const problem = problemFor(dataset, name);
-  const bySlice = await remember(context, cached('sums', dataset.key, name, share), async () => {
-    const totals: Float64Array[] = [];
-    for await (const block of readBlocks(context, dataset, viewOf(name) && ('values' as const))) {
-      for (const slice of trainingSlices(dataset.folds, null)) {
-        const summary = learner.summarize(problem, takeSet(block, { slices: [slice], share }));
-        totals[slice] = totals[slice] ? learner.mergeSummaries(problem, totals[slice], summary) : summary;
-      }
-    }
-    return { value: totals, bytes: totals.length * totals[0].byteLength };
-  });
-  return slices.map((slice) => bySlice[slice]).reduce((a, b) => learner.mergeSummaries(problem, a, b));
+  const merge = (a: Float64Array, b: Float64Array): Float64Array => learner.mergeSummaries(problem, a, b);
+  const sums = cached<Float64Array[]>('sums', dataset.key, name, learner.version, share);
+  if (!(await context.store.stat(sums))) {
+    const made = await runPass<Float64Array[], Block<Float64Array>>(context, {
+      parts: blocksOf(context, dataset, viewOf(name) && ('values' as const)),
+      start: [],
+      add(totals, block) {
+        for (const slice of trainingSlices(dataset.folds, null)) {
+          const summary = learner.summarize(problem, takeSet(block, { slices: [slice], share }));
+          totals[slice] = totals[slice] ? merge(totals[slice], summary) : summary;
+        }
+      },
+      checkpoint: beside(sums, 'checkpoint'),
+    });
+    if (!made) return null;
+    await save(context, sums, made);
+  }
+  const bySlice = await load(context, sums);
+  return slices.map((slice) => bySlice[slice]).reduce(merge);
 }
 
 export type Fit = (
   control: Pick<FitControl<SingleModel>, 'shouldPause' | 'resume'>,
 ) => FitResult<SingleModel>;
 
-/** Reads what the learner needs. The fit itself then touches no storage, so whatever it throws is the fit's own fault. */
-export async function prepareFit(context: StepContext, dataset: Dataset, request: FitRequest): Promise<Fit> {
+/**
+ * Reads what the learner needs, or gives null if that must go on in another activity. The fit itself then touches no
+ * storage, so whatever it throws is the fit's own fault.
+ */
+export async function prepareFit(
+  context: StepContext,
+  dataset: Dataset,
+  request: FitRequest,
+): Promise<Fit | null> {
   const { params, fold, share, seed, part } = request;
   const learner = learnerNamed(request.learner);
   const problem = problemFor(dataset, request.learner);
   const selection = { slices: trainingSlices(dataset.folds, fold), share };
   if (learner.input === 'summary') {
     const summary = await summarize(context, dataset, request.learner, selection);
-    return (control) => learner.fit(problem, summary, params, { ...control, seed, part });
+    return summary && ((control) => learner.fit(problem, summary, params, { ...control, seed, part }));
   }
   if (learner.input === 'bins') {
     const set = await trainingSet(context, dataset, 'bins', selection);
@@ -111,6 +126,8 @@ export async function fitInTime(
     context.checkCancelled();
     return Date.now() >= pauseAt;
   };
+
+  if (!fit) return { ending: 'checkpoint', seconds: seconds() };
 
   let result: FitResult<SingleModel>;
   try {

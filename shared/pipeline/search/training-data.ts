@@ -6,6 +6,7 @@ import type { Matrix, TrainingSet } from '../../learners/types.js';
 import { cached, load, type Artifact } from '../artifacts.js';
 import type { StepContext } from '../context.js';
 import { remember } from '../memory-cache.js';
+import { readInTurn, type Parts } from '../pass.js';
 
 /** The two forms in which a block holds its features. */
 export type View = 'bins' | 'values';
@@ -38,12 +39,11 @@ export interface Block<Cells extends Uint8Array | Float64Array> {
   columns: Cells[];
 }
 
-/** One block at a time, with the next already on its way. */
-export async function* readBlocks<V extends View | null>(
+export function blocksOf<V extends View | null>(
   context: StepContext,
   dataset: Dataset,
   view: V,
-): AsyncGenerator<Block<CellsIn<V>>> {
+): Parts<Block<CellsIn<V>>> {
   const read = async (block: number): Promise<Block<CellsIn<V>>> => {
     const [rows, cells] = await Promise.all([
       load(context, rowsOf(dataset, block)),
@@ -51,15 +51,7 @@ export async function* readBlocks<V extends View | null>(
     ]);
     return { rows, columns: cells?.columns ?? [] };
   };
-  let next = read(0);
-  for (let block = 1; block <= blockCount(dataset); block++) {
-    const current = await next;
-    if (block < blockCount(dataset)) next = read(block);
-    // Its failure is met at the next turn, unless the reader stops before that.
-    next.catch(() => undefined);
-    context.checkCancelled();
-    yield current;
-  }
+  return { count: blockCount(dataset), read };
 }
 
 function selectRows({ slice, priority }: BlockRows, { slices, share }: Selection): Uint32Array {
@@ -99,20 +91,19 @@ function bytesOf({ label, weight, stoppingRows, columns }: TrainingSet<Uint8Arra
 }
 
 /** The selected rows, block by block. The worker keeps them for its next trial on the same fold. */
-export async function* readSets<V extends View | null>(
+export function setsOf<V extends View | null>(
   context: StepContext,
   dataset: Dataset,
   view: V,
   selection: Selection,
-): AsyncGenerator<TrainingSet<CellsIn<V>>> {
-  const sets = cached('sets', dataset.key, view, selection);
-  let index = 0;
-  for await (const block of readBlocks(context, dataset, view)) {
-    yield await remember(context, `${sets}.${index++}`, () => {
-      const set = takeSet(block, selection);
-      return Promise.resolve({ value: set, bytes: bytesOf(set) });
+): Parts<TrainingSet<CellsIn<V>>> {
+  const [sets, blocks] = [cached('sets', dataset.key, view, selection), blocksOf(context, dataset, view)];
+  const read = (index: number): Promise<TrainingSet<CellsIn<V>>> =>
+    remember(context, `${sets}.${index}`, async () => {
+      const set = takeSet(await blocks.read(index), selection);
+      return { value: set, bytes: bytesOf(set) };
     });
-  }
+  return { ...blocks, read };
 }
 
 const STOPPING_SHARE = 0.1;
@@ -148,7 +139,7 @@ async function gather<V extends View>(
   const weight = dataset.weight === undefined && !classWeights ? null : new Float64Array(capacity);
 
   let rows = 0;
-  for await (const block of readBlocks(context, dataset, view)) {
+  for await (const block of readInTurn(context, blocksOf(context, dataset, view))) {
     const selected = selectRows(block.rows, selection);
     block.columns.forEach((column, i) => copyCells(column, selected, columns[i], rows));
     copyCells(block.rows.label, selected, label, rows);

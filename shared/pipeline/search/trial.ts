@@ -1,17 +1,17 @@
 import { messageOf, UserError } from '../../errors.js';
-import { validationSlice } from '../../features/folds.js';
-import { fittedKind, type SingleModel } from '../../learners/fitted.js';
+import { concatCells } from '../../features/select-rows.js';
+import type { SingleModel } from '../../learners/fitted.js';
 import { learnerNamed } from '../../learners/index.js';
 import type { FitResult, Params } from '../../learners/types.js';
+import { metricsOf } from '../../metrics/totals.js';
 import type { CombinationProgress } from '../../runs/types.js';
 import { describeCombination } from '../../tuning/combinations.js';
-import { ScoreSheet } from '../../tuning/score-sheet.js';
 import type { TrialResult } from '../../tuning/standings.js';
 import { beside, load, save, type Artifact } from '../artifacts.js';
 import { ofRun, taskRunner, type RunContext } from '../batch.js';
 import { fitInTime, problemFor, type FitRequest } from './fit.js';
 import { modelPlansOf, type ModelPlan } from './model-plan.js';
-import { readSets, viewOf } from './training-data.js';
+import { validate } from './validate.js';
 
 export interface Trial {
   /** Complete parameters. */
@@ -44,29 +44,19 @@ export function unrepeatable(run: RunContext, result: string): Artifact<TrialRes
 export const progressOf = (result: TrialResult): CombinationProgress['folds'][number] =>
   result.status === 'scored' ? result.score : result.status;
 
-async function validate(
-  run: RunContext,
+function chosenModel(
   plan: ModelPlan,
-  { fit }: TrialTask,
+  { fit, trials }: TrialTask,
+  trial: Trial,
   model: SingleModel,
-): Promise<ScoreSheet> {
-  const { dataset, validationShare: share } = plan;
-  const [learner, problem] = [learnerNamed(fit.learner), problemFor(dataset, fit.learner)];
-  const selection = { slices: [validationSlice(dataset.folds, fit.fold)], share };
-  const sheet = new ScoreSheet(problem, plan.blend || undefined);
-  if (learner.input === 'bins') {
-    for await (const { label, weight, ...matrix } of readSets(run, dataset, 'bins', selection)) {
-      sheet.add({ label, weight, prediction: learner.predictBins(model, problem, matrix) });
-    }
-  } else {
-    const view = viewOf(fit.learner) && ('values' as const);
-    for await (const { label, weight, ...matrix } of readSets(run, dataset, view, selection)) {
-      sheet.add({ label, weight, prediction: fittedKind.predict(model, problem, matrix) });
-    }
-  }
-  return sheet;
+): SingleModel {
+  const learner = learnerNamed(fit.learner);
+  return trials.length > 1 && learner.truncate
+    ? learner.truncate(model, trial.params, problemFor(plan.dataset, fit.learner))
+    : model;
 }
 
+/** Null when it saved a checkpoint. */
 async function score(
   run: RunContext,
   plan: ModelPlan,
@@ -74,14 +64,10 @@ async function score(
   trial: Trial,
   fitted: FitResult<SingleModel>,
   seconds: number,
-): Promise<TrialResult> {
-  const learner = learnerNamed(task.fit.learner);
-  const model =
-    task.trials.length > 1 && learner.truncate
-      ? learner.truncate(fitted.model, trial.params, problemFor(plan.dataset, task.fit.learner))
-      : fitted.model;
-  const sheet = await validate(run, plan, task, model);
-  const value = sheet.metric(plan.metric);
+): Promise<TrialResult | null> {
+  const validation = await validate(run, plan, task.fit, chosenModel(plan, task, trial, fitted.model));
+  if (!validation) return null;
+  const value = metricsOf(validation.totals)[plan.metric] ?? null;
   if (value === null) {
     const cause =
       plan.dataset.task === 'regression'
@@ -91,7 +77,7 @@ async function score(
     return { status: 'failed', error, seconds };
   }
   if (plan.blend && !fitted.paused)
-    await save(run, predictionsOf(trial.result), new Float32Array(sheet.rows().prediction));
+    await save(run, predictionsOf(trial.result), concatCells(validation.predictions));
   return {
     status: 'scored',
     score: value,
@@ -101,7 +87,9 @@ async function score(
   };
 }
 
-/** Empty when the fit saved a checkpoint and must go on in another activity. */
+/** After a checkpoint there is no result yet, so the trial is listed again. */
+const GOES_ON = { results: [], repeatable: false };
+
 async function runFit(
   run: RunContext,
   plan: ModelPlan,
@@ -114,7 +102,7 @@ async function runFit(
 
   const timed = await fitInTime(run, plan.dataset, fit, deadline);
   const seconds = timed.seconds / trials.length;
-  if (timed.ending === 'checkpoint') return { results: [], repeatable: false };
+  if (timed.ending === 'checkpoint') return GOES_ON;
   if (timed.ending === 'error') {
     return {
       results: forAll({ status: 'failed', error: messageOf(timed.error), seconds }),
@@ -125,7 +113,11 @@ async function runFit(
     return { results: forAll({ status: 'skipped', seconds }), repeatable: false };
 
   const results = [];
-  for (const trial of trials) results.push(await score(run, plan, task, trial, timed.result, seconds));
+  for (const trial of trials) {
+    const result = await score(run, plan, task, trial, timed.result, seconds);
+    if (!result) return GOES_ON;
+    results.push(result);
+  }
   return { results, repeatable: timed.ending === 'finished' };
 }
 
