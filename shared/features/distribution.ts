@@ -1,3 +1,5 @@
+import { sum } from '../arithmetic.js';
+
 /** The value below or at which each share of the finite values lies. */
 export function quantiles(values: Float64Array, shares: number[]): number[] {
   const sorted = values.filter(Number.isFinite).sort();
@@ -7,7 +9,7 @@ export function quantiles(values: Float64Array, shares: number[]): number[] {
 }
 
 export function deviation(values: Float64Array): number {
-  const mean = values.reduce((sum, value) => sum + value, 0) / Math.max(1, values.length);
+  const mean = sum(values) / Math.max(1, values.length);
   return Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / Math.max(1, values.length));
 }
 

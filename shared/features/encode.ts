@@ -1,6 +1,7 @@
 import { findColumn, spellValue, type Column, type Frame } from '../ingest/frame.js';
 import { binValues } from '../learners/trees/bin-edges.js';
 import { MISSING_BIN, type FeatureShape, type Matrix } from '../learners/types.js';
+import { DAY_MILLISECONDS } from '../units.js';
 import type { DatePart, Factor, Feature } from './types.js';
 
 export function columnNamed(frame: Frame, name: string): Column {
@@ -41,7 +42,6 @@ export function levelIndexes(column: Column, levels: readonly string[]): Float64
   return mapSpelled(column, (spelled) => indexes.get(spelled) ?? NaN);
 }
 
-export const DAY_MILLISECONDS = 86_400_000;
 const modulo = (value: number, divisor: number): number => ((value % divisor) + divisor) % divisor;
 
 const DATE_PARTS: Record<DatePart, (milliseconds: number) => number> = {

@@ -1,3 +1,4 @@
+import { sum } from '../arithmetic.js';
 import { mix, toUnit } from '../hash.js';
 import type { Frame } from '../ingest/frame.js';
 import { binValues } from '../learners/trees/bin-edges.js';
@@ -66,7 +67,7 @@ function dealRows(
 ): Uint8Array {
   const { count, seed, holdout, strata } = plan;
   const ranks = [...rowsBefore];
-  const starts = strata.map((_, stratum) => strata.slice(0, stratum).reduce((sum, rows) => sum + rows, 0));
+  const starts = strata.map((_, stratum) => sum(strata.slice(0, stratum)));
   const decks: (Uint8Array | undefined)[] = [];
   const slices = new Uint8Array(label.length);
   for (let row = 0; row < label.length; row++) {

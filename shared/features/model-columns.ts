@@ -20,7 +20,8 @@ export interface ModelColumns {
   warnings: Warning[];
 }
 
-export function requireColumn(columns: ColumnSpec[], name: string, path: KeyPath): ColumnSpec {
+/** The column that a key of the recipe names. */
+export function columnForKey(columns: ColumnSpec[], name: string, path: KeyPath): ColumnSpec {
   const column = findColumn(columns, name) ?? findColumn(columns, name.trim());
   if (column) return column;
   const names = columns.map((known) => known.name);
@@ -68,7 +69,7 @@ function checkTypes(
 export function resolveModelColumns(recipe: Recipe, index: number, table: DerivedTable): ModelColumns {
   const [spec, path] = [recipe.models[index], ['models', index]];
   const find = (name: string, ...key: KeyPath): ColumnSpec =>
-    requireColumn(table.columns, name, [...path, ...key]);
+    columnForKey(table.columns, name, [...path, ...key]);
   const findAll = (key: string, names: string[] = []): string[] => [
     ...new Set(names.map((name) => find(name, key).name)),
   ];
@@ -79,7 +80,7 @@ export function resolveModelColumns(recipe: Recipe, index: number, table: Derive
   const fold =
     validation.column === undefined
       ? undefined
-      : requireColumn(table.columns, validation.column, ['validation', 'column']);
+      : columnForKey(table.columns, validation.column, ['validation', 'column']);
   checkTypes(spec, path, { target, weight, time: validation.by === 'time' ? fold : undefined });
 
   const formula = spec.formula === undefined ? undefined : parseFormula(spec.formula);

@@ -1,3 +1,4 @@
+import { sum } from '../arithmetic.js';
 import type { SingleModel } from './fitted.js';
 import { outputCount, type Matrix, type ModelKind, type Problem } from './types.js';
 
@@ -51,7 +52,7 @@ function toProbabilityScale(outputs: Float64Array[]): void {
   const [from, to] = [probabilitiesOf(base), probabilitiesOf(score)];
   outputs.forEach((values, k) => {
     // The small error of the integration is shared out by size, so that the parts add up exactly.
-    const error = to[k] - from[k] - moved[k].reduce((sum, value) => sum + value, 0);
+    const error = to[k] - from[k] - sum(moved[k]);
     const size = moved[k].reduce((sum, value) => sum + Math.abs(value), 0);
     values.set(moved[k].map((value) => (size === 0 ? 0 : value + (error * Math.abs(value)) / size)));
     values[features] = size === 0 ? to[k] : from[k];
@@ -81,7 +82,7 @@ export function blendKind(member: ModelKind<SingleModel>): ModelKind<BlendModel>
     }),
     importance(blend, problem) {
       const shares = [...weightedSum(blend, (model) => member.importance(model, problem))];
-      const total = shares.reduce((sum, share) => sum + share, 0);
+      const total = sum(shares);
       return shares.map((share) => (total === 0 ? 0 : share / total));
     },
     describe: (blend, problem) =>

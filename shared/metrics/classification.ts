@@ -1,3 +1,4 @@
+import { ratio, sum } from '../arithmetic.js';
 import type { Task } from '../learners/types.js';
 import type { Metrics, ScoredRows } from './types.js';
 
@@ -76,12 +77,4 @@ export function decisionMetrics(task: Task, confusion: number[][]): Metrics {
     recall: overall('recall'),
     f1: overall('f1'),
   };
-}
-
-function sum(values: number[]): number {
-  return values.reduce((total, value) => total + value, 0);
-}
-
-function ratio(part: number, whole: number): number | null {
-  return whole > 0 ? part / whole : null;
 }

@@ -1,4 +1,4 @@
-export const MEBIBYTE = 2 ** 20;
+import { MEBIBYTE } from '../units.js';
 
 /** The runtime, DuckDB and the buffers of one download. */
 const RUNTIME_BYTES = 200 * MEBIBYTE;

@@ -1,8 +1,9 @@
 import { UserError } from '../errors.js';
 import { learnerNamed } from '../learners/index.js';
 import type { Problem } from '../learners/types.js';
+import { MEBIBYTE } from '../units.js';
 import type { Combination } from './combinations.js';
-import { bytesForFit, MEBIBYTE } from './memory-limits.js';
+import { bytesForFit } from './memory-limits.js';
 
 /** The label and the mark for early stopping. */
 const BYTES_PER_ROW = 9;

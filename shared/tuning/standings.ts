@@ -1,3 +1,4 @@
+import { sum } from '../arithmetic.js';
 import { lowerIsBetter, type MetricName } from '../metrics/types.js';
 import type { LeaderboardEntry } from '../runs/types.js';
 import { contentKey } from '../storage/content-key.js';
@@ -26,7 +27,7 @@ export interface Standing extends Attempt {
 export type ScoredStanding = Standing & { validation: Validated };
 
 export function summarizeFolds(folds: number[]): Validated {
-  const mean = folds.reduce((sum, score) => sum + score, 0) / folds.length;
+  const mean = sum(folds) / folds.length;
   const squares = folds.reduce((sum, score) => sum + (score - mean) ** 2, 0);
   return { mean, std: Math.sqrt(squares / Math.max(1, folds.length - 1)), folds };
 }

@@ -303,6 +303,12 @@ describe('folds', () => {
     const { rows: counts, partitions, model: result } = await train(recipe);
     expect([counts.kept, partitions.reused, result.best.coefficients[0].intercept]).toEqual([200, 1, 899.5]);
   });
+
+  it('blame the window, not the filter, when no row has its date', async () => {
+    const derive = { never: 'CASE WHEN y < 0 THEN day END' };
+    const recipe = { ...model('y', 'baseline'), derive, window: { column: 'never', days: 200 } };
+    expect((await withRows(days).run(recipe)).error.message).toMatch(/^window.column: "never" is empty/);
+  });
 });
 
 describe('warnings', () => {

@@ -1,3 +1,4 @@
+import { sum } from '../../arithmetic.js';
 import { checkColumnCount } from '../limits.js';
 import { nestedWarnings } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
@@ -54,7 +55,7 @@ export async function planParquet(
   const { columns, groupRows } = footer;
   checkColumnCount(columns.length, file.location);
   const names = columns.map(({ name, type }) => (type === null ? null : name));
-  const totalRows = groupRows.reduce((sum, rows) => sum + rows, 0);
+  const totalRows = sum(groupRows);
   // Rows are picked by DuckDB's file_row_number, which a real column of that name hides.
   const canBeCut = !columns.some(({ name }) => name.toLowerCase() === 'file_row_number');
   const ranges: [number, number][] = canBeCut

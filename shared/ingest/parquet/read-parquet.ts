@@ -1,5 +1,5 @@
 import { UserError } from '../../errors.js';
-import { type Column, type ColumnType, spellValue } from '../frame.js';
+import { cellText, type Column, type ColumnType, spellValue } from '../frame.js';
 import type { FileColumn, FileRows, RawColumn } from '../raw-column.js';
 import type { ReadOptions } from '../read-options.js';
 import { sqlProblem, withConnection } from '../sql/database.js';
@@ -39,11 +39,8 @@ async function readStored(
 const readablePositions = (piece: ParquetPiece): number[] =>
   piece.types.flatMap((type, position) => (type === null ? [] : [position]));
 
-function spellCell(column: Column | undefined, row: number): string {
-  if (!column) return '';
-  if (column.type === 'text') return column.dictionary[column.codes[row]] ?? '';
-  return Number.isFinite(column.values[row]) ? spellValue(column.type, column.values[row]) : '';
-}
+const spellCell = (column: Column | undefined, row: number): string =>
+  (column && cellText(column, row)) ?? '';
 
 export async function readFirstValues(
   file: SourceFile,

@@ -3,9 +3,7 @@ import { messageOf } from '../../errors.js';
 import { checkTimeZone } from '../values/calendar.js';
 import { scratchFile } from './scratch.js';
 
-export function quoteName(name: string): string {
-  return `"${name.replaceAll('"', '""')}"`;
-}
+export { doubleQuoted as quoteName } from '../../quoting.js';
 
 export function quoteText(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;

@@ -1,3 +1,4 @@
+import { sum } from '../../arithmetic.js';
 import type { Matrix, ModelKind, Problem } from '../types.js';
 import { designColumns, designNames, featureOffsets } from './design.js';
 import { addFeatureScores, centerScores, predictLinear, type LinearModel } from './model.js';
@@ -52,7 +53,7 @@ function importance(model: LinearModel, problem: Problem): number[] {
     }
     return spread;
   });
-  const total = spreads.reduce((sum, spread) => sum + spread, 0);
+  const total = sum(spreads);
   return spreads.map((spread) => (total > 0 ? spread / total : 0));
 }
 

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { sum } from '../../arithmetic.js';
 import { UserError } from '../../errors.js';
 import type { FitControl, FitResult, Problem, TrainingSet, ValueLearner } from '../types.js';
 import { everyNthRow } from './coded-rows.js';
@@ -67,7 +68,7 @@ function fit(
   const multinomial = problem.task === 'multiclass' || options.family === 'multinomial';
   const classWeights = weightByValue(set.label, problem.classCount, set);
   const classes = [...classWeights.keys()].filter((k) => !multinomial || classWeights[k] > 0);
-  const total = classWeights.reduce((sum, weight) => sum + weight, 0);
+  const total = sum(classWeights);
   const shares = classes.map((k) => classWeights[k] / total);
   const label =
     classes.length < problem.classCount ? set.label.map((k) => Math.max(0, classes.indexOf(k))) : set.label;
@@ -183,7 +184,7 @@ class LogisticFit {
 
 /** Centers the intercepts as Spark does, and adds the classes that had no rows. Two classes become one logit. */
 function overAllClasses(fitted: LinearModel, classes: number[], { task, classCount }: Problem): LinearModel {
-  const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
+  const mean = (values: number[]): number => sum(values) / values.length;
   const meanIntercept = mean(fitted.intercepts);
   const meanWeights = fitted.means.map((_, j) => mean(fitted.weights.map((weights) => weights[j])));
   const places = Array.from({ length: classCount }, (_, k) => classes.indexOf(k));

@@ -1,3 +1,4 @@
+import { sum } from '../../arithmetic.js';
 import type { Problem } from '../types.js';
 import type { TreeModel } from './model.js';
 
@@ -12,8 +13,4 @@ export function importance(model: TreeModel, problem: Problem): number[] {
   }
   const total = sum(gains);
   return total > 0 ? gains.map((gain) => gain / total) : gains;
-}
-
-function sum(numbers: number[]): number {
-  return numbers.reduce((total, number) => total + number, 0);
 }

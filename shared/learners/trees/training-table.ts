@@ -10,7 +10,7 @@ const MAX_LABEL = 1e290;
 /** Weights are held as floats, so greater means are scaled down to this. */
 const MAX_MEAN_WEIGHT = 2 ** 40;
 
-export function binCountOf(shape: FeatureShape): number {
+function binCountOf(shape: FeatureShape): number {
   return shape.kind === 'numeric' ? shape.edges.length + 1 : shape.levels.length;
 }
 

@@ -12,7 +12,7 @@ export type Published = Pick<ModelResult, 'version' | 'path' | 'promotion' | 'dr
   warnings: Warning[];
 };
 
-export interface Winner {
+export interface TestedModel {
   model: ModelFile;
   dataset: Dataset;
   /** Equal for the same model from the same inputs. */
@@ -22,7 +22,7 @@ export interface Winner {
 /** Stores one model of the run as a version, and decides whether it becomes the champion. */
 export async function publishWinner(
   run: RunContext,
-  { model, dataset, contentKey }: Winner,
+  { model, dataset, contentKey }: TestedModel,
 ): Promise<Published> {
   const { store, runId } = run;
   const { name, lineage } = model;

@@ -1,11 +1,14 @@
 import { sourcesOf } from '../../features/derivation.js';
-import { DAY_MILLISECONDS, columnNamed, numbersOf } from '../../features/encode.js';
+import { columnNamed, numbersOf } from '../../features/encode.js';
 import { cutPoints } from '../../features/distribution.js';
 import type { RoleRule, TestRule } from '../../features/split.js';
-import { statsOf } from '../../features/training-stats.js';
+import { statsOf, type TrainingStats } from '../../features/training-stats.js';
 import { findColumn } from '../../ingest/frame.js';
 import type { Table } from '../../ingest/types.js';
+import { recipeFault } from '../../recipe/fault.js';
+import type { Recipe } from '../../recipe/schema.js';
 import { splitValidation } from '../../recipe/validation.js';
+import { DAY_MILLISECONDS } from '../../units.js';
 import { cached, loadOrMake, saveFirst, stillToMake, type Artifact } from '../artifacts.js';
 import { ofRun, planner, type Batch, type RunContext } from '../batch.js';
 import { outputsOf, type CleanTask } from './clean.js';
@@ -61,6 +64,15 @@ function testRuleOf({ recipe }: Source): TestRule | null {
   return follows.by === 'group' ? { by: 'group', share, column: follows.column, seed } : null;
 }
 
+function windowOf(stats: TrainingStats, { column, days }: NonNullable<Recipe['window']>): RoleRule['window'] {
+  const { present, max } = statsOf(stats, column);
+  if (present > 0) return { column, after: max - days * DAY_MILLISECONDS };
+  throw recipeFault(
+    ['window', 'column'],
+    `"${column}" is empty on every row that has a target. Name a column that holds their dates.`,
+  );
+}
+
 /** Finds the start of the window and of the test period, from a first pass in which every row counts as training. */
 function settleTimes(
   run: RunContext,
@@ -79,10 +91,7 @@ function settleTimes(
   );
   return loadOrMake(run, artifact, async () => {
     const { stats } = await mergeSummaries(run, survey);
-    const window = days && {
-      column: days.column,
-      after: statsOf(stats, days.column).max - days.days * DAY_MILLISECONDS,
-    };
+    const window = days && windowOf(stats, days);
     const test = testRuleOf(source);
     if (test || !follows) return { targets, window, test: test ?? { by: 'row', share: 0 } };
 

@@ -13,13 +13,14 @@ import {
 } from '../../features/split.js';
 import type { Column, Frame } from '../../ingest/frame.js';
 import { readPartition } from '../../ingest/index.js';
+import { fileName } from '../../ingest/names.js';
 import type { PlacedPartition, RejectedRow, RowQuery, Table } from '../../ingest/types.js';
 import type { Recipe } from '../../recipe/schema.js';
 import type { RowCounts } from '../../runs/types.js';
 import { beside, save, type Artifact } from '../artifacts.js';
 import { taskRunner, type RunContext } from '../batch.js';
 import { loadRows, saveRows, type CleanPartition, type Packed } from './clean-rows.js';
-import { fileNameOf, readContextOf } from './plan.js';
+import { readContextOf } from './plan.js';
 
 interface LabelSource {
   column: string;
@@ -141,5 +142,5 @@ export const cleanPartition = taskRunner<CleanTask>(async (task, run) => {
       };
     }),
   });
-  return { label: fileNameOf(task.partition) };
+  return { label: fileName(task.partition.file.location) };
 });

@@ -1,9 +1,8 @@
-import { profileFrame } from '../../explore/profile-frame.js';
+import { profileFrame, spellBound } from '../../explore/profile-frame.js';
 import type { ColumnProfile } from '../../explore/types.js';
 import { byFrequency, type ColumnStats } from '../../features/column-stats.js';
 import { concatFrames, rowsWhere, takeRows } from '../../features/select-rows.js';
 import type { TrainingStats } from '../../features/training-stats.js';
-import { isTime, spellValue } from '../../ingest/frame.js';
 import type { DataOverview } from '../../report/types.js';
 
 const OVERVIEW_ROWS = 10_000;
@@ -24,9 +23,15 @@ function withExactFigures(profile: ColumnProfile, stats: ColumnStats, scale: num
         top: profile.top.map(({ value, count }) => ({ value, count: Math.round(count * scale) })),
       };
   if (type === 'text' || present === 0) return { ...profile, ...distinct, missing };
-  const spell = (value: number): number | string => (isTime(stats) ? spellValue(type, value) : value);
   const mean = profile.mean === null ? null : stats.sum / present;
-  return { ...profile, ...distinct, missing, min: spell(stats.min), max: spell(stats.max), mean };
+  return {
+    ...profile,
+    ...distinct,
+    missing,
+    min: spellBound(type, stats.min),
+    max: spellBound(type, stats.max),
+    mean,
+  };
 }
 
 /** What the report shows of the training rows. */

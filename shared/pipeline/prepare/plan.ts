@@ -1,4 +1,5 @@
 import { listFiles, planPartitions, scanPartition as scan } from '../../ingest/index.js';
+import { fileName } from '../../ingest/names.js';
 import type { ReadOptions } from '../../ingest/read-options.js';
 import type { Partition, PartitionScan, ReadContext, SourceFile } from '../../ingest/types.js';
 import { derivationsOf } from '../../recipe/derivations.js';
@@ -24,9 +25,6 @@ export async function readContextOf({ store, settings, runId }: RunContext): Pro
   const { access } = await readRunRequest(store, runId);
   return { store, access, partitionBytes: settings.partitionBytes };
 }
-
-export const fileNameOf = ({ file }: Pick<Partition, 'file'>): string =>
-  file.location.replace(/^.*[\\/]/, '');
 
 interface ScanTask {
   partition: Partition;
@@ -64,5 +62,5 @@ export const planRun = planner<ScanTask>('plan', 'List the files', async (run) =
 /** Finds which types a partition's cells allow, so that types are settled over all the data. */
 export const scanPartition = taskRunner<ScanTask>(async ({ partition, read }, run) => {
   await save(run, scanOf(partition, read), await scan(partition, read, await readContextOf(run)));
-  return { label: fileNameOf(partition) };
+  return { label: fileName(partition.file.location) };
 });

@@ -3,7 +3,7 @@ import type { Warning } from '../../errors.js';
 import { sourcesOf, type DerivedTable } from '../../features/derivation.js';
 import {
   columnsReadBy,
-  requireColumn,
+  columnForKey,
   resolveModelColumns,
   type ModelColumns,
 } from '../../features/model-columns.js';
@@ -67,7 +67,7 @@ function deriveTable(
 
 function windowColumns({ window }: Recipe, { columns }: DerivedTable): string[] {
   if (!window) return [];
-  const column = requireColumn(columns, window.column, ['window', 'column']);
+  const column = columnForKey(columns, window.column, ['window', 'column']);
   if (isTime(column)) return [column.name];
   throw recipeFault(
     ['window', 'column'],

@@ -22,7 +22,7 @@ export interface MergedSummary {
   labels: { train: ColumnStats; test: ColumnStats; byPartition: PartitionSummary['labels'] }[];
 }
 
-const MAX_REJECTED_LISTED = 100_000;
+const MAX_REJECTED_OF_A_RUN = 100_000;
 const SAMPLES_AT_ONCE = 4;
 
 function addCounts(parts: RowCounts[]): RowCounts {
@@ -83,7 +83,7 @@ export async function mergeSummaries(run: RunContext, partitions: CleanTask[]): 
     async ({ summary }) => (await loadOnce(run, summary)).value,
   );
   const counts = addCounts(summaries.map((summary) => summary.counts));
-  const rejected = summaries.flatMap((summary) => summary.rejected).slice(0, MAX_REJECTED_LISTED);
+  const rejected = summaries.flatMap((summary) => summary.rejected).slice(0, MAX_REJECTED_OF_A_RUN);
   await saveRejected(run, rejected);
   if (counts.rejected > 0) checkRejected(counts, rejected, partitions[0].schema.read);
   if (counts.train === 0) throw new UserError('no-rows', whyNoRows(counts));

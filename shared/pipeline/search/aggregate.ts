@@ -1,3 +1,4 @@
+import { sum } from '../../arithmetic.js';
 import { UserError, type Warning } from '../../errors.js';
 import type { LeaderboardEntry, ModelResult, SucceededRun } from '../../runs/types.js';
 import { describeCombination, type Combination } from '../../tuning/combinations.js';
@@ -50,7 +51,7 @@ function finalistOf(plan: ModelPlan, standing: Standing, weight: number): Finali
   const { learner, trials, rowShare } = standing;
   const seconds = (REFIT_COST * secondsOf(standing)) / trials.length / rowShare;
   const stops = trials.flatMap((trial) => (trial.status === 'scored' ? (trial.bestIteration ?? []) : []));
-  const rounds = Math.ceil((REFIT_ROUNDS * stops.reduce((sum, stop) => sum + stop, 0)) / stops.length);
+  const rounds = Math.ceil((REFIT_ROUNDS * sum(stops)) / stops.length);
   const params = { ...completed(plan, standing).params };
   delete params.earlyStoppingRounds;
   // Folds with too few rows to hold any out have run every round, and so does the refit.
