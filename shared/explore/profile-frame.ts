@@ -1,4 +1,4 @@
-import { quantile } from '../features/distribution.js';
+import { quantile, sortFinite } from '../features/distribution.js';
 import { isTime, type Frame, type NumberColumn, spellValue, type TextColumn } from '../ingest/frame.js';
 import type { ColumnProfile } from './types.js';
 
@@ -46,9 +46,7 @@ function profileText({ name, type, codes, dictionary }: TextColumn): ColumnProfi
 }
 
 function profileNumbers({ name, type, values }: NumberColumn): ColumnProfile {
-  // NaN sorts last.
-  const ordered = values.slice().sort();
-  const sorted = ordered.subarray(0, ordered.findLastIndex((value) => !Number.isNaN(value)) + 1);
+  const sorted = sortFinite(values);
   const missing = values.length - sorted.length;
   if (sorted.length === 0)
     return { name, type, missing, distinct: 0, min: null, max: null, mean: null, quantiles: null, top: [] };

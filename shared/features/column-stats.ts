@@ -26,9 +26,14 @@ const countLimit = ({ type }: ColumnSpec): number => (type === 'text' ? 10_000 :
 /** Small whole numbers, the commonest kind of value, are counted in an array instead of a map. */
 const SMALL = 256;
 
-function numberStats(column: NumberColumn, rows: Uint32Array): ColumnStats {
-  const { name, type, values } = column;
-  const [small, others, limit] = [new Float64Array(SMALL), new Map<number, number>(), countLimit(column)];
+interface NumberTally extends Pick<ColumnStats, 'present' | 'min' | 'max' | 'sum' | 'whole'> {
+  small: Float64Array;
+  /** It stops growing once it is past the limit. */
+  others: Map<number, number>;
+}
+
+function tallyNumbers(values: Float64Array, rows: Uint32Array, limit: number): NumberTally {
+  const [small, others] = [new Float64Array(SMALL), new Map<number, number>()];
   let [present, min, max, sum, whole] = [0, Infinity, -Infinity, 0, true];
   for (let i = 0; i < rows.length; i++) {
     const value = values[rows[i]];
@@ -44,19 +49,30 @@ function numberStats(column: NumberColumn, rows: Uint32Array): ColumnStats {
     if (whole && !Number.isInteger(value)) whole = false;
     if (others.size <= limit) others.set(value, (others.get(value) ?? 0) + 1);
   }
+  return { present, min, max, sum, whole, small, others };
+}
+
+function numberStats(column: NumberColumn, rows: Uint32Array): ColumnStats {
+  const [{ name, type, values }, limit] = [column, countLimit(column)];
+  const { small, others, ...tally } = tallyNumbers(values, rows, limit);
   small.forEach((count, value) => count > 0 && others.set(value, count));
   const counts =
     others.size > limit
       ? null
       : new Map([...others].map(([value, count]) => [spellValue(type, value), count]));
-  return { name, type, present, missing: rows.length - present, min, max, sum, whole, counts };
+  return { name, type, ...tally, missing: rows.length - tally.present, counts };
+}
+
+/** Slot 0 counts the missing cells. */
+function tallyCodes(codes: Int32Array, rows: Uint32Array, codeCount: number): Float64Array {
+  const byCode = new Float64Array(codeCount + 1);
+  for (let i = 0; i < rows.length; i++) byCode[codes[rows[i]] + 1]++;
+  return byCode;
 }
 
 function textStats(column: TextColumn, rows: Uint32Array): ColumnStats {
   const { name, type, codes, dictionary } = column;
-  // Slot 0 counts the missing cells.
-  const byCode = new Float64Array(dictionary.length + 1);
-  for (let i = 0; i < rows.length; i++) byCode[codes[rows[i]] + 1]++;
+  const byCode = tallyCodes(codes, rows, dictionary.length);
   const counts = new Map<string, number>();
   for (let code = 0; code < dictionary.length && counts.size <= countLimit(column); code++) {
     if (byCode[code + 1] > 0) counts.set(dictionary[code], byCode[code + 1]);

@@ -1,8 +1,18 @@
 import { sum } from '../arithmetic.js';
+import { sortValues } from '../learners/trees/sort-values.js';
+
+/** The finite values, ascending. */
+export function sortFinite(values: ArrayLike<number>): Float64Array {
+  const sorted = sortValues(values);
+  let [first, end] = [0, sorted.length];
+  while (sorted[first] === -Infinity) first++;
+  while (sorted[end - 1] === Infinity) end--;
+  return sorted.subarray(first, end);
+}
 
 /** The value below or at which each share of the finite values lies. */
 export function quantiles(values: Float64Array, shares: number[]): number[] {
-  const sorted = values.filter(Number.isFinite).sort();
+  const sorted = sortFinite(values);
   return sorted.length === 0
     ? []
     : shares.map((share) => sorted[Math.max(0, Math.ceil(share * sorted.length) - 1)]);
@@ -25,7 +35,7 @@ export function quantile(sorted: Float64Array, share: number): number {
  * too few for that.
  */
 export function cutPoints(values: Float64Array, shares: number[]): number[] {
-  const distinct = [...new Set(values.filter(Number.isFinite).sort())];
+  const distinct = [...new Set(sortFinite(values))];
   if (distinct.length <= shares.length) return [];
   let place = -1;
   return quantiles(values, shares).map((cut, i) => {

@@ -16,15 +16,15 @@ export function numbersOf(column: Column): Float64Array {
   return column.values;
 }
 
+function lookUp(codes: Int32Array, byCode: Float64Array): Float64Array {
+  const mapped = new Float64Array(codes.length);
+  for (let row = 0; row < codes.length; row++) mapped[row] = codes[row] < 0 ? NaN : byCode[codes[row]];
+  return mapped;
+}
+
 /** Maps each cell through its spelling, calling `valueOf` once per distinct value. Missing cells give NaN. */
 export function mapSpelled(column: Column, valueOf: (spelled: string) => number): Float64Array {
-  if (column.type === 'text') {
-    const byCode = Float64Array.from(column.dictionary, valueOf);
-    const mapped = new Float64Array(column.codes.length);
-    for (let row = 0; row < mapped.length; row++)
-      mapped[row] = column.codes[row] < 0 ? NaN : byCode[column.codes[row]];
-    return mapped;
-  }
+  if (column.type === 'text') return lookUp(column.codes, Float64Array.from(column.dictionary, valueOf));
   const known = new Map<number, number>([[NaN, NaN]]);
   const mapped = new Float64Array(column.values.length);
   for (let row = 0; row < mapped.length; row++) {

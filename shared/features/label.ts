@@ -6,7 +6,10 @@ import type { LabelEncoding } from './types.js';
 export function encodeLabel({ column: name, classes, threshold }: LabelEncoding, frame: Frame): Float64Array {
   const column = columnNamed(frame, name);
   if (threshold === undefined && classes.length > 0) return levelIndexes(column, classes);
-  const values = numbersOf(column);
+  return toLabels(numbersOf(column), threshold);
+}
+
+function toLabels(values: Float64Array, threshold: number | undefined): Float64Array {
   const label = new Float64Array(values.length);
   for (let row = 0; row < label.length; row++) {
     const value = values[row];

@@ -6,15 +6,18 @@ import { columnNamed, numbersOf } from './encode.js';
 /** Rows that passed the filter and the sample. */
 export interface CleanRows {
   frame: Frame;
-  /** From `rowHash`. Every random choice about a row is drawn from it. */
+  /** From `rowHashes`. Every random choice about a row is drawn from it. */
   hashes: Uint32Array;
   /** 1 where `split.testWhere` holds. */
   flags: Uint8Array | null;
 }
 
-/** Depends on nothing but the seed and the row's identity, so neither on partitions nor on other files. */
-export function rowHash(seed: number, fileSalt: number, rowNumber: number): number {
-  return mix(mix(seed, fileSalt) + Math.floor(rowNumber / 2 ** 32), rowNumber);
+/** A row's hash depends on nothing but the seed and the row's identity, so neither on partitions nor on other files. */
+export function rowHashes(seed: number, fileSalt: number, rowNumbers: Float64Array): Uint32Array {
+  const [hashes, file] = [new Uint32Array(rowNumbers.length), mix(seed, fileSalt)];
+  for (let row = 0; row < hashes.length; row++)
+    hashes[row] = mix(file + Math.floor(rowNumbers[row] / 2 ** 32), rowNumbers[row]);
+  return hashes;
 }
 
 const PURPOSES = { sample: 1, test: 2, statistics: 3, subsample: 4, fold: 5, stopping: 6 };
@@ -70,39 +73,59 @@ export interface RoleRule {
 
 export const Role = { train: 0, test: 1, outsideWindow: 2, unlabelled: 3 } as const;
 
-export function hasValue(column: Column): (row: number) => boolean {
-  return column.type === 'text'
-    ? (row) => column.codes[row] >= 0
-    : (row) => Number.isFinite(column.values[row]);
+// Each loop over the rows is a function of typed arrays alone, which V8 compiles once. A mask is 1 or 0 for each row.
+
+function markBetween(values: Float64Array, above: number, below: number): Uint8Array {
+  const mask = new Uint8Array(values.length);
+  for (let row = 0; row < values.length; row++)
+    mask[row] = values[row] > above && values[row] < below ? 1 : 0;
+  return mask;
 }
 
-function isLaterThan(
-  frame: Frame,
-  { column, after }: { column: string; after: number },
-): (row: number) => boolean {
-  const times = numbersOf(columnNamed(frame, column));
-  return (row) => times[row] > after;
+function markCoded(codes: Int32Array): Uint8Array {
+  const mask = new Uint8Array(codes.length);
+  for (let row = 0; row < codes.length; row++) mask[row] = ~codes[row] >>> 31;
+  return mask;
 }
 
-function isTestRow({ frame, hashes, flags }: CleanRows, rule: TestRule): (row: number) => boolean {
-  if (rule.by === 'flag') return (row) => flags?.[row] === 1;
-  if (rule.by === 'time') return isLaterThan(frame, rule);
+/** Marks the rows whose draw for the purpose falls within the share. */
+export function markDrawn(hashes: Uint32Array, purpose: keyof typeof PURPOSES, share: number): Uint8Array {
+  const [mask, salt] = [new Uint8Array(hashes.length), PURPOSES[purpose]];
+  for (let row = 0; row < hashes.length; row++)
+    mask[row] = toUnit(mix(hashes[row] | 0, salt)) < share ? 1 : 0;
+  return mask;
+}
+
+function setWhere(roles: Uint8Array, mask: Uint8Array, marked: number, role: number): void {
+  for (let row = 0; row < roles.length; row++) if (mask[row] === marked) roles[row] = role;
+}
+
+function addMask(union: Uint8Array, mask: Uint8Array): Uint8Array {
+  for (let row = 0; row < union.length; row++) union[row] |= mask[row];
+  return union;
+}
+
+export function markPresent(column: Column): Uint8Array {
+  return column.type === 'text' ? markCoded(column.codes) : markBetween(column.values, -Infinity, Infinity);
+}
+
+function markLater(frame: Frame, { column, after }: { column: string; after: number }): Uint8Array {
+  return markBetween(numbersOf(columnNamed(frame, column)), after, Infinity);
+}
+
+function markTestRows({ frame, hashes, flags }: CleanRows, rule: TestRule): Uint8Array {
+  if (rule.by === 'flag') return flags?.slice() ?? new Uint8Array(frame.rows);
+  if (rule.by === 'time') return markLater(frame, rule);
   const keys = rule.by === 'group' ? groupHashes(columnNamed(frame, rule.column), rule.seed) : hashes;
-  return (row) => draw(keys[row], 'test') < rule.share;
+  return markDrawn(keys, 'test', rule.share);
 }
 
 export function assignRoles(rows: CleanRows, { test, window, targets }: RoleRule): Uint8Array {
   const { frame } = rows;
-  const roles = new Uint8Array(frame.rows).fill(Role.unlabelled);
-  const isTest = isTestRow(rows, test);
-  for (const target of targets) {
-    const isLabelled = hasValue(columnNamed(frame, target));
-    for (let row = 0; row < frame.rows; row++) {
-      if (roles[row] === Role.unlabelled && isLabelled(row))
-        roles[row] = isTest(row) ? Role.test : Role.train;
-    }
-  }
-  const isInside = window && isLaterThan(frame, window);
-  for (let row = 0; isInside && row < frame.rows; row++) if (!isInside(row)) roles[row] = Role.outsideWindow;
+  // The roles of training and test rows are the values of this mask.
+  const roles = markTestRows(rows, test);
+  const labelled = targets.map((target) => markPresent(columnNamed(frame, target))).reduce(addMask);
+  setWhere(roles, labelled, 0, Role.unlabelled);
+  if (window) setWhere(roles, markLater(frame, window), 0, Role.outsideWindow);
   return roles;
 }

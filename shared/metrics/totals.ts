@@ -43,13 +43,15 @@ export function newTotals(
   };
 }
 
+function allPositive(values: Float64Array): boolean {
+  for (let i = 0; i < values.length; i++) if (!(values[i] > 0)) return false;
+  return true;
+}
+
 /** Leaves out the rows without a label or without weight. */
 export function countedRows(target: Target, { label, prediction, weight }: ScoredBatch): ScoredBatch {
+  if (!label.includes(NaN) && (!weight || allPositive(weight))) return { label, prediction, weight };
   const counts = (row: number): boolean => !Number.isNaN(label[row]) && (!weight || weight[row] > 0);
-  let row = 0;
-  while (row < label.length && counts(row)) row++;
-  if (row === label.length) return { label, prediction, weight };
-
   const outputs = outputCount(target);
   return {
     label: label.filter((_, i) => counts(i)),

@@ -1,6 +1,7 @@
+import { sortFinite } from '../features/distribution.js';
 import { firstEdgeFrom } from '../arithmetic.js';
 import { cellText, type Column } from '../ingest/frame.js';
-import { equalCountEdges, sortFinite } from './distribution.js';
+import { equalCountEdges } from './distribution.js';
 
 export interface Group {
   label: string;

@@ -1,13 +1,5 @@
 import { quantile } from '../features/distribution.js';
 
-/** The finite values, ascending. */
-export function sortFinite(values: ArrayLike<number>): Float64Array {
-  const finite = new Float64Array(values.length);
-  let count = 0;
-  for (let i = 0; i < values.length; i++) if (Number.isFinite(values[i])) finite[count++] = values[i];
-  return finite.subarray(0, count).sort();
-}
-
 /** The upper ends of about so many groups of equal size. Equal values share a group, so there may be fewer. */
 export function equalCountEdges(sorted: Float64Array, groups: number): Float64Array {
   const ends = Array.from(

@@ -1,8 +1,12 @@
 import { describe, expect, it } from 'vitest';
-import { assignRoles, Role, rowHash, sampleRows } from '../../shared/features/split.js';
+import { assignRoles, Role, rowHashes, sampleRows } from '../../shared/features/split.js';
 
 const ROWS = 40_000;
-const hashes = Uint32Array.from({ length: ROWS }, (_, row) => rowHash(7, 99, row));
+const hashes = rowHashes(
+  7,
+  99,
+  Float64Array.from({ length: ROWS }, (_, row) => row),
+);
 const column = (name, valueOf) => ({
   name,
   type: 'number',

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { rowHash } from '../../shared/features/split.js';
+import { rowHashes } from '../../shared/features/split.js';
 import { contentHashes, emptyFilter, TrainingRows } from '../../shared/registry/training-rows.js';
 import { contentKey } from '../../shared/storage/content-key.js';
 import { readDocument } from '../../shared/storage/documents.js';
@@ -36,7 +36,7 @@ it('never forgets a row, and mistakes few others for one, also when stored', asy
     Float64Array.from(rows, (row) => Math.floor(row / 300)),
   ];
   const content = contentHashes({ rows: rows.length, columns });
-  const prints = { place: rows.map((row) => rowHash(1, 2, row)), content, label: columns[0] };
+  const prints = { place: rowHashes(1, 2, Float64Array.from(rows)), content, label: columns[0] };
   const built = new TrainingRows(emptyFilter({ train: training.length, test: test.length }), []);
   built.add(prints, training, test);
   const { store } = workspace();

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { sortFinite } from '../../shared/features/distribution.js';
 import { sum } from '../../shared/arithmetic.js';
 import { association } from '../../shared/report/association.js';
-import { boxOf, fitLine, histogramOf, sortFinite } from '../../shared/report/distribution.js';
+import { boxOf, fitLine, histogramOf } from '../../shared/report/distribution.js';
 import type { Html } from '../../shared/report/html.js';
 import { columnHistogram } from '../../shared/report/sections/distributions.js';
 

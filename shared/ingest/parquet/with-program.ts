@@ -1,4 +1,4 @@
-import { rowsWhere, takeRows } from '../../features/select-rows.js';
+import { rowsMarked, takeRows } from '../../features/select-rows.js';
 import { type Column, findColumn, type Frame } from '../frame.js';
 import type { FileColumn, FileRows } from '../raw-column.js';
 import type { ReadOptions } from '../read-options.js';
@@ -37,9 +37,8 @@ function resultOf(
   computed: Column[],
   passes: Column | undefined,
 ): ProgramResult {
-  const kept = rowsWhere(
-    input.rows,
-    passes && passes.type !== 'text' ? (row) => passes.values[row] === 1 : () => true,
+  const kept = rowsMarked(
+    passes && passes.type !== 'text' ? new Uint8Array(passes.values) : new Uint8Array(input.rows).fill(1),
   );
   const all = { rows: input.rows, columns: computed };
   return assembleResult(program, input, (kept.length < input.rows ? takeRows(all, kept) : all).columns, kept);

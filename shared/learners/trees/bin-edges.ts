@@ -1,5 +1,5 @@
 import { MAX_BINS } from '../types.js';
-import { copyIn, view, withKernel } from './kernel.js';
+import { sortValues } from './sort-values.js';
 
 export { binValues } from './bin-values.js';
 
@@ -32,10 +32,7 @@ export function evenCuts(masses: Float64Array, groups: number): number[] {
 }
 
 function distinctValues(sample: Float64Array): { values: Float64Array; counts: Float64Array } {
-  const values = withKernel((kernel) => {
-    const address = copyIn(kernel, Float64Array, sample);
-    return view(kernel, Float64Array, address, kernel.sortValues(address, sample.length)).slice();
-  });
+  const values = sortValues(sample);
   const counts = new Float64Array(values.length);
   let distinct = 0;
   for (let i = 0; i < values.length; i++) {

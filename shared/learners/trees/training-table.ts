@@ -125,12 +125,18 @@ export interface LabelScale {
   unit: number;
 }
 
+/** NaN if any value is. */
+function greatestMagnitude(values: Float64Array): number {
+  let greatest = 0;
+  for (let row = 0; row < values.length; row++) {
+    if (!(Math.abs(values[row]) <= greatest)) greatest = Math.max(greatest, Math.abs(values[row]));
+  }
+  return greatest;
+}
+
 export function labelScaleOf(problem: Problem, { rows, label }: TrainingSet<Uint8Array>): LabelScale {
   if (problem.task !== 'regression') return { center: 0, unit: 1 };
-  let greatest = 0;
-  for (let row = 0; row < rows; row++) {
-    if (!(Math.abs(label[row]) <= greatest)) greatest = Math.max(greatest, Math.abs(label[row]));
-  }
+  const greatest = greatestMagnitude(label.subarray(0, rows));
   if (!(greatest <= MAX_LABEL)) {
     throw new UserError(
       'label-too-large',

@@ -2,7 +2,7 @@ import { UserError } from '../../errors.js';
 import { sourcesOf, type DerivedTable } from '../../features/derivation.js';
 import { columnsOf } from '../../features/encode.js';
 import { takeCells, takeRows } from '../../features/select-rows.js';
-import { rowHash, type CleanRows } from '../../features/split.js';
+import { rowHashes, type CleanRows } from '../../features/split.js';
 import { findColumn, type ColumnSpec, type Frame } from '../../ingest/frame.js';
 import { readPartition } from '../../ingest/index.js';
 import type { ModelFile } from '../../model/model-file.js';
@@ -80,15 +80,16 @@ export async function readChampionRows(
   }
 
   // The cleaned rows are some of these, in the same order; sampling with replacement may repeat one.
+  const hashes = rowHashes(task.seed, fileSalt, rowNumbers);
   let row = 0;
   const matches = clean.hashes.map((hash) => {
-    while (row < frame.rows && rowHash(task.seed, fileSalt, rowNumbers[row]) !== hash) row++;
+    while (row < frame.rows && hashes[row] !== hash) row++;
     return row;
   });
   if (row === frame.rows && matches.length > 0) {
     throw new UserError('file-changed', `${task.partition.file.location} changed during the run`);
   }
   const { seed } = champion.lineage.recipe;
-  const place = Uint32Array.from(takeCells(rowNumbers, matches), (number) => rowHash(seed, fileSalt, number));
+  const place = rowHashes(seed, fileSalt, takeCells(rowNumbers, matches));
   return { frame: takeRows(frame, matches), place };
 }

@@ -1,8 +1,8 @@
 import { weightsOf } from '../../features/block.js';
 import type { Dataset } from '../../features/dataset.js';
 import { encodeFeatures } from '../../features/encode.js';
-import { concatCells, rowsWhere, takeCells } from '../../features/select-rows.js';
-import { draw } from '../../features/split.js';
+import { concatCells, rowsMarked, takeCells } from '../../features/select-rows.js';
+import { markDrawn } from '../../features/split.js';
 import { fittedKind, type FittedModel } from '../../learners/fitted.js';
 import { outputCount } from '../../learners/types.js';
 import { concatBatches, takeBatch } from '../../metrics/batches.js';
@@ -40,6 +40,13 @@ interface Contestants {
   constant: FittedModel;
 }
 
+function widen(range: TestTotals['residualRange'], label: Float64Array, prediction: Float64Array): void {
+  for (let row = 0; row < label.length; row++) {
+    range.min = Math.min(range.min, label[row] - prediction[row]);
+    range.max = Math.max(range.max, label[row] - prediction[row]);
+  }
+}
+
 /** Goes from raw columns to predictions the way a stored model does, not through the training blocks. */
 function addTestRows(
   state: TestState,
@@ -54,14 +61,10 @@ function addTestRows(
     ...batch,
     prediction: fittedKind.predict(constant, problemFor(dataset, 'baseline'), { ...matrix, columns: [] }),
   });
-  const range = state.residualRange;
-  for (let row = 0; dataset.task === 'regression' && row < frame.rows; row++) {
-    range.min = Math.min(range.min, label[row] - prediction[row]);
-    range.max = Math.max(range.max, label[row] - prediction[row]);
-  }
+  if (dataset.task === 'regression') widen(state.residualRange, label, prediction);
 
   const sample = (size: number): Uint32Array =>
-    rowsWhere(frame.rows, (row) => draw(hashes[row], 'statistics') * dataset.rows.test < size);
+    rowsMarked(markDrawn(hashes, 'statistics', size / dataset.rows.test));
   const outputs = outputCount(problem);
   state.scored.push(takeBatch(batch, sample(Math.min(KEPT.scored, KEPT.predictions / outputs)), outputs));
   const few = sample(KEPT.explained);

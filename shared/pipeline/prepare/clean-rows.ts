@@ -17,13 +17,20 @@ type PackedColumn = ColumnSpec & { cells: Cells; dictionary?: string[] };
 /** The stored form: whole numbers and text codes take as few bytes as they need. */
 export type Packed<Rows extends CleanRows> = Omit<Rows, 'frame'> & { columns: PackedColumn[] };
 
-function narrow(cells: Float64Array | Int32Array): Cells {
+/** The bits that the magnitudes use, or Infinity if some value is not a 32-bit integer. */
+function usedBits(cells: Float64Array | Int32Array): number {
   let bits = 0;
   for (let row = 0; row < cells.length; row++) {
     const whole = cells[row] | 0;
-    if (whole !== cells[row]) return cells;
+    if (whole !== cells[row]) return Infinity;
     bits |= whole ^ (whole >> 31);
   }
+  return bits;
+}
+
+function narrow(cells: Float64Array | Int32Array): Cells {
+  const bits = usedBits(cells);
+  if (bits === Infinity) return cells;
   return bits < 2 ** 7
     ? new Int8Array(cells)
     : bits < 2 ** 15

@@ -1,12 +1,12 @@
 import { columnStats, type ColumnStats } from '../../features/column-stats.js';
 import { columnNamed } from '../../features/encode.js';
 import { encodeLabel } from '../../features/label.js';
-import { rowsWhere, takeCells, takeRows } from '../../features/select-rows.js';
+import { rowsMarked, takeCells, takeRows } from '../../features/select-rows.js';
 import {
   assignRoles,
-  draw,
+  markDrawn,
   Role,
-  rowHash,
+  rowHashes,
   sampleRows,
   type CleanRows,
   type RoleRule,
@@ -65,14 +65,8 @@ export function takeCleanRows({ frame, hashes, flags }: CleanRows, rows: Uint32A
 
 /** Picks by hash, so the sample of the whole table is found within the larger samples of its partitions. */
 export function sampleShare(rows: CleanRows, among: Uint32Array, share: number): CleanRows {
-  return takeCleanRows(
-    rows,
-    among.filter((row) => draw(rows.hashes[row], 'statistics') < share),
-  );
-}
-
-export function rowsInRole(roles: Uint8Array, role: number): Uint32Array {
-  return rowsWhere(roles.length, (row) => roles[row] === role);
+  const drawn = markDrawn(takeCells(rows.hashes, among), 'statistics', share);
+  return takeCleanRows(rows, takeCells(among, rowsMarked(drawn)));
 }
 
 async function parse(
@@ -85,8 +79,7 @@ async function parse(
     query,
     await readContextOf(run),
   );
-  const hashes = new Uint32Array(frame.rows);
-  for (let row = 0; row < frame.rows; row++) hashes[row] = rowHash(seed, fileSalt, rowNumbers[row]);
+  const hashes = rowHashes(seed, fileSalt, rowNumbers);
 
   const drawn = sampleRows(hashes, sample);
   if (!drawn) return { frame, hashes, flags, rejected, counts: { ...counts, sampledOut: 0, repeated: 0 } };
@@ -116,9 +109,9 @@ export const cleanPartition = taskRunner<CleanTask>(async (task, run) => {
 
   const { frame, counts, rejected } = clean;
   const roles = assignRoles(clean, task.roles);
-  const [train, test] = [rowsInRole(roles, Role.train), rowsInRole(roles, Role.test)];
+  const [train, test] = [rowsMarked(roles, Role.train), rowsMarked(roles, Role.test)];
   const kept = train.length + test.length;
-  const outside = task.roles.window ? rowsInRole(roles, Role.outsideWindow).length : 0;
+  const outside = task.roles.window ? rowsMarked(roles, Role.outsideWindow).length : 0;
   if (train.length > task.sampleRows)
     await saveRows(run, sampleOf(task), sampleShare(clean, train, task.sampleRows / train.length));
 

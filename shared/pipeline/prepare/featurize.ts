@@ -1,9 +1,9 @@
 import { blockCount, blockRows, featurize } from '../../features/block.js';
 import type { Dataset } from '../../features/dataset.js';
-import { binMatrix, columnNamed } from '../../features/encode.js';
+import { binMatrix } from '../../features/encode.js';
 import { encodeLabel } from '../../features/label.js';
-import { concatCells, concatFrames, rowsWhere, takeRows } from '../../features/select-rows.js';
-import { assignRoles, hasValue, Role, type CleanRows } from '../../features/split.js';
+import { concatCells, concatFrames, rowsMarked, takeRows } from '../../features/select-rows.js';
+import { assignRoles, Role, type CleanRows } from '../../features/split.js';
 import { mapInParallel } from '../../storage/in-parallel.js';
 import { save, stillToMake } from '../artifacts.js';
 import { taskRunner, type Batch, type RunContext } from '../batch.js';
@@ -84,9 +84,7 @@ export function labelledRows(
   role: number,
   { label }: Dataset,
 ): Uint32Array {
-  const roles = assignRoles(clean, rule);
-  const isLabelled = hasValue(columnNamed(clean.frame, label.column));
-  return rowsWhere(roles.length, (row) => roles[row] === role && isLabelled(row));
+  return rowsMarked(assignRoles(clean, { ...rule, targets: [label.column] }), role);
 }
 
 /** Builds one block of training rows, as the compact arrays that trials read. */

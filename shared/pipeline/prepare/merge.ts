@@ -2,8 +2,8 @@ import type { Warning } from '../../errors.js';
 import { planDataset, type Dataset } from '../../features/dataset.js';
 import { binCounts, binMatrix, columnNamed, encodeFeatures } from '../../features/encode.js';
 import { encodeLabel } from '../../features/label.js';
-import { rowsWhere, takeRows } from '../../features/select-rows.js';
-import { hasValue } from '../../features/split.js';
+import { rowsMarked, takeRows } from '../../features/select-rows.js';
+import { markPresent } from '../../features/split.js';
 import type { RejectedRow } from '../../ingest/types.js';
 import { problemOf } from '../../model/model-file.js';
 import type { DataOverview } from '../../report/types.js';
@@ -40,10 +40,7 @@ export const mergedOf = (run: RunContext): Artifact<Merged> => ofRun(run, 'merge
 function mergeModel(source: Source, index: number, summary: MergedSummary, rowsKey: string): MergedModel {
   const [columns, target] = [source.models[index], summary.labels[index]];
   const { sample: anyLabel } = summary.stats;
-  const sample = takeRows(
-    anyLabel,
-    rowsWhere(anyLabel.rows, hasValue(columnNamed(anyLabel, columns.target))),
-  );
+  const sample = takeRows(anyLabel, rowsMarked(markPresent(columnNamed(anyLabel, columns.target))));
   const stats = { ...summary.stats, sample };
   const { dataset, warnings } = planDataset({
     recipe: source.recipe,

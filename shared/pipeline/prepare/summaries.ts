@@ -1,6 +1,6 @@
 import { UserError } from '../../errors.js';
 import { mergeStats, type ColumnStats } from '../../features/column-stats.js';
-import { concatFrames, rowsWhere } from '../../features/select-rows.js';
+import { concatFrames, rowsMarked, rowsWhere } from '../../features/select-rows.js';
 import { assignRoles, Role } from '../../features/split.js';
 import type { TrainingStats } from '../../features/training-stats.js';
 import type { Frame } from '../../ingest/frame.js';
@@ -12,7 +12,7 @@ import { mapInParallel } from '../../storage/in-parallel.js';
 import { loadOnce } from '../artifacts.js';
 import type { RunContext } from '../batch.js';
 import { loadRows, type CleanPartition } from './clean-rows.js';
-import { rowsInRole, sampleOf, sampleShare, type CleanTask, type PartitionSummary } from './clean.js';
+import { sampleOf, sampleShare, type CleanTask, type PartitionSummary } from './clean.js';
 
 export interface MergedSummary {
   counts: RowCounts;
@@ -73,7 +73,7 @@ async function sampleFrom(
     ).frame;
   }
   const clean = await loadRows<CleanPartition>(run, task.rows);
-  return sampleShare(clean, rowsInRole(assignRoles(clean, task.roles), Role.train), share).frame;
+  return sampleShare(clean, rowsMarked(assignRoles(clean, task.roles), Role.train), share).frame;
 }
 
 /** Adds up the partitions' summaries. Stops the run if too many rows were rejected or none is left. */

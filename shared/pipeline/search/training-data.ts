@@ -54,18 +54,26 @@ export function blocksOf<V extends View | null>(
   return { count: blockCount(dataset), read };
 }
 
-function selectRows({ slice, priority }: BlockRows, { slices, share }: Selection): Uint32Array {
-  const isWanted = new Uint8Array(256);
-  for (const wanted of slices) isWanted[wanted] = 1;
-  const limit = Math.ceil(share * PRIORITY_RANGE);
-  const selected = new Uint32Array(slice.length + 1);
+function listSelected(
+  { slice, priority }: BlockRows,
+  isWanted: Uint8Array,
+  limit: number,
+  into: Uint32Array,
+): number {
   let count = 0;
   // Without a branch, which folds would make unpredictable.
   for (let row = 0; row < slice.length; row++) {
-    selected[count] = row;
-    count += isWanted[slice[row]] & Number(priority[row] < limit);
+    into[count] = row;
+    count += isWanted[slice[row]] & ((priority[row] - limit) >>> 31);
   }
-  return selected.subarray(0, count);
+  return count;
+}
+
+function selectRows(rows: BlockRows, { slices, share }: Selection): Uint32Array {
+  const isWanted = new Uint8Array(256);
+  for (const wanted of slices) isWanted[wanted] = 1;
+  const selected = new Uint32Array(rows.slice.length);
+  return selected.subarray(0, listSelected(rows, isWanted, Math.ceil(share * PRIORITY_RANGE), selected));
 }
 
 /** The selected rows of one block. `weight` is the weight column alone, as metrics need it. */
@@ -108,15 +116,24 @@ export function setsOf<V extends View | null>(
 
 const STOPPING_SHARE = 0.1;
 
-/** Turns ranks into marks, in place: 1 on the tenth of the rows that rank highest. */
-function markStoppingRows(ranks: Uint8Array): Uint8Array {
+function countRanks(ranks: Uint8Array): Uint32Array {
   const counts = new Uint32Array(256);
   for (let row = 0; row < ranks.length; row++) counts[ranks[row]]++;
+  return counts;
+}
+
+function markFrom(ranks: Uint8Array, from: number): Uint8Array {
+  for (let row = 0; row < ranks.length; row++) ranks[row] = (from - 1 - ranks[row]) >>> 31;
+  return ranks;
+}
+
+/** Turns ranks into marks, in place: 1 on the tenth of the rows that rank highest. */
+function markStoppingRows(ranks: Uint8Array): Uint8Array {
+  const counts = countRanks(ranks);
   let [from, marked] = [256, 0];
   while (from > 0 && marked < STOPPING_SHARE * ranks.length && marked + counts[from - 1] <= ranks.length / 2)
     marked += counts[--from];
-  for (let row = 0; row < ranks.length; row++) ranks[row] = Number(ranks[row] >= from);
-  return ranks;
+  return markFrom(ranks, from);
 }
 
 async function gather<V extends View>(

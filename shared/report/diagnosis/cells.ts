@@ -1,8 +1,8 @@
+import { sortFinite } from '../../features/distribution.js';
 import { firstEdgeFrom } from '../../arithmetic.js';
 import { outputCount } from '../../learners/types.js';
 import { predictedClass } from '../../metrics/index.js';
 import type { ScoredRows } from '../../metrics/types.js';
-import { sortFinite } from '../distribution.js';
 
 /** Rows that every metric treats almost alike, merged into one row with their mean values and total weight. */
 export interface Cells extends ScoredRows {

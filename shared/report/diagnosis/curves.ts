@@ -1,8 +1,9 @@
+import { sortFinite } from '../../features/distribution.js';
 import { ratio, sum } from '../../arithmetic.js';
 import { prCurve, predictedClass, rocCurve } from '../../metrics/index.js';
 import type { ScoredRows } from '../../metrics/types.js';
 import type { Point } from '../charts/plot.js';
-import { fitLine, histogramOf, sortFinite, spreadIndexes } from '../distribution.js';
+import { fitLine, histogramOf, spreadIndexes } from '../distribution.js';
 import type { BinaryDiagnostics, MulticlassDiagnostics, RegressionDiagnostics } from '../types.js';
 
 const THRESHOLDS = 50;

@@ -1,6 +1,7 @@
+import { sortFinite } from '../../features/distribution.js';
 import type { Feature } from '../../features/types.js';
 import { outputCount } from '../../learners/types.js';
-import { sortFinite, spreadIndexes } from '../distribution.js';
+import { spreadIndexes } from '../distribution.js';
 import type { Dependence, DiagnosisInput, ModelDiagnostics } from '../types.js';
 import { affordableRows, pickRows, predictChanged } from './probe.js';
 

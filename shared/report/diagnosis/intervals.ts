@@ -1,10 +1,9 @@
 // A Poisson bootstrap gives each row a Poisson(1) number of copies, so a cell of n like rows gets Poisson(n) copies.
 // Resampling cells instead of rows therefore costs the same for a thousand test rows as for ten million.
-import { quantile } from '../../features/distribution.js';
+import { quantile, sortFinite } from '../../features/distribution.js';
 import { outputCount } from '../../learners/types.js';
 import { computeMetrics } from '../../metrics/index.js';
 import { lowerIsBetter, TASK_METRICS, type Metrics, type ScoredRows } from '../../metrics/types.js';
-import { sortFinite } from '../distribution.js';
 import type { Intervals } from '../types.js';
 import { condense, type Cells } from './cells.js';
 import { drawPoisson, type Random } from './random.js';

@@ -1,5 +1,6 @@
+import { sortFinite } from '../../features/distribution.js';
 import type { ColumnProfile } from '../../explore/types.js';
-import { histogramOf, sortFinite } from '../distribution.js';
+import { histogramOf } from '../distribution.js';
 import { clip, countOf, formatCount, formatDatum, formatShare, NO_VALUE } from '../format.js';
 import { html, type Content, type Html } from '../html.js';
 import { folded, note, table } from '../layout.js';

@@ -1,3 +1,4 @@
+import { sortFinite } from '../../features/distribution.js';
 import { sum } from '../../arithmetic.js';
 import type { ColumnProfile } from '../../explore/types.js';
 import { isTime, type NumberColumn } from '../../ingest/frame.js';
@@ -5,7 +6,7 @@ import { DAY_MILLISECONDS } from '../../units.js';
 import { isNumeric } from '../chart-shapes.js';
 import { histogramPlot } from '../charts/plot.js';
 import { barChart, type Bar } from '../charts/rows.js';
-import { histogramOf, sortFinite, type Histogram } from '../distribution.js';
+import { histogramOf, type Histogram } from '../distribution.js';
 import { countOf } from '../format.js';
 import { html, type Content } from '../html.js';
 import { figure, figures, folded, note } from '../layout.js';

@@ -1,3 +1,4 @@
+import { sortFinite } from '../../features/distribution.js';
 import { cellText, isTime, type Column, type Frame, type NumberColumn } from '../../ingest/frame.js';
 import type { ChartSpec } from '../../recipe/schema.js';
 import { groupByValue } from '../association.js';
@@ -5,7 +6,7 @@ import { CHART_ROWS, chartProblem, isNumeric } from '../chart-shapes.js';
 import { heightAxis, linearAxis, namedAxis, timeAxis, type Axis } from '../charts/axis.js';
 import { axisName, plot, SERIES_COLOURS, type Mark, type Point } from '../charts/plot.js';
 import { barChart, BOX_KEY, boxChart } from '../charts/rows.js';
-import { boxOf, sortFinite } from '../distribution.js';
+import { boxOf } from '../distribution.js';
 import { clip, countOf, formatCount, formatNumber, NO_VALUE } from '../format.js';
 import { html, type Content, type Html } from '../html.js';
 import { figure, figures, table } from '../layout.js';

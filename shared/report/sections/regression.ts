@@ -1,6 +1,7 @@
+import { sortFinite } from '../../features/distribution.js';
 import { heightAxis, linearAxis } from '../charts/axis.js';
 import { guide, histogramPlot, lineWithin, plot, type Point } from '../charts/plot.js';
-import { bulkRange, sortFinite } from '../distribution.js';
+import { bulkRange } from '../distribution.js';
 import { countOf, formatNumber } from '../format.js';
 import type { Html } from '../html.js';
 import { figure } from '../layout.js';

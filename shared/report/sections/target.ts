@@ -1,17 +1,11 @@
+import { sortFinite } from '../../features/distribution.js';
 import { firstEdgeFrom, sum } from '../../arithmetic.js';
 import { isTime, type Column, type NumberColumn } from '../../ingest/frame.js';
 import { groupByValue, type Group } from '../association.js';
 import { heightAxis, linearAxis, timeAxis } from '../charts/axis.js';
 import { histogramPlot, plot, SERIES_COLOURS, type Point } from '../charts/plot.js';
 import { barChart, BOX_KEY, boxChart, shareChart } from '../charts/rows.js';
-import {
-  boxOf,
-  bulkRange,
-  equalCountEdges,
-  histogramOf,
-  sortFinite,
-  spreadIndexes,
-} from '../distribution.js';
+import { boxOf, bulkRange, equalCountEdges, histogramOf, spreadIndexes } from '../distribution.js';
 import { clip, formatShare } from '../format.js';
 import { html, type Content, type Html } from '../html.js';
 import { figure, figures, note } from '../layout.js';

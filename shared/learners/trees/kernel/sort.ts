@@ -1,4 +1,4 @@
-// A radix sort of doubles, several times quicker than the engine's own sort on a sample of a column.
+// A radix sort of doubles.
 import { allocateArray, at, put } from './memory';
 
 const DIGIT_BITS: i64 = 11;
