@@ -45,8 +45,8 @@ function addToBin<Cell>(cells: usize, slot: usize, bin: usize, moment: Cell): vo
   store<Cell>(cell, addCells<Cell>(load<Cell>(cell), moment));
 }
 
-/** Unrolled, so that each slot's place is a constant in the instruction. */
-function addToFullGroup<Cell>(cells: usize, panel: usize, rows: usize, count: i32): void {
+/** Inlined with a constant number of slots, so that no test is left and each slot's place is in its instruction. */
+function addRows<Cell>(cells: usize, panel: usize, rows: usize, count: i32, slots: i32): void {
   const stride = panelSlots;
   const source = moments;
   for (let next = rows, end = rows + usize(count) * 4; next < end; next += 4) {
@@ -54,44 +54,27 @@ function addToFullGroup<Cell>(cells: usize, panel: usize, rows: usize, count: i3
     const bins = panel + row * stride;
     const moment = at<Cell>(source, row);
     inline.always(addToBin<Cell>(cells, 0, load<u8>(bins, 0), moment));
-    inline.always(addToBin<Cell>(cells, 1, load<u8>(bins, 1), moment));
-    inline.always(addToBin<Cell>(cells, 2, load<u8>(bins, 2), moment));
-    inline.always(addToBin<Cell>(cells, 3, load<u8>(bins, 3), moment));
-    inline.always(addToBin<Cell>(cells, 4, load<u8>(bins, 4), moment));
-    inline.always(addToBin<Cell>(cells, 5, load<u8>(bins, 5), moment));
-    inline.always(addToBin<Cell>(cells, 6, load<u8>(bins, 6), moment));
-    inline.always(addToBin<Cell>(cells, 7, load<u8>(bins, 7), moment));
+    if (slots > 1) inline.always(addToBin<Cell>(cells, 1, load<u8>(bins, 1), moment));
+    if (slots > 2) inline.always(addToBin<Cell>(cells, 2, load<u8>(bins, 2), moment));
+    if (slots > 3) inline.always(addToBin<Cell>(cells, 3, load<u8>(bins, 3), moment));
+    if (slots > 4) inline.always(addToBin<Cell>(cells, 4, load<u8>(bins, 4), moment));
+    if (slots > 5) inline.always(addToBin<Cell>(cells, 5, load<u8>(bins, 5), moment));
+    if (slots > 6) inline.always(addToBin<Cell>(cells, 6, load<u8>(bins, 6), moment));
+    if (slots > 7) inline.always(addToBin<Cell>(cells, 7, load<u8>(bins, 7), moment));
   }
 }
 
-function addToShortGroup<Cell>(cells: usize, panel: usize, rows: usize, count: i32, slots: i32): void {
-  const stride = panelSlots;
-  const source = moments;
-  for (let next = rows, end = rows + usize(count) * 4; next < end; next += 4) {
-    const row = load<i32>(next);
-    const bins = panel + row * stride;
-    const moment = at<Cell>(source, row);
-    inline.always(addToBin<Cell>(cells, 0, load<u8>(bins, 0), moment));
-    if (slots == 1) continue;
-    inline.always(addToBin<Cell>(cells, 1, load<u8>(bins, 1), moment));
-    if (slots == 2) continue;
-    inline.always(addToBin<Cell>(cells, 2, load<u8>(bins, 2), moment));
-    if (slots == 3) continue;
-    inline.always(addToBin<Cell>(cells, 3, load<u8>(bins, 3), moment));
-    if (slots == 4) continue;
-    inline.always(addToBin<Cell>(cells, 4, load<u8>(bins, 4), moment));
-    if (slots == 5) continue;
-    inline.always(addToBin<Cell>(cells, 5, load<u8>(bins, 5), moment));
-    if (slots == 6) continue;
-    inline.always(addToBin<Cell>(cells, 6, load<u8>(bins, 6), moment));
-  }
+function addToSlots<Cell>(cells: usize, panel: usize, rows: usize, count: i32, slots: i32): void {
+  if (slots >= GROUP_SLOTS) inline.always(addRows<Cell>(cells, panel, rows, count, GROUP_SLOTS));
+  else if (slots == 7) inline.always(addRows<Cell>(cells, panel, rows, count, 7));
+  else if (slots == 6) inline.always(addRows<Cell>(cells, panel, rows, count, 6));
+  else if (slots == 5) inline.always(addRows<Cell>(cells, panel, rows, count, 5));
+  else if (slots == 4) inline.always(addRows<Cell>(cells, panel, rows, count, 4));
+  else inline.always(addRows<Cell>(cells, panel, rows, count, slots));
 }
 
 /** Adds rows to the first so many slots from `cells` on, at most eight. */
 export function addToGroup(cells: usize, panel: usize, rows: usize, count: i32, slots: i32): void {
-  if (slots >= GROUP_SLOTS) {
-    if (wide) addToFullGroup<v128>(cells, panel, rows, count);
-    else addToFullGroup<i64>(cells, panel, rows, count);
-  } else if (wide) addToShortGroup<v128>(cells, panel, rows, count, slots);
-  else addToShortGroup<i64>(cells, panel, rows, count, slots);
+  if (wide) addToSlots<v128>(cells, panel, rows, count, slots);
+  else addToSlots<i64>(cells, panel, rows, count, slots);
 }
