@@ -30,19 +30,36 @@ const features = table.levels.map((levels, i) =>
 );
 const problem = { task: 'binary', classCount: 2, features };
 
+function logLossOn(rows, model) {
+  return computeMetric('logLoss', {
+    ...problem,
+    ...rows,
+    prediction: linearKind.predict(model, problem, rows),
+  });
+}
+
+/** From the model's predictions, as for the peer, and not from what the optimizer says of itself. */
+function objectiveOf(model) {
+  const { regParam, elasticNetParam: l1Share } = params;
+  const scaled = model.weights[0].map((weight, j) => weight * model.deviations[j]);
+  const penalty = scaled.reduce(
+    (sum, size) => sum + l1Share * Math.abs(size) + ((1 - l1Share) * size ** 2) / 2,
+    0,
+  );
+  return logLossOn(train, model) + regParam * penalty;
+}
+
 function fitToTarget() {
   for (const tol of tolerances) {
     const given = logistic.params.parse({ ...params, tol, maxIter: 1000 });
     const [result, seconds] = timed(() =>
       logistic.fit(problem, train, given, { seed: 1, shouldPause: () => false }),
     );
-    const objective = result.objectiveHistory.at(-1);
+    const objective = objectiveOf(result.model);
     if (objective <= target) return { model: result.model, tol, seconds, objective };
   }
   throw new Error(`No tolerance reaches the objective ${target}.`);
 }
 
 const { model, ...measured } = fitToTarget();
-const prediction = linearKind.predict(model, problem, test);
-const metric = computeMetric('logLoss', { ...problem, ...test, prediction });
-console.log(JSON.stringify({ ...measured, metric, peakBytes: peakBytes() }));
+console.log(JSON.stringify({ ...measured, metric: logLossOn(test, model), peakBytes: peakBytes() }));

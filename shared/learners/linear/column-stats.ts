@@ -1,7 +1,7 @@
 import { UserError } from '../../errors.js';
 import type { Problem } from '../types.js';
 import type { CodedColumn, CodedRows, DenseColumn } from './coded-rows.js';
-import { reserveScratch } from './load-kernel.js';
+import { reserveScratch, type Address } from './load-kernel.js';
 
 const BLOCK_ROWS = 4000;
 
@@ -16,25 +16,35 @@ export interface Moments {
   hasGaps: boolean;
 }
 
+/** Of each column. The rows go by in blocks, so that their weights are copied into the kernel once. */
 export function momentsOf(
-  { values, origin }: DenseColumn,
+  columns: DenseColumn[],
   { rows, weight }: Pick<CodedRows, 'rows' | 'weight'>,
-): Moments {
+): Moments[] {
   const size = 4 * Math.ceil(Math.min(BLOCK_ROWS, rows) / 4);
-  const { kernel, at, doubles } = reserveScratch({ column: size, weights: size, moments: 6 });
-  const weights = doubles.subarray(at.weights / 8, at.weights / 8 + size);
-  doubles.set([0, 0, 0, Infinity, -Infinity], at.moments / 8);
+  const { kernel, at, doubles } = reserveScratch({
+    column: size,
+    weights: size,
+    moments: 6 * columns.length,
+  });
+  const weights = doubles.subarray(at.weights / 8, at.weights / 8 + size).fill(1);
+  const momentsAt = (j: number): Address => at.moments + 6 * 8 * j;
+  columns.forEach((_, j) => doubles.set([0, 0, 0, Infinity, -Infinity], momentsAt(j) / 8));
   for (let from = 0; from < rows; from += size) {
     const count = Math.min(size, rows - from);
-    doubles.set(values.subarray(from, from + count), at.column / 8);
-    if (!weight && count % 4 === 0 && kernel.addPlainMoments(at.column, count, origin, at.moments)) continue;
     if (weight) weights.set(weight.subarray(from, from + count));
-    else weights.fill(1);
     weights.fill(0, count);
-    kernel.addMoments(at.column, at.weights, 4 * Math.ceil(count / 4), origin, at.moments);
+    columns.forEach(({ values, origin }, j) => {
+      doubles.set(values.subarray(from, from + count), at.column / 8);
+      if (!weight && count % 4 === 0 && kernel.addPlainMoments(at.column, count, origin, momentsAt(j)))
+        return;
+      kernel.addMoments(at.column, at.weights, 4 * Math.ceil(count / 4), origin, momentsAt(j));
+    });
   }
-  const [total, sum, squares, min, max, gaps] = doubles.subarray(at.moments / 8);
-  return { weight: total, sum, squares, min, max, hasGaps: gaps === 1 };
+  return columns.map((_, j) => {
+    const [total, sum, squares, min, max, gaps] = doubles.subarray(momentsAt(j) / 8);
+    return { weight: total, sum, squares, min, max, hasGaps: gaps === 1 };
+  });
 }
 
 /** The weight of each of the values 0 to count - 1. */
@@ -55,7 +65,7 @@ export interface WeightTotals {
 
 export function weightTotals({ rows, weight }: Pick<CodedRows, 'rows' | 'weight'>): WeightTotals {
   if (!weight) return { total: rows, squares: rows };
-  const { sum, squares } = momentsOf({ values: weight, origin: 0 }, { rows, weight: null });
+  const [{ sum, squares }] = momentsOf([{ values: weight, origin: 0 }], { rows, weight: null });
   return { total: sum, squares };
 }
 
@@ -77,17 +87,23 @@ export interface ColumnStats {
 }
 
 export function columnStats({ features }: Problem, rows: CodedRows, weights: WeightTotals): ColumnStats[] {
+  const moments = momentsOf(rows.dense, rows);
   let dense = 0;
   let coded = 0;
   return features.flatMap(({ kind, name }) =>
     kind === 'numeric'
-      ? [numberStats(name, rows.dense[dense++], rows, weights)]
+      ? [numberStats(name, rows.dense[dense], moments[dense++], weights)]
       : levelStats(rows.coded[coded++], rows, weights),
   );
 }
 
-function numberStats(name: string, column: DenseColumn, rows: CodedRows, weights: WeightTotals): ColumnStats {
-  const { weight, sum, squares, min, max, hasGaps } = momentsOf(column, rows);
+function numberStats(
+  name: string,
+  column: DenseColumn,
+  moments: Moments,
+  weights: WeightTotals,
+): ColumnStats {
+  const { weight, sum, squares, min, max, hasGaps } = moments;
   if (!(min < max))
     return { mean: weight > 0 ? min : column.origin, deviation: 0, range: 0, isFlag: false, hasGaps };
   requireFiniteSquares(name, squares);

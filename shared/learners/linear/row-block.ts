@@ -21,6 +21,17 @@ type Region =
   | 'sums'
   | 'gram';
 
+/** The one loop that runs often enough to be optimized. Inside `forEach`, that cost as much as a pass over the rows. */
+function copyColumns(
+  columns: Float64Array[],
+  from: number,
+  to: number,
+  block: Float64Array,
+  stride: number,
+): void {
+  for (let j = 0; j < columns.length; j++) block.set(columns[j].subarray(from, to), j * stride);
+}
+
 /**
  * One pass over the rows, a block at a time. Each block is copied into the kernel's memory and all work on it is
  * done while it is in cache, so a fit holds no second copy of the rows and is not bound by WebAssembly's 4 GB.
@@ -69,13 +80,12 @@ export class RowBlock {
   forEach(work: () => void): void {
     const { data, size } = this;
     const { kernel, at, doubles, bytes } = this.scratch;
+    const columns = data.dense.map(({ values }) => values);
+    const uncentered = [...data.dense.keys()].filter((j) => !data.dense[j].ready);
     for (let from = 0; from < data.rows; from += size) {
       const to = Math.min(from + size, data.rows);
-      for (let j = 0; j < data.dense.length; j++) {
-        const column = at.dense + (1 + j) * size * 8;
-        doubles.set(data.dense[j].values.subarray(from, to), column / 8);
-        if (!data.dense[j].ready) kernel.center(column, size, data.dense[j].origin);
-      }
+      copyColumns(columns, from, to, doubles.subarray(at.dense / 8 + size), size);
+      for (const j of uncentered) kernel.center(at.dense + (1 + j) * size * 8, size, data.dense[j].origin);
       data.coded.forEach(({ codes }, c) => bytes.set(codes.subarray(from, to), this.codesAt(c)));
       doubles.set(data.label.subarray(from, to), at.labels / 8);
       if (data.weight) doubles.set(data.weight.subarray(from, to), at.weights / 8);

@@ -126,6 +126,6 @@ function tryFit(
 }
 
 function meanLabel(rows: CodedRows): number {
-  const { sum, weight } = momentsOf({ values: rows.label, origin: 0 }, rows);
+  const [{ sum, weight }] = momentsOf([{ values: rows.label, origin: 0 }], rows);
   return sum / weight;
 }

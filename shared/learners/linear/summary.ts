@@ -32,10 +32,9 @@ export function summarizeRows(problem: Problem, set: TrainingSet<Float64Array>):
   const rows = codeRows(problem, set);
   const numbers = rows.dense;
   const label = { values: set.label, origin: 0 };
-  const labelMoments = momentsOf(label, rows);
+  const [labelMoments, ...moments] = momentsOf([label, ...numbers], rows);
   if (labelMoments.weight > 0) label.origin = labelMoments.sum / labelMoments.weight;
 
-  const moments = numbers.map((column) => momentsOf(column, rows));
   let dense = 0;
   let coded = 0;
   const ranges = problem.features.map(({ kind }) => {
