@@ -46,10 +46,10 @@ async function fromParquet(files, { where, testWhere, numbers, categories }, lab
 }
 
 /** Bell-shaped features, of which 20 matter: alone, bent or in pairs. A fifth as many rows again are for testing. */
-function synthetic(trainRows, features, task) {
+function synthetic(trainRows, features, task, seed) {
   const rows = trainRows * 1.2;
   const bell = (column) => {
-    const cell = (row, draw) => toUnit(mix(mix(column, draw), row));
+    const cell = (row, draw) => toUnit(mix(mix(column, 3 * seed + draw), row));
     return Float32Array.from(
       { length: rows },
       (_, row) => 2 * (cell(row, 0) + cell(row, 1) + cell(row, 2) - 1.5),
@@ -81,23 +81,30 @@ const TABLES = {
       return fromParquet(file, FLIGHTS, 'delay > 15', stride);
     },
   },
-  tall: { title: 'synthetic', task: 'binary', make: (stride) => synthetic(500_000 / stride, 28, 'binary') },
+  tall: {
+    title: 'synthetic',
+    task: 'binary',
+    make: (stride, seed) => synthetic(500_000 / stride, 28, 'binary', seed),
+  },
   wide: {
     title: 'synthetic',
     task: 'regression',
-    make: (stride) => synthetic(50_000 / stride, 500, 'regression'),
+    make: (stride, seed) => synthetic(50_000 / stride, 500, 'regression', seed),
   },
 };
 
 export const TABLE_NAMES = Object.keys(TABLES);
 
-/** Resolves to the table's `folder`, `title`, `task` and `metric`. Throws `Missing` where its source is absent. */
-export async function prepareTable(name, { quick }) {
-  const folder = cachePath('tables', quick ? `${name}-quick` : name);
+/**
+ * Resolves to the table's `folder`, `title`, `task` and `metric`. Throws `Missing` where its source is absent. Each
+ * `seed` gives other rows of a synthetic table.
+ */
+export async function prepareTable(name, { quick, seed = 0 }) {
+  const folder = cachePath('tables', `${name}${seed || ''}${quick ? '-quick' : ''}`);
   const description = path.join(folder, 'table.json');
   if (!existsSync(description)) {
     const { title, task, make } = TABLES[name];
-    const { columns, levels, isTest } = await make(quick ? QUICK_STRIDE : 1);
+    const { columns, levels, isTest } = await make(quick ? QUICK_STRIDE : 1, seed);
     mkdirSync(folder, { recursive: true });
     const rows = {};
     for (const part of ['train', 'test']) {

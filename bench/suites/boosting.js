@@ -5,7 +5,7 @@ import { TABLE_NAMES } from '../harness/tables.js';
 
 const params = { maxIter: 100, maxDepth: 6, stepSize: 0.1 };
 
-const contendersFor = (table) => ({
+export const contendersFor = (table) => ({
   Fanfold: () => runNode('contenders/trees.js', { table, learner: 'newtonBoost', params }),
   LightGBM: () => {
     const { needs, library } = findLightgbm();
