@@ -1,9 +1,9 @@
 import * as df from 'durable-functions';
 import { messageOf } from '../shared/errors.js';
-import { STEPS, type StepInput, type StepName } from '../shared/pipeline/steps.js';
+import { STEP_NAMES, type StepInput, type StepName } from '../shared/pipeline/steps.js';
 import { getServices } from './services.js';
 
-for (const name of Object.keys(STEPS) as StepName[]) {
+for (const name of STEP_NAMES) {
   df.app.activity(name, {
     handler: async (input: StepInput<StepName>) => {
       const { compute } = await getServices();

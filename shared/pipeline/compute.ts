@@ -5,8 +5,8 @@ import type { Settings } from '../settings.js';
 import { builtFile } from '../software.js';
 import type { BlobStore } from '../storage/store.js';
 import { CancelWatch, newCancelFlag } from './cancel-watch.js';
-import { CANCELLED, executeStep, type StepCall } from './execute.js';
-import type { StepInput, StepName, StepOutcome, StepOutput } from './steps.js';
+import type { StepCall } from './execute.js';
+import { CANCELLED, type StepInput, type StepName, type StepOutcome, type StepOutput } from './steps.js';
 import type { WorkerTask } from './worker.js';
 
 /** Where steps run. */
@@ -25,7 +25,7 @@ interface Executor {
   close?(): Promise<void>;
 }
 
-function computeOn(executor: Executor, store: BlobStore): Compute {
+export function computeOn(executor: Executor, store: BlobStore): Compute {
   const cancelWatch = new CancelWatch(store);
   let closed = false;
   const execute = async (call: StepCall): Promise<StepOutcome<object>> => {
@@ -94,11 +94,6 @@ export function threadCompute(store: BlobStore, settings: Settings): Compute {
     },
     store,
   );
-}
-
-/** Runs steps on the calling thread, with this very store object: for debugging, and for tests that wrap the store. */
-export function inlineCompute(store: BlobStore, settings: Settings): Compute {
-  return computeOn({ execute: (call) => executeStep(call, store, settings) }, store);
 }
 
 /** Runs a step outside any orchestration, and throws its failure. */

@@ -2,7 +2,8 @@ import { CancelledError, UserError } from '../errors.js';
 import type { Settings } from '../settings.js';
 import type { BlobStore } from '../storage/store.js';
 import type { StepContext } from './context.js';
-import { STEPS, type StepName, type StepOutcome } from './steps.js';
+import { STEP_CODE } from './step-code.js';
+import { CANCELLED, type StepName, type StepOutcome } from './steps.js';
 
 export interface StepCall {
   name: StepName;
@@ -11,16 +12,12 @@ export interface StepCall {
   cancelFlag: Int32Array;
 }
 
-export const CANCELLED: StepOutcome<never> = {
-  failure: { code: 'cancelled', message: new CancelledError().message, userError: false },
-};
-
 export async function executeStep(
   { name, input, cancelFlag }: StepCall,
   store: BlobStore,
   settings: Settings,
 ): Promise<StepOutcome<object>> {
-  const step = (await STEPS[name]()) as (input: unknown, context: StepContext) => Promise<object>;
+  const step = (await STEP_CODE[name]()) as (input: unknown, context: StepContext) => Promise<object>;
   const checkCancelled = (): void => {
     if (Atomics.load(cancelFlag, 0) !== 0) throw new CancelledError();
   };

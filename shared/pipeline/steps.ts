@@ -1,40 +1,43 @@
+// What the main thread knows of the activities. Only worker threads load their code.
+import { CancelledError } from '../errors.js';
 import type { RunFailure } from '../runs/types.js';
-import type { StepContext } from './context.js';
+import type { STEP_CODE } from './step-code.js';
 
-/**
- * Every activity, by function name. Each runs in a worker thread, takes and returns small plain objects, and is
- * idempotent. Modules load on first use, which keeps the app's start-up short.
- */
-export const STEPS = {
-  planRun: async () => (await import('./prepare/plan.js')).planRun,
-  scanPartition: async () => (await import('./prepare/plan.js')).scanPartition,
-  planCleaning: async () => (await import('./prepare/clean-plan.js')).planCleaning,
-  cleanPartition: async () => (await import('./prepare/clean.js')).cleanPartition,
-  mergeStatistics: async () => (await import('./prepare/merge.js')).mergeStatistics,
-  featurizeBlock: async () => (await import('./prepare/featurize.js')).featurizeBlock,
-  planTrials: async () => (await import('./search/sweep.js')).planTrials,
-  runTrial: async () => (await import('./search/trial.js')).runTrial,
-  planRefit: async () => (await import('./search/refit.js')).planRefit,
-  refitModel: async () => (await import('./search/refit.js')).refitModel,
-  planEvaluation: async () => (await import('./finish/test-stage.js')).planEvaluation,
-  evaluateModel: async () => (await import('./finish/test-stage.js')).evaluateModel,
-  planCharts: async () => (await import('./finish/charts.js')).planCharts,
-  queryChart: async () => (await import('./finish/charts.js')).queryChart,
-  completeRun: async () => (await import('./finish/complete-run.js')).completeRun,
-  endRun: async () => (await import('./finish/end-run.js')).endRun,
-  profileUploads: async () => (await import('./profile-uploads.js')).profileUploads,
-  listBatchFiles: async () => (await import('../batch/steps.js')).listBatchFiles,
-  scanBatchPartition: async () => (await import('../batch/steps.js')).scanBatchPartition,
-  planBatch: async () => (await import('../batch/steps.js')).planBatch,
-  scoreBatchPartition: async () => (await import('../batch/steps.js')).scoreBatchPartition,
-  completeBatch: async () => (await import('../batch/steps.js')).completeBatch,
-  endBatch: async () => (await import('../batch/steps.js')).endBatch,
-} satisfies Record<string, () => Promise<(input: never, context: StepContext) => Promise<object>>>;
+/** Every activity. Each runs in a worker thread, takes and returns small plain objects, and is idempotent. */
+export const STEP_NAMES = [
+  'planRun',
+  'scanPartition',
+  'planCleaning',
+  'cleanPartition',
+  'mergeStatistics',
+  'featurizeBlock',
+  'planTrials',
+  'runTrial',
+  'planRefit',
+  'refitModel',
+  'planEvaluation',
+  'evaluateModel',
+  'planCharts',
+  'queryChart',
+  'completeRun',
+  'endRun',
+  'profileUploads',
+  'listBatchFiles',
+  'scanBatchPartition',
+  'planBatch',
+  'scoreBatchPartition',
+  'completeBatch',
+  'endBatch',
+] as const;
 
-export type StepName = keyof typeof STEPS;
-type Step<Name extends StepName> = Awaited<ReturnType<(typeof STEPS)[Name]>>;
+export type StepName = (typeof STEP_NAMES)[number];
+type Step<Name extends StepName> = Awaited<ReturnType<(typeof STEP_CODE)[Name]>>;
 export type StepInput<Name extends StepName> = Parameters<Step<Name>>[0];
 export type StepOutput<Name extends StepName> = Awaited<ReturnType<Step<Name>>>;
 
 /** A failure that a retry cannot mend is returned, not thrown. */
 export type StepOutcome<Output> = { value: Output } | { failure: RunFailure };
+
+export const CANCELLED: StepOutcome<never> = {
+  failure: { code: 'cancelled', message: new CancelledError().message, userError: false },
+};

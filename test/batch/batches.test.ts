@@ -3,13 +3,13 @@ import { startEmbeddedHost, type EmbeddedHost } from '../../local/host/index.js'
 import { batchPaths, readBatch } from '../../shared/batch/record.js';
 import { startUploadedBatch } from '../../shared/batch/start.js';
 import { completeBatch } from '../../shared/batch/steps.js';
-import { inlineCompute } from '../../shared/pipeline/compute.js';
 import { publishModel } from '../../shared/registry/publish.js';
 import { readSettings } from '../../shared/settings.js';
 import { writeDocument } from '../../shared/storage/documents.js';
 import { handMadeModel } from '../support/models.js';
 import { readWithParquetJs } from '../support/parquetjs.js';
 import { workspace } from '../support/training.js';
+import { inlineCompute } from '../support/inline-compute.js';
 
 const { store } = workspace();
 const settings = { ...readSettings({}), workers: 2, partitionBytes: 1000 };

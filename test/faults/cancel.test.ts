@@ -1,10 +1,10 @@
 import { expect, it, onTestFinished } from 'vitest';
-import { inlineCompute } from '../../shared/pipeline/compute.js';
 import { parseRecipe } from '../../shared/recipe/parse.js';
 import { createRun, readRun, requestCancel } from '../../shared/runs/lifecycle.js';
 import { readSettings } from '../../shared/settings.js';
 import { FolderStore } from '../../shared/storage/folder-store.js';
 import { tempFolder } from '../support/temp-folder.js';
+import { inlineCompute } from '../support/inline-compute.js';
 
 it('reports a run as cancelled once one task has stopped, without waiting for its orchestration', async () => {
   const store = new FolderStore(tempFolder());

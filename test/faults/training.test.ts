@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { startAzurite } from '../../local/azurite.js';
 import type { Disturbances } from '../../local/host/task-hub.js';
 import { trainOn } from '../../local/train.js';
-import { inlineCompute, threadCompute, type Compute } from '../../shared/pipeline/compute.js';
+import { threadCompute, type Compute } from '../../shared/pipeline/compute.js';
 import { parseRecipe } from '../../shared/recipe/parse.js';
 import { readCatalog } from '../../shared/registry/catalog.js';
 import { modelPath } from '../../shared/registry/paths.js';
@@ -19,6 +19,7 @@ import { tempFolder } from '../support/temp-folder.js';
 import { randomStream } from '../support/training.js';
 import { faultyNetwork, NETWORK_FAULTS } from './faulty-network.js';
 import { faultyStore, type FaultPlan } from './faulty-store.js';
+import { inlineCompute } from '../support/inline-compute.js';
 
 const features = ['trip_distance', 'fare_amount', 'payment_type'];
 const recipe = parseRecipe({

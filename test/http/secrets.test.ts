@@ -4,12 +4,13 @@ import { ApiClient } from '../../local/api/client.js';
 import { RunsApi } from '../../local/api/runs.js';
 import { startAzurite } from '../../local/azurite.js';
 import { startEmbeddedHost } from '../../local/host/index.js';
-import { inlineCompute, type Compute } from '../../shared/pipeline/compute.js';
+import { type Compute } from '../../shared/pipeline/compute.js';
 import { readSettings } from '../../shared/settings.js';
 import { FolderStore } from '../../shared/storage/folder-store.js';
 import { CONTAINERS } from '../../shared/storage/store.js';
 import { QUICK_RECIPE, trips } from '../e2e/tables.js';
 import { tempFolder } from '../support/temp-folder.js';
+import { inlineCompute } from '../support/inline-compute.js';
 
 /** A private container in an account that is not the app's. */
 async function otherAccount() {

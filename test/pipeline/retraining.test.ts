@@ -2,7 +2,6 @@ import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { startAzurite, type Azurite } from '../../local/azurite.js';
 import { trainOn } from '../../local/train.js';
-import { inlineCompute } from '../../shared/pipeline/compute.js';
 import { parseRecipe } from '../../shared/recipe/parse.js';
 import { requireCatalog } from '../../shared/registry/catalog.js';
 import { readSettings } from '../../shared/settings.js';
@@ -10,6 +9,7 @@ import { openStore, parseStoreOption } from '../../shared/storage/open.js';
 import type { BlobStore } from '../../shared/storage/store.js';
 import { hasReferenceData, referenceData } from '../support/reference-data.js';
 import { houseRows, withShuffled } from '../support/training.js';
+import { inlineCompute } from '../support/inline-compute.js';
 
 // Drawing reports would take much of the time, and nothing here looks at one.
 vi.mock('../../shared/report/run-report.js', () => ({ renderRunReport: async () => '' }));

@@ -2,13 +2,14 @@ import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { trainOn } from '../../local/train.js';
 import { mix, toUnit } from '../../shared/hash.js';
-import { inlineCompute, threadCompute } from '../../shared/pipeline/compute.js';
+import { threadCompute } from '../../shared/pipeline/compute.js';
 import { parseRecipe } from '../../shared/recipe/parse.js';
 import { modelPath } from '../../shared/registry/paths.js';
 import { readSettings } from '../../shared/settings.js';
 import { readDocument } from '../../shared/storage/documents.js';
 import { FolderStore } from '../../shared/storage/folder-store.js';
 import { tempFolder } from './temp-folder.js';
+import { inlineCompute } from './inline-compute.js';
 
 /** Seeded numbers in [0, 1). */
 export function randomStream(seed: number) {
