@@ -10,7 +10,7 @@ export interface Settings {
   workerMemoryBytes: number;
   /** The size to which input files are cut. */
   partitionBytes: number;
-  /** A fit that runs longer saves a checkpoint and goes on in a new activity. */
+  /** A fit or a pass over the table that runs longer saves a checkpoint and goes on in a new activity. */
   activitySeconds: number;
   /** How long an upload folder must stay unchanged before it starts a run. */
   uploadQuietSeconds: number;

@@ -1,5 +1,5 @@
 // From files to a published model, on the flights table and on ten jittered copies of it.
-import { writeFileSync } from 'node:fs';
+import { statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { formatBytes, formatRatio, formatSeconds } from '../harness/markdown.js';
@@ -40,10 +40,10 @@ async function train(folder, data, candidate) {
       ['train', recipe, '--store', store, '--workers', '1', '--json'],
       env,
     );
-    const { rows, models } = JSON.parse(stdout);
+    const { rows, models, report } = JSON.parse(stdout);
     const trialSeconds =
       models.flights.leaderboard.find(({ learner }) => learner === candidate.learner).seconds / 3;
-    return { ...measured, rows: rows.read, trialSeconds };
+    return { ...measured, rows: rows.read, trialSeconds, reportBytes: statSync(report).size };
   });
 }
 
@@ -64,6 +64,7 @@ export function run({ quick }) {
           ratio: formatRatio(result.seconds / results[0].seconds),
           'mean trial': formatSeconds(result.trialSeconds),
           'peak memory': formatBytes(result.peakBytes),
+          report: `${Math.round(result.reportBytes / 1000)} kB`,
         })),
       );
     }
