@@ -12,6 +12,7 @@ import { type Container, containerOf, notATable, textFormatOf } from './file-for
 import { checkExpansion } from './limits.js';
 import type { ReadOptions } from './read-options.js';
 import { readChunks } from './sources/file-bytes.js';
+import { openLikeTraining, trainedEncoding } from './trained-layout.js';
 import type { Partition, ReadContext, SourceFile, TextPiece } from './types.js';
 
 /** Scanning this much takes less time than starting an activity for it. */
@@ -79,6 +80,10 @@ async function cutIntoPartitions(
   return partitions;
 }
 
+async function copyOfStart(text: ByteWindow): Promise<ByteWindow> {
+  return new ByteWindow(Readable.from([Buffer.from((await text.peek(MEBIBYTE)).bytes)]));
+}
+
 /** @param guessed The encoding to use when the text has turned out not to be UTF-8. */
 async function planEncoded(
   openBytes: () => AsyncIterable<Buffer>,
@@ -100,16 +105,19 @@ async function planEncoded(
     if (start.length < HEAD_BYTES && start.toString().trim() === '') throw emptyFile(source);
 
     if (textFormatOf(start, source) === 'delimited') {
-      return await cutIntoPartitions(
-        await openDelimited(text, job.read, source),
-        isPlainFile && encoding === UTF8,
-        job,
+      const stream = await openLikeTraining(
+        job.read,
+        (read) => openDelimited(text, read, source),
+        async (read) => openDelimited(await copyOfStart(text), read, source),
       );
+      return await cutIntoPartitions(stream, isPlainFile && encoding === UTF8, job);
     }
     const { openJson } = await import('./convert/json.js');
     return await cutIntoPartitions(await openJson(text, source), false, job);
   } catch (error) {
     if (!(error instanceof NotUtf8)) throw error;
+    const trained = job.read.encoding === undefined && trainedEncoding(job.read, error.sample);
+    if (trained) return await planEncoded(openBytes, isPlainFile, job, trained);
     const encoding = job.read.encoding === undefined ? await guessEncoding(error) : DAMAGED_UTF8;
     const partitions = await planEncoded(openBytes, isPlainFile, job, encoding);
     partitions[0].warnings?.push(encodingWarning(source, encoding));
@@ -143,5 +151,6 @@ export async function planText(container: Exclude<Container, 'parquet'>, job: Pl
   const archive = await openArchive(file, context);
   if (!archive.isWorkbook) return planEncoded(() => archive.readOnlyFile(), false, job);
   const { openWorkbook } = await import('./convert/xlsx.js');
-  return cutIntoPartitions(await openWorkbook(archive, read, file.location), false, job);
+  const stream = await openLikeTraining(read, (settings) => openWorkbook(archive, settings, file.location));
+  return cutIntoPartitions(stream, false, job);
 }

@@ -1,16 +1,20 @@
 import * as z from 'zod';
 import { COLUMN_TYPES } from './frame.js';
 
-export const readOptionsSchema = z.strictObject({
+const layoutShape = {
   delimiter: z.string().min(1).optional().describe('The field separator.'),
   encoding: z.string().optional().describe('The text encoding, such as windows-1252.'),
   header: z.boolean().optional().describe('Whether the first row holds the column names.'),
   skip: z.int().min(0).optional().describe('Lines to pass over at the top of each file.'),
+  sheet: z.string().optional().describe('The sheet of a workbook. Default: the first that holds a table.'),
+};
+
+export const readOptionsSchema = z.strictObject({
+  ...layoutShape,
   keepEmptyRows: z
     .boolean()
     .optional()
     .describe('Whether a line of empty cells is a row. Default: only when scoring.'),
-  sheet: z.string().optional().describe('The sheet of a workbook. Default: the first that holds a table.'),
   decimal: z.enum(['.', ',']).optional().describe('The decimal mark.'),
   columns: z.array(z.string()).optional().describe('Column names for files without a header.'),
   types: z.record(z.string(), z.enum(COLUMN_TYPES)).optional().describe('Column types, by column name.'),
@@ -33,9 +37,19 @@ export const readOptionsSchema = z.strictObject({
       decimalComma: z.array(z.string()).optional(),
       dayFirst: z.array(z.string()).optional(),
       monthFirst: z.array(z.string()).optional(),
+      dottedMonthFirst: z.array(z.string()).optional(),
     })
     .optional()
     .describe('Written by Fanfold into a model: how the training data spelled its columns.'),
 });
 
-export type ReadOptions = z.infer<typeof readOptionsSchema>;
+type StoredOptions = z.infer<typeof readOptionsSchema>;
+
+export interface ReadOptions extends StoredOptions {
+  remembered?: StoredOptions['remembered'] & {
+    /** Set when scoring: what training was told about its files, which new ones need not share. */
+    layout?: Pick<StoredOptions, keyof typeof layoutShape>;
+    /** Set when scoring, if training was told that the decimal mark is a point. */
+    decimalPoint?: string[];
+  };
+}

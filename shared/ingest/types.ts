@@ -94,6 +94,7 @@ export type CellKind =
   | 'dayFirst' // 31/12/2012; this and the next two are also counted as a date or a timestamp
   | 'monthFirst' // 12/31/2012
   | 'eitherOrder' // 02/01/2014
+  | 'dotted' // 02.01.2014; also counted as a date or a timestamp
   | 'boolean'
   | 'marker' // NA
   | 'withUnit' // 12 kg; also counted as text
@@ -119,6 +120,8 @@ export interface PartitionScan {
 export interface CellFormat {
   decimal?: '.' | ',';
   order?: 'dayFirst' | 'monthFirst';
+  /** Replaces `order` for dates such as 02.01.2014, of which dates with slashes tell nothing. */
+  dottedOrder?: 'dayFirst' | 'monthFirst';
   /** A date whose day and month nothing tells apart. Reading the column as dates is then an error. */
   ambiguousDate?: string;
 }

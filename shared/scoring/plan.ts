@@ -40,6 +40,19 @@ const NEEDLESS_WARNINGS = [
   'nested-columns',
 ];
 
+/** What training was told about its files, as hints that a file in another dialect overrules. */
+function asHints({ read }: ModelFile, columns: ColumnSpec[]): ReadOptions {
+  const { delimiter, encoding, header, skip, sheet, decimal, ...others } = read;
+  const layout = { delimiter, encoding, header, skip, sheet };
+  const remembered = {
+    ...read.remembered,
+    ...(decimal === ',' && { decimalComma: columns.map(({ name }) => name) }),
+    ...(decimal === '.' && { decimalPoint: columns.map(({ name }) => name) }),
+    ...(Object.values(layout).some((setting) => setting !== undefined) && { layout }),
+  };
+  return { ...others, remembered };
+}
+
 /** New data is read with the training data's types, so that a code such as 02116 stays the same category. */
 export function scoringReadOptions(model: ModelFile, overrides: ReadOptions = {}): ReadOptions {
   const columns = [...model.labelSource.inputs, ...model.inputs];
@@ -47,7 +60,13 @@ export function scoringReadOptions(model: ModelFile, overrides: ReadOptions = {}
   // Training passes over a row of empty cells, but here that would shift every later prediction by a line.
   const read = readOptionsLike({
     columns,
-    read: { ...model.read, keepEmptyRows: true, maxRejected: MAX_REJECTED, ...overrides, rename },
+    read: {
+      ...asHints(model, columns),
+      keepEmptyRows: true,
+      maxRejected: MAX_REJECTED,
+      ...overrides,
+      rename,
+    },
   });
   const others = Object.entries(overrides.types ?? {}).filter(([name]) => !findColumn(columns, name));
   return { ...read, types: { ...Object.fromEntries(others), ...read.types } };
@@ -103,6 +122,12 @@ function requireInputs({ name: model, inputs }: ModelFile, table: Table): void {
   const quoted = (some: string[]): string => listSome(some.map((name) => `"${name}"`));
   if (absent.length > 0) {
     const others = table.columns.map(({ name }) => name).filter((name) => !findColumn(inputs, name));
+    if (table.warnings.some(({ code }) => code === 'no-header')) {
+      throw new UserError(
+        'missing-column',
+        `The data has no header, and the model "${model}" needs ${quoted(absent)}. Add one, or name the columns in order with --columns or read.columns.`,
+      );
+    }
     const remedy = absent.length === 1 ? suggest(absent[0], others) : '';
     throw new UserError(
       'missing-column',

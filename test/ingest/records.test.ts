@@ -34,6 +34,33 @@ describe('new data under the columns of a table', () => {
     expect(table.warnings).toEqual([]);
   });
 
+  it.each([
+    ['12/31/2012', '2014-01-02'],
+    ['12.31.2012', '2014-02-01'],
+  ])('reads 02.01.2014 alike in a file and a record, after training on %s', async (trained, day) => {
+    const { table } = await readText(`day\n${trained}\n`);
+    expect((await readText('day\n02.01.2014\n', readOptionsLike(table))).rows).toEqual([[day]]);
+    expect(recordsOf(frameFromRecords([{ day: '02.01.2014' }], table.columns, table.read))).toEqual([
+      { day },
+    ]);
+  });
+
+  it('warns when one date turns the others from the order of training', async () => {
+    const like = readOptionsLike((await readText(TRAINING)).table);
+    const { rows, table } = await readText('day\n02/01/2014\n01/13/2014\n', like);
+    expect(rows).toEqual([['2014-02-01'], ['2014-01-13']]);
+    expect(table.warnings.map(({ code }) => code)).toEqual(['date-order-differs']);
+  });
+
+  it.each([
+    ['n,x\n"2.500","1,5"\n', 'n,x\n2.500,1\n', [2500, 1]],
+    ['n,x\n"2.500","1,5"\n', 'n,x\n1,1.125\n', [1, 1.125]],
+    ['n;x\n2,500;1.5\n', 'n;x\n2,500;1\n', [2500, 1]],
+  ])('after %j, guesses the mark in %j by the type, and warns', async (training, csv, row) => {
+    const { rows, table } = await readText(csv, readOptionsLike((await readText(training)).table));
+    expect([rows, table.warnings.map(({ code }) => code)]).toEqual([[row], ['decimal-guessed']]);
+  });
+
   it('reads one row of words as data when the table had no header', async () => {
     const like = readOptionsLike((await readText('p,x,s\ne,x,s\np,b,y\n')).table);
     expect((await readText('p,,s\n', like)).rows).toEqual([['p', null, 's']]);

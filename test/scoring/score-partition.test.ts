@@ -3,6 +3,7 @@ import path from 'node:path';
 import { text } from 'node:stream/consumers';
 import { describe, expect, it } from 'vitest';
 import { openTable } from '../../shared/ingest/index.js';
+import type { ReadOptions } from '../../shared/ingest/read-options.js';
 import type { ModelFile } from '../../shared/model/model-file.js';
 import { encodeOutput } from '../../shared/scoring/output.js';
 import { planScoring, scoringReadOptions } from '../../shared/scoring/plan.js';
@@ -14,7 +15,7 @@ import { houseRows, randomStream, withRows, workspace } from '../support/trainin
 
 /** Scores CSV text as a file, and returns the lines of the output with the summary. */
 async function score(
-  csv: string,
+  csv: string | Buffer,
   { model = handMadeModel(), keep = [] as string[], partitionBytes = 2 ** 20 } = {},
 ) {
   const { folder, store } = workspace();
@@ -57,7 +58,41 @@ describe('scoring a file', () => {
   it.each([
     ['size,color\n1,red\n', 'lacks "colour", which the model "prices" needs. Did you mean "color"?'],
     ['width,height\n1,2\n', 'lacks "size", "colour"'],
+    ['1,red\n2,red\n', 'has no header, and the model "prices" needs "size", "colour"'],
   ])('names the columns that %j lacks', (csv, message) => expect(score(csv)).rejects.toThrow(message));
+
+  const toldInTraining: [ReadOptions, string][] = [
+    [{ delimiter: '::' }, 'size::colour\n1.5::red\n2::red\n'],
+    [{ delimiter: ';', decimal: ',' }, 'size;colour\n1,500;red\n2;red\n'],
+    [{ delimiter: ';', decimal: '.' }, 'size;colour\n1.500;red\n2;red\n'],
+    [{ skip: 2 }, 'Sizes\n7,red\nsize,colour\n1.5,red\n2,red\n'],
+    [{ header: false, columns: ['size', 'colour'] }, '1.5,red\n2,red\n'],
+    [{ skip: 1, columns: ['size', 'colour'] }, 'a,b\n1.5,red\n2,red\n'],
+  ];
+  it.each(toldInTraining)(
+    'reads a file like those of training with %j, and a plain one',
+    async (read, csv) => {
+      const model = handMadeModel('run', { read });
+      for (const text of [csv, 'colour,size\nred,1.5\nred,2\n'])
+        expect((await score(text, { model })).lines.slice(1)).toEqual(['14', '15']);
+    },
+  );
+
+  it('says so when it skips lines that may be data', async () => {
+    const model = handMadeModel('run', { read: { skip: 1, columns: ['size', 'colour'] } });
+    const { lines, warnings } = await score('1,red\n2,red\n', { model });
+    expect([lines.slice(1), warnings.map(({ code }) => code)]).toEqual([['15'], ['title-skipped']]);
+  });
+
+  it('uses the encoding of training only for text that is not UTF-8', async () => {
+    const model = handMadeModel('run', { read: { encoding: 'windows-1250' } });
+    const csv = (city: string) => `size,colour,city\n1,red,${city}\n`;
+    for (const bytes of [csv('Plzeň'), Buffer.from(csv('Plze\xf2'), 'latin1')])
+      expect(await score(bytes, { model, keep: ['city'] })).toMatchObject({
+        lines: ['city,prediction', 'Plzeň,13'],
+        warnings: [],
+      });
+  });
 
   it('takes empty cells and decimals in a column that held whole numbers', async () => {
     expect((await score('size,colour\n1.0,red\nNA,red\n2.5,red\n')).lines.slice(1)).toEqual([

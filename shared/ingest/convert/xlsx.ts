@@ -65,7 +65,7 @@ export async function openWorkbook(
   const sample = sheet.top.slice(0, SAMPLE_ROWS);
   const width = Math.max(...sample.map(({ cells }) => cells.length));
   const padded = sample.map(({ cells }) => Array.from({ length: width }, (_, column) => cells[column] ?? ''));
-  const { names, firstDataRow, warnings } = findTableStart(padded, read, source);
+  const { names, firstDataRow, hasExpectedNames, warnings } = findTableStart(padded, read, source);
   if (sheets.length > 1) {
     warnings.push({
       code: 'sheet-chosen',
@@ -87,6 +87,7 @@ export async function openWorkbook(
     convertedFrom: 'xlsx',
     names,
     firstValues,
+    hasExpectedNames,
     warnings,
   };
 }

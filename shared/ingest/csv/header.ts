@@ -12,6 +12,7 @@ export interface TableStart {
   names: string[];
   headerRow: number | null;
   firstDataRow: number;
+  hasExpectedNames: boolean;
   warnings: Warning[];
 }
 
@@ -91,5 +92,11 @@ export function findTableStart(rows: string[][], read: ReadOptions, source: stri
       'found no header, so the columns are column1, column2 and so on. Name them with read.columns, or set read.header to true.',
     );
   }
-  return { names, headerRow: hasHeader ? first : null, firstDataRow, warnings };
+  return {
+    names,
+    headerRow: hasHeader ? first : null,
+    firstDataRow,
+    hasExpectedNames: hasHeader && isExpected,
+    warnings,
+  };
 }

@@ -12,6 +12,8 @@ export interface RecordStream extends Pick<TextPiece, 'dialect' | 'header' | 'li
   /** A format that names columns as they come has all of these only once `records` has been read to its end. */
   names: (string | null)[];
   firstValues: string[];
+  /** Whether a header holds the names that the settings mention. */
+  hasExpectedNames?: boolean;
   warnings: Warning[];
 }
 
@@ -95,7 +97,7 @@ export async function openDelimited(
   if (records.length === 0) throw emptyFile(source);
 
   const rows = records.map((record) => record.fields);
-  const { names, headerRow, firstDataRow, warnings } = findTableStart(rows, read, source);
+  const { names, headerRow, firstDataRow, hasExpectedNames, warnings } = findTableStart(rows, read, source);
   const header = headerRow === null ? undefined : records[headerRow];
   const first = records.at(firstDataRow);
   const keepsEmptyRows = read.keepEmptyRows ?? false;
@@ -108,6 +110,7 @@ export async function openDelimited(
     linesAbove: linesAbove + (sample.bytes.toString('latin1', 0, start).match(/\r\n?|\n/g)?.length ?? 0),
     names,
     firstValues: first?.fields.slice(0, names.length) ?? [],
+    hasExpectedNames,
     warnings,
   };
 }

@@ -9,6 +9,8 @@ export interface FormatClues {
   /** All columns of the file together. */
   file: Evidence;
   remembered: CellFormat;
+  /** The column is declared to hold whole numbers, or held them in training. */
+  isWhole: boolean;
   /** Undefined for a format that has none. */
   delimiter: string | undefined;
 }
@@ -24,7 +26,7 @@ function markIn(evidence: Evidence): CellFormat['decimal'] {
 }
 
 /** `isGuess` when 1,234 or 1.234 occurs and nothing but the delimiter says what it means. */
-export function settleDecimal({ own, column, file, remembered, delimiter }: FormatClues): {
+export function settleDecimal({ own, column, file, remembered, isWhole, delimiter }: FormatClues): {
   decimal: '.' | ',';
   isGuess: boolean;
 } {
@@ -33,13 +35,23 @@ export function settleDecimal({ own, column, file, remembered, delimiter }: Form
   const isPointCustomary = delimiter === undefined || delimiter === ',';
   const elsewhere = isPointCustomary && !hasComma ? undefined : (remembered.decimal ?? markIn(column));
   const known = markIn(own) ?? markIn(file) ?? elsewhere;
-  if (known || isPointCustomary) return { decimal: known ?? '.', isGuess: false };
+  if (known) return { decimal: known, isGuess: false };
+  const hasPoint = countOf(own, 'pointOrGroup') > 0;
+  if (isPointCustomary) {
+    // Some spreadsheets write decimal commas between commas, so a model trained on those may be sent either.
+    const isInDoubt = hasPoint && remembered.decimal === ',';
+    return { decimal: isInDoubt && isWhole ? ',' : '.', isGuess: isInDoubt };
+  }
+  if (isWhole && hasComma !== hasPoint) return { decimal: hasComma ? '.' : ',', isGuess: true };
   if (delimiter !== ';') return { decimal: '.', isGuess: hasComma };
-  return { decimal: hasComma ? ',' : '.', isGuess: hasComma || countOf(own, 'pointOrGroup') > 0 };
+  return { decimal: hasComma ? ',' : '.', isGuess: hasComma || hasPoint };
 }
 
 export function settleDateOrder({ own, column, remembered }: FormatClues): CellFormat {
-  if (countOf(own, 'dayFirst', 'monthFirst', 'eitherOrder') === 0) return {};
+  if (countOf(own, 'dayFirst', 'monthFirst', 'eitherOrder') === 0) {
+    const isMonthFirst = countOf(own, 'dotted') > 0 && remembered.dottedOrder === 'monthFirst';
+    return isMonthFirst ? { order: 'monthFirst' } : {};
+  }
   const orderIn = (evidence: Evidence): CellFormat['order'] => commoner(evidence, 'dayFirst', 'monthFirst');
   const filesAgree = countOf(column, 'dayFirst') === 0 || countOf(column, 'monthFirst') === 0;
   const order = orderIn(own) ?? (filesAgree ? orderIn(column) : undefined) ?? remembered.order;

@@ -4,7 +4,7 @@ import type { ColumnSpec, ColumnType } from '../frame.js';
 import { fileName, settingFor } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
 import type { CellFormat, Evidence } from '../types.js';
-import { quoteValue, rememberedFormat } from '../values/cell-rules.js';
+import { dateFormatFor, quoteValue, rememberedFormat } from '../values/cell-rules.js';
 import { countOf, mergeEvidence } from '../values/evidence.js';
 import { settleDateOrder, settleDecimal } from './cell-format.js';
 import { type FileEvidence, inferType, leadingFamily, settleType } from './column-type.js';
@@ -34,7 +34,9 @@ function readingOf(occurrence: Occurrence, name: string, column: Evidence, read:
   const { file, evidence: own } = occurrence;
   const { piece } = file.parts[0].partition;
   const delimiter = piece.format === 'text' && !piece.convertedFrom ? piece.dialect.delimiter : undefined;
-  const clues = { own, column, file: file.numbers, remembered: rememberedFormat(name, read), delimiter };
+  const isWhole = settingFor(read.types, name) === 'integer';
+  const remembered = rememberedFormat(name, read);
+  const clues = { own, column, file: file.numbers, remembered, isWhole, delimiter };
   const { decimal, isGuess } =
     read.decimal && delimiter ? { decimal: read.decimal, isGuess: false } : settleDecimal(clues);
   const hasMarks = countOf(own, 'point', 'pointOrGroup', 'comma', 'commaOrGroup') > 0;
@@ -82,6 +84,19 @@ function decimalGuess(name: string, readings: Reading[]): Warning | null {
   return { code: 'decimal-guessed', message };
 }
 
+/** One mistyped date is enough to turn the others, so a change from training's order is never silent. */
+function orderChange(name: string, readings: Reading[], read: ReadOptions): Warning | null {
+  const trained = rememberedFormat(name, read).order;
+  if (trained === undefined || dateFormatFor(name, read) !== undefined) return null;
+  const turned = readings.find(
+    ({ format, evidence }) => format.order !== trained && countOf(evidence, 'eitherOrder') > 0,
+  );
+  if (!turned) return null;
+  const [first, was] = trained === 'dayFirst' ? ['month', 'day'] : ['day', 'month'];
+  const message = `In column "${name}" of ${fileName(turned.file.location)}, dates such as ${quoteValue(turned.evidence.examples.eitherOrder ?? '')} were read ${first} first, as others there must be, though training had the ${was} first. Set read.dateFormat if that is wrong.`;
+  return { code: 'date-order-differs', message };
+}
+
 /** Settles a column's type over all the files, and how each of them spells it. */
 export function settleColumn(name: string, occurrences: Occurrence[], read: ReadOptions): SettledColumn {
   const evidence = mergeEvidence(occurrences.map((occurrence) => occurrence.evidence));
@@ -93,6 +108,7 @@ export function settleColumn(name: string, occurrences: Occurrence[], read: Read
       ? null
       : (typeDifference(name, type, readings) ?? (type === 'text' ? nearMiss(name, evidence) : null)),
     type === 'integer' || type === 'number' ? decimalGuess(name, readings) : null,
+    type === 'date' || type === 'timestamp' ? orderChange(name, readings, read) : null,
   ];
   return { name, type, evidence, readings, warnings: warnings.filter((warning) => warning !== null) };
 }

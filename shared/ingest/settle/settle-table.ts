@@ -2,9 +2,9 @@ import { UserError, type Warning } from '../../errors.js';
 import { checkColumnCount } from '../limits.js';
 import { foldName } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
-import type { CellFormat, Partition, PartitionScan, Table } from '../types.js';
+import type { CellFormat, Evidence, Partition, PartitionScan, Table } from '../types.js';
 import { cellRules } from '../values/cell-rules.js';
-import { addCell, noEvidence } from '../values/evidence.js';
+import { addCell, countOf, noEvidence } from '../values/evidence.js';
 import { placePartitions, type ScannedFile, scannedFiles } from './files.js';
 import { type Occurrence, settleColumn, type SettledColumn } from './settle-column.js';
 import { tableWarnings } from './warnings.js';
@@ -35,13 +35,20 @@ function matchColumns(
 
 /** How the columns were spelled, for new data that does not show it. */
 function rememberedOf(columns: SettledColumn[]): ReadOptions['remembered'] {
-  const spelledWith = (test: (format: CellFormat) => boolean): string[] =>
+  const spelledWith = (test: (format: CellFormat, evidence: Evidence) => boolean): string[] =>
     columns
-      .filter(({ type, readings }) => type !== 'text' && readings.some(({ format }) => test(format)))
+      .filter(
+        ({ type, readings }) =>
+          type !== 'text' && readings.some(({ format, evidence }) => test(format, evidence)),
+      )
       .map(({ name }) => name);
   const dayFirst = spelledWith(({ order }) => order === 'dayFirst');
   const monthFirst = spelledWith(({ order }) => order === 'monthFirst');
+  const dottedMonthFirst = spelledWith(
+    ({ order }, evidence) => order === 'monthFirst' && countOf(evidence, 'dotted') > 0,
+  );
   return {
+    ...(dottedMonthFirst.length > 0 && { dottedMonthFirst }),
     decimalComma: spelledWith(({ decimal }) => decimal === ','),
     dayFirst: dayFirst.filter((name) => !monthFirst.includes(name)),
     monthFirst: monthFirst.filter((name) => !dayFirst.includes(name)),

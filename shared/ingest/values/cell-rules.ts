@@ -67,11 +67,12 @@ export function dateFormatFor(column: string, read: ReadOptions): string | undef
 
 /** What the training data showed about a column. */
 export function rememberedFormat(column: string, read: ReadOptions): CellFormat {
-  const { decimalComma, dayFirst, monthFirst } = read.remembered ?? {};
+  const { decimalComma, decimalPoint, dayFirst, monthFirst, dottedMonthFirst } = read.remembered ?? {};
   const isIn = (names?: string[]): boolean => !!names?.some((name) => foldName(name) === foldName(column));
   return {
-    decimal: isIn(decimalComma) ? ',' : undefined,
+    decimal: isIn(decimalComma) ? ',' : isIn(decimalPoint) ? '.' : undefined,
     order: isIn(dayFirst) ? 'dayFirst' : isIn(monthFirst) ? 'monthFirst' : undefined,
+    dottedOrder: isIn(dottedMonthFirst) ? 'monthFirst' : 'dayFirst',
   };
 }
 
@@ -85,6 +86,7 @@ export function cellRules(column: string, read: ReadOptions, detected: CellForma
     timeZone: read.timeZone ?? 'UTC',
     decimal: detected.decimal ?? read.decimal,
     order: dateFormat?.order ?? detected.order,
+    dottedOrder: dateFormat?.order ?? detected.dottedOrder,
   };
 }
 
@@ -94,7 +96,7 @@ function parseTime(text: string, rules: CellRules): number {
     const readings = dateReadings(text);
     if (!readings) return NaN;
     const { dayFirst, monthFirst } = readings;
-    const order = rules.order ?? (readings.isDotted ? 'dayFirst' : undefined);
+    const order = readings.isDotted ? (rules.dottedOrder ?? rules.order ?? 'dayFirst') : rules.order;
     if (order) time = readings[order];
     else if (!dayFirst || !monthFirst || dayFirst.day === monthFirst.day) time = dayFirst ?? monthFirst;
   }
