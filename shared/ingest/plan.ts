@@ -16,7 +16,7 @@ import type { NamedSql, Partition, PartitionScan, ReadContext, SourceFile } from
 import { checkTimeZone } from './values/calendar.js';
 
 /** Raise this when a change to the reader makes cached plans wrong. */
-const PLAN_VERSION = 1;
+const PLAN_VERSION = 2;
 const SMALL_FILE_BYTES = 4 * MEBIBYTE;
 const SMALL_FILES_AT_ONCE = 16;
 
@@ -29,7 +29,12 @@ async function planAfresh(job: PlanJob): Promise<Partition[]> {
       ? await (await import('./parquet/plan-parquet.js')).planParquet(file, read, context)
       : await planText(container, job);
   if (partitions[0].names.every((name) => name === null)) {
-    throw notATable(file.location, 'made of nested values only', 'Flatten it to one plain value a column');
+    const hint = container === 'parquet' ? '' : ', as pandas does with to_json(orient="records")';
+    throw notATable(
+      file.location,
+      'made of nested values only',
+      `Flatten it to one plain value a column${hint}`,
+    );
   }
   return partitions;
 }

@@ -17,6 +17,8 @@ const SAMPLE_RECORDS = 200;
 const FIRST_WIDTH = 128;
 /** A tie goes to the earlier one: a comma is the likeliest to be part of a value. */
 const DELIMITERS = ['\t', ';', '|', ','];
+/** The header that R's write.table writes. */
+const QUOTED_NAMES_WITH_SPACES = /^"[^"\r\n]*"(?: "[^"\r\n]+")+[\r\n]/;
 
 /** Room for fields costs time, so it starts small and grows for a wide table. */
 export function sampleRecords(sample: TextSample, dialect: Dialect, width = FIRST_WIDTH): SampleRecord[] {
@@ -57,6 +59,7 @@ function fitOf(records: string[][]): number {
 function detectDelimiter(sample: TextSample): string {
   const rowsBy = (delimiter: string): string[][] =>
     sampleRecords(sample, { delimiter, backslashEscapes: false }).map((record) => record.fields);
+  if (QUOTED_NAMES_WITH_SPACES.test(sample.bytes.toString('latin1'))) return ' ';
   const [best] = DELIMITERS.filter((delimiter) => sample.bytes.includes(delimiter))
     .map((delimiter) => ({ delimiter, rows: rowsBy(delimiter) }))
     .map((candidate) => ({ ...candidate, fit: fitOf(candidate.rows) }))

@@ -31,11 +31,19 @@ function expectsNoHeader({ columns, types = {} }: ReadOptions): boolean {
   return columns !== undefined || Object.keys(types).filter((name) => /^column\d+$/.test(name)).length > 1;
 }
 
-function namesIn(header: string[], data: string[][]): string[] {
-  // R writes no name above the row numbers that it puts first.
-  const isNumbered = (row: string[], index: number): boolean =>
-    row[0] === String(index + 1) && row.length === header.length + 1;
-  if (data.length > 1 && data.every(isNumbered) && data.some((row) => row.at(-1))) return ['', ...header];
+/** The line that psql and sqlcmd draw under the names. A lone `--` is a missing value. */
+function isRule(row: string[] = []): boolean {
+  return /^-+(?:[+,]-+)+$|^-{4,}$/.test(row.join()) && row.join().includes('--');
+}
+
+function namesIn(header: string[], data: string[][], isQuoted: boolean): string[] {
+  // R writes no name above the row numbers that it puts first. Those of a subset have gaps, but never repeat.
+  const isNumbered = (row: string[]): boolean =>
+    /^[1-9]\d*$/.test(row[0]) && row.length === header.length + 1;
+  const isCounted = data.every((row, index) => row[0] === String(index + 1));
+  const isFromR = isCounted || (isQuoted && new Set(data.map(([first]) => first)).size === data.length);
+  if (data.length > 1 && isFromR && data.every(isNumbered) && data.some((row) => row.at(-1)))
+    return ['', ...header];
   const used = data.filter((row) => row.length <= header.length).map(usedWidth);
   return header.slice(0, Math.max(1, usedWidth(header), ...used));
 }
@@ -57,7 +65,13 @@ function givenNames(
   );
 }
 
-export function findTableStart(rows: string[][], read: ReadOptions, source: string): TableStart {
+/** @param isQuoted Whether a row starts with a quote. */
+export function findTableStart(
+  rows: string[][],
+  read: ReadOptions,
+  source: string,
+  isQuoted: (row: number) => boolean = () => false,
+): TableStart {
   checkColumnCount(Math.max(...rows.map((row) => row.length)), source);
   const top = new TopRows(rows, read.nulls ?? []);
   const first = read.skip === undefined && !holdsExpectedNames(rows[0], read) ? top.firstTableRow() : 0;
@@ -65,11 +79,14 @@ export function findTableStart(rows: string[][], read: ReadOptions, source: stri
   const hasHeader =
     read.header ??
     (isExpected || (expectsNoHeader(read) ? top.isMostlyWords(first) : top.looksLikeHeader(first)));
-  const hasUnits = hasHeader && top.isUnitsRow(first + 1);
-  const firstDataRow = first + Number(hasHeader) + Number(hasUnits);
+  const hasRule = hasHeader && isRule(rows[first + 1]);
+  const hasUnits = hasHeader && !hasRule && top.isUnitsRow(first + 1);
+  const firstDataRow = first + Number(hasHeader) + Number(hasRule || hasUnits);
 
   const data = rows.slice(firstDataRow);
-  const found = hasHeader ? namesIn(rows[first], data) : Array<string>(usualWidth(data)).fill('');
+  const found = hasHeader
+    ? namesIn(rows[first], data, isQuoted(first + 1))
+    : Array<string>(usualWidth(data)).fill('');
   const names =
     read.columns && !(hasHeader && isExpected)
       ? givenNames(read.columns, found.length, data, read, source)
@@ -85,6 +102,7 @@ export function findTableStart(rows: string[][], read: ReadOptions, source: stri
       `passed over ${first} ${first === 1 ? 'row' : 'rows'} above the table, from ${quoteRow(0)}. Set read.skip if the table starts elsewhere.`,
     );
   }
+  if (hasRule) note('rule-skipped', 'passed over a line of dashes below the header.');
   if (hasUnits) note('units-skipped', `passed over a row of units below the header: ${quoteRow(first + 1)}.`);
   if (!hasHeader && read.header === undefined && !expectsNoHeader(read)) {
     note(

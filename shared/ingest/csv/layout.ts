@@ -97,7 +97,14 @@ export async function openDelimited(
   if (records.length === 0) throw emptyFile(source);
 
   const rows = records.map((record) => record.fields);
-  const { names, headerRow, firstDataRow, hasExpectedNames, warnings } = findTableStart(rows, read, source);
+  const isQuoted = (row: number): boolean =>
+    row < records.length && sample.bytes[records[row].start] === 0x22;
+  const { names, headerRow, firstDataRow, hasExpectedNames, warnings } = findTableStart(
+    rows,
+    read,
+    source,
+    isQuoted,
+  );
   const header = headerRow === null ? undefined : records[headerRow];
   const first = records.at(firstDataRow);
   const keepsEmptyRows = read.keepEmptyRows ?? false;

@@ -46,6 +46,18 @@ function unknownSettings(columns: ColumnSpec[], read: ReadOptions): Warning[] {
   );
 }
 
+/** An old name may be gone from newer files, so only a pair of which neither name occurs is a mistake. */
+function unusedRenames(columns: ColumnSpec[], read: ReadOptions): Warning[] {
+  if (read.remembered) return [];
+  const names = columns.map(({ name }) => name);
+  return Object.entries(read.rename ?? {})
+    .filter(([, name]) => !findColumn(columns, name))
+    .map(([old]) => ({
+      code: 'unknown-column',
+      message: `read.rename names "${old}", which is no column. ${suggest(old, names)}`,
+    }));
+}
+
 /** The same remark about many files is made once. */
 function withoutRepeats(warnings: Warning[], files: ScannedFile[]): Warning[] {
   const locations = new Set(files.map(({ location }) => location));
@@ -85,5 +97,6 @@ export function tableWarnings(
     ...columns.flatMap(({ warnings }) => warnings),
     ...markerCounts(columns),
     ...unknownSettings(columns, read),
+    ...unusedRenames(columns, read),
   ]);
 }
