@@ -18,11 +18,15 @@ const DATE_PARTS: DatePart[] = ['epoch', 'month', 'day', 'weekday', 'hour'];
 const MIN_ROWS_TO_SPOT_IDENTIFIER = 20;
 const IDENTIFIER_NAME = /(^|[\s_.-])(p?id|uuid|guid|key|index|idx|row|order|no|nr|number)$|^unnamed/i;
 const CAMEL_CASE_IDENTIFIER = /[a-z](Id|ID)$/;
+/** pandas and R save row numbers in a first column without a name; the rest is what tools then call it. */
+const ROW_NUMBER_NAME = /^(column1|_c0|\.\.\.1|level_0|__index_level_0__|rownames?|row\.names)$/i;
 
 /** Text that hardly ever repeats, or whole numbers that never do under a name that says so. */
 function isIdentifier(name: string, stats: TrainingStats): boolean {
   const { type, whole, counts } = statsOf(stats, name);
-  const hasTellingName = IDENTIFIER_NAME.test(name) || CAMEL_CASE_IDENTIFIER.test(name);
+  const hasTellingName = [IDENTIFIER_NAME, CAMEL_CASE_IDENTIFIER, ROW_NUMBER_NAME].some((pattern) =>
+    pattern.test(name),
+  );
   if (type !== 'text' && !(whole && hasTellingName)) return false;
   const seen = counts ?? countValues(columnNamed(stats.sample, name));
   const rows = [...seen.values()].reduce((sum, count) => sum + count, 0);

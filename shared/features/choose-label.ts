@@ -1,4 +1,5 @@
 import { suggest, UserError, type Warning } from '../errors.js';
+import { lookalikesAmong } from '../ingest/values/lookalikes.js';
 import { learnerNamed } from '../learners/index.js';
 import type { Task } from '../learners/types.js';
 import { TASK_METRICS } from '../metrics/types.js';
@@ -78,6 +79,16 @@ function checkClassCount(task: Task, { name, type, counts }: ColumnStats): Map<s
   return counts;
 }
 
+/** What R, pandas and databases write for no value. `None` and `-` are left out, since they are often real classes. */
+const MISSING_LABEL = /^(na|n\/a|#n\/a|<na>|nan|null|\\n|\?)$/i;
+
+function markerClass(column: string, classes: string[]): Warning[] {
+  const marker = classes.find((value) => MISSING_LABEL.test(value));
+  if (marker === undefined) return [];
+  const message = `"${marker}" is taken for a class of "${column}". If it means that the value is unknown, list it in read.nulls (or --nulls).`;
+  return [{ code: 'marker-as-class', message }];
+}
+
 export interface ChosenLabel {
   task: Task;
   label: LabelEncoding;
@@ -111,7 +122,8 @@ export function chooseLabel(spec: ModelSpec, stats: ColumnStats): ChosenLabel {
   const counts = checkClassCount(task, stats);
   const classes = orderClasses(spec, stats, [...counts.keys()]);
   const classType = type === 'text' || type === 'boolean' ? type : 'number';
-  const warnings = [];
+  const warnings =
+    type === 'text' ? [...lookalikesAmong(column, classes), ...markerClass(column, classes)] : [];
   if (task === 'multiclass' && classType === 'number' && !spec.task && allows(spec, 'regression')) {
     warnings.push({
       code: 'task-inferred',
