@@ -34,6 +34,21 @@ function keysAt(schema: z.core.$ZodType, path: KeyPath): string[] {
   return path.length === 0 ? Object.keys(shape) : keysAt(shape[String(path[0])], path.slice(1));
 }
 
+/** The parts of a recipe between which a key is easily misplaced. */
+const PLACES: [KeyPath, string][] = [
+  [[], 'at the top of the recipe'],
+  [['models', 0], 'in a model, as in "models: [{ target: ..., KEY: ... }]"'],
+  [['models', 0, 'candidates', 0], 'in a model\'s candidates, as in "candidates: [{ KEY: ... }]"'],
+  [['read'], 'under read'],
+  [['split'], 'under split'],
+  [['validation'], 'under validation'],
+];
+
+function rightPlace(key: string, schema: z.core.$ZodType): string | undefined {
+  const place = PLACES.find(([path]) => keysAt(schema, path).includes(key));
+  return place && `It belongs ${place[1].replace('KEY', key)}.`;
+}
+
 const TYPE_NAMES: Record<string, string> = {
   string: 'text',
   number: 'a number',
@@ -65,11 +80,23 @@ function expectation(issue: z.core.$ZodIssue): string {
   }
 }
 
+/** For a value that is right, but that YAML took for another type. */
+function yamlRemedy(issue: z.core.$ZodIssue): string | undefined {
+  if (issue.code !== 'invalid_type') return undefined;
+  const given = typeof issue.input;
+  if (issue.expected === 'string' && (given === 'number' || given === 'boolean')) return 'Put it in quotes.';
+  const isMapping = given === 'object' && issue.input !== null;
+  return issue.expected === 'array' && isMapping
+    ? 'Use a list: put "- " before the first key of each entry.'
+    : undefined;
+}
+
 function faultOf(issue: z.core.$ZodIssue, schema: z.core.$ZodType, prefix: KeyPath): UserError {
   const path = [...prefix, ...issue.path];
   if (issue.code === 'unrecognized_keys') {
     const [key] = issue.keys;
-    return recipeFault([...path, key], `unknown key. ${suggest(key, keysAt(schema, issue.path))}`);
+    const remedy = rightPlace(key, schema) ?? suggest(key, keysAt(schema, issue.path));
+    return recipeFault([...path, key], `unknown key. ${remedy}`);
   }
   if (issue.code === 'invalid_union') {
     // A branch that got past the value's type is the one that was meant.
@@ -85,7 +112,10 @@ function faultOf(issue: z.core.$ZodIssue, schema: z.core.$ZodType, prefix: KeyPa
       `${spellGiven(issue.input)} is not valid. ${suggest(issue.input, issue.values.map(String))}`,
     );
   }
-  return recipeFault(path, `${spellGiven(issue.input)} is not valid. Use ${expectation(issue)}.`);
+  return recipeFault(
+    path,
+    `${spellGiven(issue.input)} is not valid. ${yamlRemedy(issue) ?? `Use ${expectation(issue)}.`}`,
+  );
 }
 
 /** Parses a part of a recipe, or throws its first fault, naming the key, the value and what would be valid. */

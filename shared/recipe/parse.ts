@@ -25,7 +25,7 @@ export function readYaml(text: string): unknown {
     const [cause] = messageOf(error).split('\n');
     throw new UserError(
       'bad-recipe',
-      `The recipe is not valid YAML: ${cause.replace(/:$/, '')}. Indent with spaces, and quote values that hold ": " or "#".`,
+      `The recipe is not valid YAML: ${cause.replace(/:$/, '')}. Indent with spaces, and put 'single quotes' around a value that holds ": " or " #", or starts with %, * or a double quote.`,
     );
   }
 }

@@ -21,6 +21,7 @@ const check = (sql: string) => checkQuery([...COLUMNS], { derive: named({ x: sql
 describe('checkQuery', () => {
   it.each([
     ['fare + far', 'In derive.x, the data has no column "far". Did you mean "fare"?'],
+    ['"cash"', "If it is text, write it in 'single quotes'."],
     ['emp.rate', 'Write it as "emp.rate"'],
     ['(SELECT 1)', 'derive.x uses a subquery'],
     ['sum(fare)', 'uses an aggregate'],

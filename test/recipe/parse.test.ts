@@ -36,6 +36,13 @@ describe('parseRecipe', () => {
     [{ target: 'y', name: '../up' }, 'name: "../up" is not valid. Use up to 64 letters'],
     [{ target: 'y', formatVersion: 99 }, 'Upgrade Fanfold'],
     [{ data: 'a.csv' }, 'target: missing'],
+    [{ target: 'y', features: ['a'] }, 'features: unknown key. It belongs in a model'],
+    [{ target: 'y', delimiter: ';' }, 'delimiter: unknown key. It belongs under read.'],
+    [{ models: [{ target: 'y', where: 'a' }] }, 'It belongs at the top of the recipe.'],
+    [{ models: [{ target: 'y', learner: 'linear' }] }, "It belongs in a model's candidates"],
+    [{ target: 'y', read: { nulls: [-999] } }, 'read.nulls[0]: -999 is not valid. Put it in quotes.'],
+    [{ models: { target: 'y' } }, 'put "- " before the first key'],
+    ['target: y\nread:\n  dateFormat: %d/%m/%Y', 'or starts with %'],
     [
       { models: [{ target: 'y', metric: 'rmsee' }] },
       'models[0].metric: "rmsee" is not valid. Did you mean "rmse"?',

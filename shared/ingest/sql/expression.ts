@@ -61,7 +61,8 @@ function unknownReference(key: string, parts: string[], columns: ColumnSpec[]): 
     );
   }
   if (UNSTABLE.test(foldName(name))) return new UserError('bad-sql', `${key} uses ${name}. ${ROW_RULE}`);
-  return unknownColumn(`In ${key}, the data has`, name, columns);
+  const { code, message } = unknownColumn(`In ${key}, the data has`, name, columns);
+  return new UserError(code, `${message} If it is text, write it in 'single quotes'.`);
 }
 
 /** The columns that an expression reads. Throws if it reads anything else. */
