@@ -94,7 +94,7 @@ export type CellKind =
   | 'dayFirst' // 31/12/2012; this and the next two are also counted as a date or a timestamp
   | 'monthFirst' // 12/31/2012
   | 'eitherOrder' // 02/01/2014
-  | 'dotted' // 02.01.2014; also counted as a date or a timestamp
+  | 'dottedMonthFirst' // 12.31.2012; also counted as monthFirst
   | 'boolean'
   | 'marker' // NA
   | 'withUnit' // 12 kg; also counted as text

@@ -13,9 +13,7 @@ describe('columns as other tools save them', () => {
 
   it('warns of classes that are one class spelled twice, or a missing value', async () => {
     const rows = houseRows(80).map(({ size }, row) => ({ size, sold: ['Yes', 'yes', 'No', 'NA'][row % 4] }));
-    const { result } = await withRows(rows).train({ models: models('sold', 'logistic') });
-    expect(result.warnings.map(({ code }) => code)).toEqual(
-      expect.arrayContaining(['lookalike-values', 'marker-as-class']),
-    );
+    const { codes } = await withRows(rows).train({ models: models('sold', 'logistic') });
+    expect(codes).toEqual(expect.arrayContaining(['lookalike-values', 'marker-as-class']));
   });
 });

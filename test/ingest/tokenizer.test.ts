@@ -86,7 +86,7 @@ it('agrees with the JavaScript parsers on dates in either order, and on times of
     clock,
   );
   let taken = 0;
-  for (const [first, mark, next, year, time] of fc.sample(parts, { seed: 1, numRuns: 2000 })) {
+  for (const [first, mark, next, year, time] of fc.sample(parts, { seed: 1, numRuns: 3000 })) {
     const cell = [first, next, year].join(mark) + time;
     // Twice, since the first date that reads both ways is left to JavaScript.
     const scan = tokenize(`${cell}\n${cell}`, 1);

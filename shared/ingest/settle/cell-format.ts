@@ -49,8 +49,7 @@ export function settleDecimal({ own, column, file, remembered, isWhole, delimite
 
 export function settleDateOrder({ own, column, remembered }: FormatClues): CellFormat {
   if (countOf(own, 'dayFirst', 'monthFirst', 'eitherOrder') === 0) {
-    const isMonthFirst = countOf(own, 'dotted') > 0 && remembered.dottedOrder === 'monthFirst';
-    return isMonthFirst ? { order: 'monthFirst' } : {};
+    return remembered.dottedOrder === 'monthFirst' ? { order: 'monthFirst' } : {};
   }
   const orderIn = (evidence: Evidence): CellFormat['order'] => commoner(evidence, 'dayFirst', 'monthFirst');
   const filesAgree = countOf(column, 'dayFirst') === 0 || countOf(column, 'monthFirst') === 0;

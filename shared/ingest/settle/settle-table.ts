@@ -45,7 +45,7 @@ function rememberedOf(columns: SettledColumn[]): ReadOptions['remembered'] {
   const dayFirst = spelledWith(({ order }) => order === 'dayFirst');
   const monthFirst = spelledWith(({ order }) => order === 'monthFirst');
   const dottedMonthFirst = spelledWith(
-    ({ order }, evidence) => order === 'monthFirst' && countOf(evidence, 'dotted') > 0,
+    ({ order }, evidence) => order === 'monthFirst' && countOf(evidence, 'dottedMonthFirst') > 0,
   );
   return {
     ...(dottedMonthFirst.length > 0 && { dottedMonthFirst }),

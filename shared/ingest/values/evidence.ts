@@ -45,9 +45,9 @@ export function kindsOf(text: string, rules: Pick<CellRules, 'dateFormat'> = {})
   }
   const { dayFirst, monthFirst } = readings;
   const kind = (dayFirst ?? monthFirst)?.milliseconds === null ? 'date' : 'timestamp';
-  const kinds: CellKind[] = readings.isDotted ? [kind, 'dotted'] : [kind];
-  if (!dayFirst || !monthFirst) return [...kinds, dayFirst ? 'dayFirst' : 'monthFirst'];
-  return dayFirst.day === monthFirst.day || readings.isDotted ? kinds : [kind, 'eitherOrder'];
+  if (!dayFirst && readings.isDotted) return [kind, 'monthFirst', 'dottedMonthFirst'];
+  if (!dayFirst || !monthFirst) return [kind, dayFirst ? 'dayFirst' : 'monthFirst'];
+  return dayFirst.day === monthFirst.day || readings.isDotted ? [kind] : [kind, 'eitherOrder'];
 }
 
 const KINDS_WITH_EXAMPLE = new Set<CellKind>(['text', 'marker', 'eitherOrder']);

@@ -87,6 +87,8 @@ export function classifyTime(start: usize, end: usize, allowsDayFirst: bool, all
   at += 5;
   const dayFirst = allowsDayFirst ? midnightOf(year, next, first) : NaN;
   const monthFirst = allowsMonthFirst ? midnightOf(year, first, next) : NaN;
+  // 12.31.2024 is rare and a kind of its own, which JavaScript counts.
+  if (mark == POINT && allowsDayFirst && isNaN(dayFirst)) return Kind.Other;
   if (isNaN(dayFirst) || isNaN(monthFirst)) orderShown = isNaN(dayFirst) ? Kind.MonthFirst : Kind.DayFirst;
   else if (first != next && mark != POINT) orderShown = Kind.EitherOrder;
   return classifyClock(isNaN(dayFirst) ? monthFirst : dayFirst, end);
