@@ -9,6 +9,7 @@ import type { ModelFile } from '../model/model-file.js';
 import { countMissing } from '../model/tally.js';
 import { deriveRows } from './derive-rows.js';
 import type { ScoringPlan } from './plan.js';
+import { respelledWarnings } from './respelled.js';
 import { predictionColumns, scoreFrame, type ScoredFrame } from './score-frame.js';
 
 /** One partition's output rows, and its part in the summary. `outputs` and `label` are of its readable rows. */
@@ -52,7 +53,7 @@ export async function scorePartition(
     readable ? spread(column, readable, frame.rows) : column,
   );
 
-  const warnings: Warning[] = [];
+  const warnings = tallies.some(({ unseen }) => unseen > 0) ? respelledWarnings(model, frame) : [];
   const kept = await readKept(plan, read, warnings);
   const labels = plan.hasLabels ? await readLabels(model, frame, read, warnings) : null;
   const named = [...kept, ...predictions].map((column, i) => ({ ...column, name: plan.outputs[i].name }));

@@ -162,6 +162,12 @@ describe('scoring a file', () => {
     const { lines, unseen } = await score('zip\n2116\n02116\n', { model });
     expect(lines.slice(1).map((line) => Math.floor(Number(line)))).toEqual([10, 0]);
     expect(unseen).toEqual({});
+
+    for (const spelled of ['2116.0', '002116', 'ec1']) {
+      const { warnings } = await score(`zip\n${spelled}\n`, { model });
+      expect(warnings.map(({ code }) => code)).toEqual(['respelled-category']);
+    }
+    expect((await score('zip\n21160\n', { model })).warnings).toEqual([]);
   });
 
   it('applies derived columns but not the filter, and scores a row alone as in a batch or a request', async () => {

@@ -76,17 +76,12 @@ export async function openJson(text: ByteWindow, source: string): Promise<Record
     if (columns.rows === 0) throw emptyFile(source);
     if (columns.names.length === 0)
       throw notATable(source, 'JSON without a valid row', 'Give an array of objects, or one object a line');
-    if (
-      columns.rows === 1 &&
-      columns.nested.length > 0 &&
-      !start.startsWith('[') &&
-      /:\s*\[\s*\{/.test(start)
-    ) {
-      throw notATable(
-        source,
-        `one JSON object that wraps "${columns.nested[0]}"`,
-        'Give the array of rows by itself',
-      );
+    const wrapped =
+      columns.rows === 1 && columns.nested.length > 0 && !start.startsWith('[')
+        ? /"([^"]{0,200})"\s*:\s*\[\s*\{/.exec(start)?.[1]
+        : undefined;
+    if (wrapped !== undefined) {
+      throw notATable(source, `one JSON object that wraps "${wrapped}"`, 'Give the array of rows by itself');
     }
     warnings.push(...nestedWarnings(columns.nested));
   }

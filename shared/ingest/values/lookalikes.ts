@@ -2,7 +2,7 @@ import type { Warning } from '../../errors.js';
 import { doubleQuoted } from '../../quoting.js';
 import { quoteValue } from './cell-rules.js';
 
-function essenceOf(text: string): string {
+export function essenceOf(text: string): string {
   return text
     .normalize('NFKC')
     .toLowerCase()
