@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { text } from 'node:stream/consumers';
+import { Readable } from 'node:stream';
+import { buffer, text } from 'node:stream/consumers';
 import { describe, expect, it } from 'vitest';
 import { openTable } from '../../shared/ingest/index.js';
 import type { ReadOptions } from '../../shared/ingest/read-options.js';
@@ -10,6 +11,7 @@ import { planScoring, scoringReadOptions } from '../../shared/scoring/plan.js';
 import { scoreRecords } from '../../shared/scoring/score-records.js';
 import { scoreTable } from '../../shared/scoring/score-table.js';
 import { Summarizer } from '../../shared/scoring/summary.js';
+import { DAY_MILLISECONDS } from '../../shared/units.js';
 import { handMadeModel } from '../support/models.js';
 import { houseRows, randomStream, withRows, workspace } from '../support/training.js';
 
@@ -36,6 +38,16 @@ async function score(
   }
   const lines = (await text(encodeOutput('csv', plan.outputs, frames()))).trimEnd().split('\n');
   return { lines, ...summarizer.result() };
+}
+
+function parquetOfText(size: string): Promise<Buffer> {
+  const columns = Object.entries({ size, colour: 'red' }).map(([name, cell]) => ({
+    name,
+    type: 'text' as const,
+    codes: Int32Array.of(0),
+    dictionary: [cell],
+  }));
+  return buffer(encodeOutput('parquet', columns, Readable.from([{ rows: 1, columns }])));
 }
 
 const toCsv = (rows: object[]) => [Object.keys(rows[0]), ...rows.map(Object.values)].join('\n');
@@ -77,6 +89,14 @@ describe('scoring a file', () => {
         expect((await score(text, { model })).lines.slice(1)).toEqual(['14', '15']);
     },
   );
+
+  it('reads the text of a Parquet file with the formats of training', async () => {
+    const model = handMadeModel('run', { read: { decimal: ',', remembered: { dayFirst: ['size'] } } });
+    expect((await score(await parquetOfText('1,500'), { model })).lines[1]).toBe('14');
+    const byDay: ModelFile = { ...model, inputs: [{ name: 'size', type: 'date' }, model.inputs[1]] };
+    const { lines } = await score(await parquetOfText('02/01/1970'), { model: byDay });
+    expect(lines[1]).toBe(String(11 + 2 * DAY_MILLISECONDS));
+  });
 
   it('says so when it skips lines that may be data', async () => {
     const model = handMadeModel('run', { read: { skip: 1, columns: ['size', 'colour'] } });

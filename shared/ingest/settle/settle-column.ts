@@ -36,6 +36,11 @@ function readingOf(occurrence: Occurrence, name: string, column: Evidence, read:
   const delimiter = piece.format === 'text' && !piece.convertedFrom ? piece.dialect.delimiter : undefined;
   const isWhole = settingFor(read.types, name) === 'integer';
   const remembered = rememberedFormat(name, read);
+  if (own.stored === 'text') {
+    // Text in a Parquet file is not scanned, so only training can tell how it spells numbers and dates.
+    const format = read.decimal ? { ...remembered, decimal: undefined } : remembered;
+    return { ...occurrence, hasFractions: false, format: read.remembered ? format : {} };
+  }
   const clues = { own, column, file: file.numbers, remembered, isWhole, delimiter };
   const { decimal, isGuess } =
     read.decimal && delimiter ? { decimal: read.decimal, isGuess: false } : settleDecimal(clues);
