@@ -1,5 +1,6 @@
 import { BATCHES_FOLDER, batchPaths, readBatch } from '../batch/record.js';
 import { activeSlots } from '../runs/admission.js';
+import { releaseKeys } from '../runs/idempotency.js';
 import { listRunIds, readStanding } from '../runs/lifecycle.js';
 import { ownerIsAlive } from '../runs/owner.js';
 import { runPaths } from '../runs/paths.js';
@@ -30,6 +31,9 @@ export interface PruneResult {
 const ENTRIES_PER_SPELL = 200;
 
 const sizeOf = (blobs: BlobInfo[]): number => blobs.reduce((bytes, { size }) => bytes + size, 0);
+
+const endedBy = (ended: Map<string, number>, cutoff: number): string[] =>
+  [...ended].flatMap(([id, at]) => (at <= cutoff ? id : []));
 
 /** Tells which runs and batches have ended, and when. It remembers, so that looking again reads only the new ones. */
 class Activity {
@@ -87,6 +91,7 @@ export async function prune(
   if (!dryRun) await activeSlots(store);
 
   const runs = only === 'cache' ? [] : await oldRuns(store, activity, cutoff);
+  if (!dryRun && runs.length > 0) await releaseKeys(store, new Set(endedBy(activity.endedRuns, cutoff)));
   await mapInParallel(runs, remove);
 
   const entries = only === 'runs' || busy.length > 0 ? [] : await oldCacheEntries(store, cutoff);
@@ -110,13 +115,11 @@ export async function prune(
 
 /** The files of each old run. The result comes last, or a prune that is cut short would leave a run that seems alive. */
 async function oldRuns(store: BlobStore, activity: Activity, cutoff: number): Promise<BlobInfo[][]> {
-  const old = (ended: Map<string, number>): string[] =>
-    [...ended].flatMap(([id, at]) => (at <= cutoff ? id : []));
-  const runs = await mapInParallel(old(activity.endedRuns), async (id) => {
+  const runs = await mapInParallel(endedBy(activity.endedRuns, cutoff), async (id) => {
     const { folder, result } = runPaths(id);
     return (await store.list(folder)).sort((a, b) => Number(a.path === result) - Number(b.path === result));
   });
-  const batches = await mapInParallel(old(activity.endedBatches), async (id) => {
+  const batches = await mapInParallel(endedBy(activity.endedBatches, cutoff), async (id) => {
     const { secrets, record } = batchPaths(id);
     return [await store.stat(secrets), await store.stat(record)].filter((blob) => blob !== null);
   });

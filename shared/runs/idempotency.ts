@@ -1,6 +1,7 @@
 import { UserError } from '../errors.js';
 import { contentKey } from '../storage/content-key.js';
 import { readDocument, updateDocument } from '../storage/documents.js';
+import { mapInParallel } from '../storage/in-parallel.js';
 import type { BlobStore } from '../storage/store.js';
 
 interface Claim {
@@ -9,7 +10,9 @@ interface Claim {
   request: string;
 }
 
-const claimPath = (key: string): string => `state/keys/${contentKey(key)}.json`;
+const CLAIMS = 'state/keys/';
+
+const claimPath = (key: string): string => `${CLAIMS}${contentKey(key)}.json`;
 
 /** @param request What is asked for. The same key with another request is a conflict. */
 function runIdOf(claim: Claim, request: unknown): string {
@@ -27,7 +30,7 @@ export async function claimedRunId(store: BlobStore, key: string, request: unkno
 }
 
 /**
- * Binds a key to a run id for good, atomically, and returns the id that it is bound to.
+ * Binds a key to a run id atomically, and returns the id that it is bound to.
  * @param propose Called only while the key is free. It may throw, to leave it free.
  */
 export async function claimRunId(
@@ -40,4 +43,13 @@ export async function claimRunId(
     held ? null : { runId: propose(), request: contentKey(request) },
   );
   return runIdOf(claim!, request);
+}
+
+/** For runs that are about to be deleted. A key that outlived its run would start a second run under the same id. */
+export async function releaseKeys(store: BlobStore, runIds: ReadonlySet<string>): Promise<void> {
+  if (runIds.size === 0) return;
+  await mapInParallel(await store.list(CLAIMS), async ({ path }) => {
+    const claim = await readDocument<Claim>(store, path);
+    if (claim && runIds.has(claim.runId)) await store.delete(path);
+  });
 }

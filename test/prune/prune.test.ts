@@ -4,7 +4,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { withPruneLease, waitForPrune } from '../../shared/prune/lease.js';
 import { prune } from '../../shared/prune/prune.js';
 import { parseRecipe } from '../../shared/recipe/parse.js';
-import { createRun, listRunIds, readRun } from '../../shared/runs/lifecycle.js';
+import { abandonRun, createRun, listRunIds, readRun, readRunRecord } from '../../shared/runs/lifecycle.js';
 import { loadModel } from '../../shared/scoring/load-model.js';
 import type { BlobStore } from '../../shared/storage/store.js';
 import { startHost } from '../host/start-host.js';
@@ -17,13 +17,21 @@ const recipeWith = (features: string[]) => ({
 const pathsIn = async (store: BlobStore, prefix: string) =>
   (await store.list(prefix)).map((blob) => blob.path);
 
-function startRun(store: BlobStore) {
-  const recipe = parseRecipe({ name: 'm', target: 'price' });
+function startRun(
+  store: BlobStore,
+  { idempotencyKey, data }: { idempotencyKey?: string; data?: string } = {},
+) {
+  const recipe = parseRecipe({ name: 'm', target: 'price', data });
   return createRun(
     store,
-    { recipe, trigger: 'http', localRoot: null, allowedAccounts: [] },
+    { recipe, trigger: 'http', localRoot: null, allowedAccounts: [], idempotencyKey },
     Date.parse('2020-01-01'),
   );
+}
+
+async function endRun(store: BlobStore, { runId }: { runId: string }) {
+  const record = (await readRunRecord(store, runId))!;
+  await abandonRun(store, { ...record, recipe: 'm' }, { code: 'process-ended', message: 'Stopped.' });
 }
 
 describe('prune', () => {
@@ -63,6 +71,19 @@ describe('prune', () => {
     expect(await reply.json()).toMatchObject({ runs: { count: 0 }, cache: { count: 0 }, busy: [runId] });
     expect([await listRunIds(store), await pathsIn(store, 'cache/')]).toEqual([[runId], ['cache/clean/a']]);
     expect(await readRun(store, runId)).toMatchObject({ status: 'running' });
+  });
+
+  it('frees the idempotency key of a run that it deletes, and no other', async () => {
+    const { store } = workspace();
+    const ended = await startRun(store, { idempotencyKey: 'ended' });
+    const going = await startRun(store, { idempotencyKey: 'going' });
+    await endRun(store, ended);
+    await prune(store, { olderThanDays: 0, dryRun: true });
+    expect(await startRun(store, { idempotencyKey: 'ended' })).toEqual({ ...ended, created: false });
+
+    await prune(store, { olderThanDays: 0 });
+    expect((await startRun(store, { idempotencyKey: 'ended' })).runId).not.toBe(ended.runId);
+    expect(await startRun(store, { idempotencyKey: 'going' })).toEqual({ ...going, created: false });
   });
 
   it('stops when a run starts meanwhile', async () => {
