@@ -15,7 +15,8 @@ export interface Upload {
  */
 async function folderFor(name: string, file: Blob): Promise<string> {
   const digest = await crypto.subtle.digest('SHA-256', await new Blob([name, '/', file]).arrayBuffer());
-  return `dashboard-${new DataView(digest).getBigUint64(0).toString(36)}`;
+  // Pruning tells these folders from a user's own by their 16 hexadecimal digits.
+  return `dashboard-${new DataView(digest).getBigUint64(0).toString(16).padStart(16, '0')}`;
 }
 
 export async function uploadFile(file: File, report: (step: string) => void): Promise<Upload> {

@@ -7,10 +7,15 @@ route({
   name: 'prune',
   method: 'POST',
   path: 'api/prune',
-  summary: 'Delete old runs and cache entries. Models, uploads and predictions are never deleted.',
+  summary: 'Delete old runs and cache entries. Models, recipes and predictions are never deleted.',
   body: z.strictObject({
     olderThanDays: z.number().min(0).default(30),
-    only: z.enum(['runs', 'cache']).optional(),
+    only: z
+      .enum(['runs', 'cache', 'uploads'])
+      .optional()
+      .describe(
+        'Default: runs and the cache. uploads: the unused copies that `train --url` and the dashboard made.',
+      ),
     dryRun: z.boolean().optional().describe('Count, but delete nothing.'),
   }),
   reply: {
@@ -18,7 +23,10 @@ route({
       dryRun: z.boolean(),
       runs: amount,
       cache: amount,
-      busy: z.array(z.string()).describe('The runs and batches for whose sake the cache was left alone.'),
+      uploads: amount,
+      busy: z
+        .array(z.string())
+        .describe('The runs and batches for whose sake the cache or the uploads were left alone.'),
     }),
   },
   async handle({ body, services }) {

@@ -8,11 +8,13 @@ import { mapInParallel } from '../storage/in-parallel.js';
 import type { BlobInfo, BlobStore } from '../storage/store.js';
 import { DAY_MILLISECONDS } from '../units.js';
 import { withPruneLease } from './lease.js';
+import { unusedCopies } from './upload-copies.js';
 
 export interface PruneOptions {
-  /** Counted from the end of a run, and from the writing of a cache entry. */
+  /** Counted from the end of a run, from the writing of a cache entry, and from the last use of an upload. */
   olderThanDays: number;
-  only?: 'runs' | 'cache';
+  /** Default: runs and the cache. `uploads` are the copies that `train --url` and the dashboard made. */
+  only?: 'runs' | 'cache' | 'uploads';
   /** Count, but delete nothing. */
   dryRun?: boolean;
 }
@@ -23,11 +25,13 @@ export interface PruneResult {
   runs: { count: number; bytes: number };
   /** Files. */
   cache: { count: number; bytes: number };
-  /** The runs and batches for whose sake the cache, or the rest of it, was left alone. */
+  /** Files. */
+  uploads: { count: number; bytes: number };
+  /** The runs and batches for whose sake the cache or the uploads, or the rest of them, were left alone. */
   busy: string[];
 }
 
-/** Cache entries deleted between two looks for a run that has started. */
+/** Cache entries or upload folders deleted between two looks for a run that has started. */
 const ENTRIES_PER_SPELL = 200;
 
 const sizeOf = (blobs: BlobInfo[]): number => blobs.reduce((bytes, { size }) => bytes + size, 0);
@@ -74,8 +78,8 @@ class Activity {
 }
 
 /**
- * Deletes old runs and cache entries. It touches only the `runs` and `cache` containers, so never a model, an upload
- * or a prediction. A run may rely on a cache entry of any age, so the cache is left alone while one goes on.
+ * Deletes old runs and cache entries, or else unused copies of uploads; never a model, a recipe or a prediction.
+ * A run may rely on a cache entry or an upload of any age, so those are left alone while one goes on.
  */
 export async function prune(
   store: BlobStore,
@@ -90,11 +94,16 @@ export async function prune(
   // A run's slot is freed by finding its result, so that must happen while the result exists.
   if (!dryRun) await activeSlots(store);
 
-  const runs = only === 'cache' ? [] : await oldRuns(store, activity, cutoff);
+  const runs = (only ?? 'runs') === 'runs' ? await oldRuns(store, activity, cutoff) : [];
   if (!dryRun && runs.length > 0) await releaseKeys(store, new Set(endedBy(activity.endedRuns, cutoff)));
   await mapInParallel(runs, remove);
 
-  const entries = only === 'runs' || busy.length > 0 ? [] : await oldCacheEntries(store, cutoff);
+  const findEntries = (): Promise<BlobInfo[][]> => {
+    if (only !== 'uploads') return oldCacheEntries(store, cutoff);
+    const recentRuns = [...activity.endedRuns].flatMap(([id, at]) => (at > cutoff ? id : []));
+    return unusedCopies(store, cutoff, recentRuns);
+  };
+  const entries = only === 'runs' || busy.length > 0 ? [] : await findEntries();
   let done = dryRun ? entries.length : 0;
   await withPruneLease(store, async (renew) => {
     for (; done < entries.length; done += ENTRIES_PER_SPELL) {
@@ -105,10 +114,12 @@ export async function prune(
     }
   });
   const files = entries.slice(0, done).flat();
+  const [removed, none] = [files, []].map((blobs) => ({ count: blobs.length, bytes: sizeOf(blobs) }));
   return {
     dryRun,
     runs: { count: runs.length, bytes: sizeOf(runs.flat()) },
-    cache: { count: files.length, bytes: sizeOf(files) },
+    cache: only === 'uploads' ? none : removed,
+    uploads: only === 'uploads' ? removed : none,
     busy: only === 'runs' ? [] : busy,
   };
 }

@@ -92,6 +92,8 @@ it('goes from dropping a CSV to a prediction, and markup in the data stays text'
 
   await link(page, 'Run').click();
   await link(page, 'Try a prediction').click();
+  const pruning = await callApi('POST', 'prune', { only: 'uploads', olderThanDays: 0, dryRun: true });
+  expect(pruning.uploads.count).toBe(1);
   await page.getByLabel(TAG).fill('20');
   await page.getByLabel(QUOTE).selectOption(IMAGE);
   await button(page, 'Predict').click();

@@ -86,6 +86,42 @@ describe('prune', () => {
     expect(await startRun(store, { idempotencyKey: 'going' })).toEqual({ ...going, created: false });
   });
 
+  it('deletes uploads only when told to, and then only old copies that nothing reads', async () => {
+    const { store } = workspace();
+    const copy = (digit: number, maker = 'cli') => `${maker}-${String(digit).repeat(16)}`;
+    const unused = [copy(0), copy(0, 'dashboard')];
+    const kept = [...[1, 2, 3, 4, 5, 6, 7].map((digit) => copy(digit)), 'dashboard-transactions', 'tips'];
+    for (const folder of [...unused, ...kept]) {
+      await store.write(`uploads/${folder}/a.csv`, 'x');
+      utimesSync(store.locate(`uploads/${folder}/a.csv`), 1, 1);
+    }
+    await store.write(`uploads/${copy(1)}/new.csv`, 'x');
+    await store.write(`recipes/${copy(2)}.yaml`, 'target: y');
+    await store.write('recipes/a.yaml', `{ target: y, data: uploads/cli-3*/a.csv }`);
+    await store.write('recipes/b.yaml', `{ target: y, split: { testData: uploads/${copy(4)}/a.csv } }`);
+    await store.write('recipes/c.yaml', `{ tagret: y, data: uploads/${copy(5)} }`);
+    await endRun(store, await startRun(store, { data: `uploads/${copy(6)}/` }));
+    const going = await startRun(store, { data: `uploads/${copy(7)}/` });
+    const folders = async () => (await store.listFolders('uploads/')).length;
+
+    const options = { olderThanDays: 1, only: 'uploads' } as const;
+    expect(await prune(store, options)).toMatchObject({ uploads: { count: 0 }, busy: [going.runId] });
+    await endRun(store, going);
+    await prune(store, { olderThanDays: 1 });
+    expect((await prune(store, { ...options, dryRun: true })).uploads).toEqual({ count: 2, bytes: 2 });
+    expect(await folders()).toBe(unused.length + kept.length);
+
+    expect(await prune(store, options)).toMatchObject({ uploads: { count: 2 }, cache: { count: 0 } });
+    const left = (await pathsIn(store, 'uploads/')).map((blob) => blob.split('/')[1]);
+    expect([...new Set(left)]).toEqual(kept);
+
+    await store.write('recipes/all.yaml', '{ target: y, data: uploads/ }');
+    expect(await prune(store, { ...options, olderThanDays: -1 })).toMatchObject({
+      uploads: { count: 0 },
+      runs: { count: 0 },
+    });
+  });
+
   it('stops when a run starts meanwhile', async () => {
     const { store } = workspace();
     for (let entry = 0; entry < 250; entry++) await store.write(`cache/clean/${entry}`, 'x');

@@ -15,7 +15,12 @@ export function register(program: Command): void {
     .command('prune')
     .description('delete old runs and cache entries; never a model')
     .option('--older-than <days>', 'the age past which they go; 0 for all', parseDays, 30)
-    .addOption(new Option('--only <part>', 'leave the other part alone').choices(['runs', 'cache']))
+    .addOption(
+      new Option(
+        '--only <part>',
+        'one part alone; uploads are the copies made by --url and the dashboard, and go only if named',
+      ).choices(['runs', 'cache', 'uploads']),
+    )
     .option('--dry-run', 'count, but delete nothing')
     .addOption(storeOption())
     .addOption(urlOption())
@@ -23,12 +28,16 @@ export function register(program: Command): void {
     .addOption(jsonOption())
     .addHelpText(
       'after',
-      examples('fanfold prune --older-than 7 --dry-run', 'fanfold prune --only cache --older-than 0'),
+      examples(
+        'fanfold prune --older-than 7 --dry-run',
+        'fanfold prune --only cache --older-than 0',
+        'fanfold prune --only uploads',
+      ),
     )
     .action(async (flags: PruneFlags) => {
       const result = await pruneStore(flags);
       if (flags.json) printJson(result);
-      else console.log(describe(result));
+      else console.log(describe(result, flags));
     });
 }
 
@@ -45,9 +54,14 @@ async function pruneStore(flags: PruneFlags): Promise<PruneResult> {
   return prune(await openNamedStore(flags), options);
 }
 
-function describe({ dryRun, runs, cache, busy }: PruneResult): string {
-  const megabytes = ((runs.bytes + cache.bytes) / 1e6).toFixed(1);
-  const done = `${dryRun ? 'Would delete' : 'Deleted'} ${formatNumber(runs.count)} run(s) and ${formatNumber(cache.count)} cache file(s), ${megabytes} MB in all.`;
+function describe({ dryRun, runs, cache, uploads, busy }: PruneResult, { only }: PruneFlags): string {
+  const megabytes = ((runs.bytes + cache.bytes + uploads.bytes) / 1e6).toFixed(1);
+  const what =
+    only === 'uploads'
+      ? `${formatNumber(uploads.count)} uploaded file(s)`
+      : `${formatNumber(runs.count)} run(s) and ${formatNumber(cache.count)} cache file(s)`;
+  const done = `${dryRun ? 'Would delete' : 'Deleted'} ${what}, ${megabytes} MB in all.`;
   if (busy.length === 0) return done;
-  return `${done}\nThe cache is in use by ${busy.join(', ')}. Prune it again when nothing is running.`;
+  const held = only === 'uploads' ? 'Uploads may be' : 'The cache is';
+  return `${done}\n${held} in use by ${busy.join(', ')}. Prune again when nothing is running.`;
 }
