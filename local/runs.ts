@@ -18,7 +18,7 @@ export function runsInStore(store: BlobStore): Runs {
     if (run) return run;
     throw new UserError(
       'unknown-run',
-      `There is no run ${JSON.stringify(runId)}. "fanfold runs" lists them.`,
+      `There is no run ${JSON.stringify(runId)}. It was pruned, or the id is wrong: "fanfold runs" lists them.`,
     );
   };
   return {

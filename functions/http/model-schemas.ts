@@ -15,7 +15,7 @@ export const modelParams = z.object({
 });
 
 export const versionSelector = z
-  .union([z.int(), z.string()])
+  .union([z.int(), z.string()], 'give a version number, an alias or "latest"')
   .describe('A version number, an alias or "latest".');
 
 export const byName = z.record(z.string(), z.number());

@@ -115,7 +115,9 @@ route({
   params: schemas.modelParams,
   query: versionQuery.extend({ explain: z.enum(['true', 'false']).optional() }),
   body: z.strictObject({
-    rows: z.array(row).max(MAX_ROWS, `send at most ${MAX_ROWS} rows, or start a batch for more`),
+    rows: z
+      .array(row, 'send { "rows": [{ "column": value, ... }] }, even for one row')
+      .max(MAX_ROWS, `send at most ${MAX_ROWS} rows, or start a batch for more`),
     version: schemas.versionSelector.optional(),
     explain: z.boolean().optional().describe("Add each feature's contribution to every prediction."),
   }),

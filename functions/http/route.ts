@@ -6,7 +6,7 @@ import { redactSecrets } from '../../shared/runs/secrets.js';
 import { MEBIBYTE } from '../../shared/units.js';
 import { getServices, type Services } from '../services.js';
 import { problemResponse, statusOfUserError } from './problem.js';
-import { parseJson, readBytes, validate } from './request-parts.js';
+import { checkQueryKeys, parseJson, readBytes, validate } from './request-parts.js';
 
 export const DEFAULT_MAX_BODY_BYTES = MEBIBYTE;
 
@@ -103,6 +103,8 @@ async function answer(
 ): Promise<HttpResponseInit> {
   const { body: bodySchema, rawBody, maxBodyBytes = DEFAULT_MAX_BODY_BYTES, reply } = declaration;
   const params = validate(declaration.params, { ...request.params }, 'path');
+  // A link to the dashboard may pick up parameters on its way.
+  if (!declaration.anonymous) checkQueryKeys(declaration.query, request.query, bodySchema);
   const query = validate(declaration.query, Object.fromEntries(request.query), 'query');
   const bytes = bodySchema || rawBody ? await readBytes(request, maxBodyBytes) : Buffer.alloc(0);
   const body = bodySchema && validate(bodySchema, parseJson(bytes), 'body');

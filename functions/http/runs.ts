@@ -32,7 +32,10 @@ async function requireRun(context: InvocationContext, runId: string): Promise<Ru
   const { settleRun } = await import('../../shared/runs/settle.js');
   const run = await settleRun(await dispatcherFor(context), runId);
   if (run) return run;
-  throw new UserError('unknown-run', `There is no run "${runId}". GET api/runs lists them.`);
+  throw new UserError(
+    'unknown-run',
+    `There is no run "${runId}". It was pruned, or the id is wrong: check the list of runs.`,
+  );
 }
 
 /** A stored result says where its files are in the store. A caller is told the routes that serve them. */

@@ -27,7 +27,12 @@ export function serveHttpTriggers(port: number, invoke: Invoke, log: Log): Promi
     const { method, url, headers } = request;
     const segments = splitUrlPath(url.pathname);
     const matching = routes.filter(({ template }) => template.match(segments));
-    if (matching.length === 0) return problem(404, 'unknown-route', `There is nothing at ${url.pathname}.`);
+    if (matching.length === 0)
+      return problem(
+        404,
+        'unknown-route',
+        `There is nothing at ${url.pathname}. GET api/openapi.json lists the routes.`,
+      );
     const route = matching.find(({ methods }) => methods.includes(method === 'HEAD' ? 'GET' : method));
     if (!route) {
       const Allow = [...new Set(matching.flatMap(({ methods }) => methods))].join(', ');

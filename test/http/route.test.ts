@@ -90,3 +90,27 @@ it('stores an upload byte for byte, and lists files that cannot be read so that 
   await api.call('DELETE', 'uploads/broken/a.parquet');
   expect(await api.call('GET', 'uploads/broken')).toEqual({ files: [], profile: null });
 });
+
+it.each([
+  ['POST', 'prune?dryRun=true', '{}', 'takes no "dryRun" in the query. Put it in the JSON body.'],
+  ['GET', 'models/m?verison=2', undefined, 'takes no "verison" in the query. Did you mean "version"?'],
+  ['GET', 'runs?limit=0', undefined, '"limit" in the query is not valid: it must be at least 1.'],
+  ['GET', 'runs?status=done', undefined, 'choose from running, succeeded, failed, cancelled.'],
+  ['POST', 'prune', '', 'The body is empty. Send a JSON object.'],
+  ['POST', 'prune', '{"dryrun":true}', '"dryrun" is an unknown key. Did you mean "dryRun"?'],
+  ['POST', 'prune', '{"dryRun":"yes"}', '"dryRun" in the body is not valid: give true or false.'],
+  ['POST', 'models/m/predict', '{"size":1}', 'send { "rows": [{ "column": value, ... }] }'],
+  ['POST', 'models/m/predict', '[{"size":1}]', 'give an object with keys among: rows, version, explain.'],
+  ['PUT', 'models/m/aliases/a', '{}', 'give a version number, an alias or "latest".'],
+] as const)('refuses %s %s with %s, and names the remedy', async (method, path, body, words) => {
+  const reply = await api.fetch(method, path, { body });
+  expect(await reply.json()).toMatchObject({ status: 400, detail: expect.stringContaining(words) });
+});
+
+it('lets a function key through in the query, and any parameter through to the dashboard', async () => {
+  const replies = await Promise.all([
+    api.fetch('GET', 'models?code=k&clientId=a'),
+    fetch(`${server.url}/?from=mail`),
+  ]);
+  expect(replies.map(({ status }) => status)).toEqual([200, 200]);
+});
