@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { sum } from '../../shared/arithmetic.js';
 import { lowerIsBetter } from '../../shared/metrics/types.js';
-import { formatParams, formatScore, METRIC_LABELS } from '../../shared/report/format.js';
+import { formatParamsBeside, formatScore, METRIC_LABELS } from '../../shared/report/format.js';
 import type { CombinationProgress } from '../../shared/runs/types.js';
 
 /** Past so many folds, the cells show only their shade. */
@@ -52,11 +52,13 @@ export function TrialGrid({ combinations, limit }: TrialGridProps): JSX.Element 
   };
   const row = (combination: CombinationProgress): JSX.Element => {
     const mean = meanOf(combination);
+    const { learner, params } = combination;
+    const first = combinations.find((other) => other.learner === learner) ?? combination;
     return (
       <tr>
         <td>
-          <b>{combination.learner}</b> {mean === best && <span class="badge accent">Best</span>}{' '}
-          <small>{formatParams(combination.params)}</small>
+          <b>{learner}</b> {mean === best && <span class="badge accent">Best</span>}{' '}
+          <small>{formatParamsBeside(params, first.params, 'the first of its kind')}</small>
         </td>
         <td>
           <ol class={`folds ${spelled ? 'spelled' : ''}`}>{combination.folds.map(cell)}</ol>

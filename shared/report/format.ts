@@ -81,10 +81,27 @@ export function formatDuration(seconds: number): string {
   return `${Math.floor(whole / 3600)} h ${Math.floor(whole / 60) % 60} min`;
 }
 
+/** A longer name may part from its value. Tied together they overflow a phone's column, which then splits the number. */
+const MAX_TIED_NAME = 14;
+
 export function formatParams(params: Params): string {
   return Object.entries(params)
-    .map(([name, value]) => `${name}\u00a0${typeof value === 'number' ? formatNumber(value, 3) : value}`)
+    .map(
+      ([name, value]) =>
+        `${name}${name.length > MAX_TIED_NAME ? ' ' : '\u00a0'}${typeof value === 'number' ? formatNumber(value, 3) : value}`,
+    )
     .join(', ');
+}
+
+/**
+ * A search varies few of a learner's many parameters, so most candidates are best told by how they differ from one.
+ * @param leaderName What the reader knows that one by.
+ */
+export function formatParamsBeside(params: Params, leader: Params, leaderName: string): string {
+  const own = Object.entries(params).filter(([name, value]) => leader[name] !== value);
+  const sharedCount = Object.keys(params).length - own.length;
+  const isVariant = own.length > 0 && sharedCount > 1 && Object.keys(leader).every((name) => name in params);
+  return isVariant ? `as ${leaderName}, but ${formatParams(Object.fromEntries(own))}` : formatParams(params);
 }
 
 /** "1 row", "1,200 rows". */

@@ -53,6 +53,17 @@ it.each<Shape>([
   }
 });
 
+it('shows every column of a confusion matrix of 26 classes in a small window', async () => {
+  const page = await openReport(
+    { task: 'multiclass', classes: 26 },
+    { viewport: { width: 900, height: 800 } },
+  );
+  const hidden = await page
+    .locator('.scroll:has(.matrix)')
+    .evaluate((box) => box.scrollWidth - box.clientWidth);
+  expect(hidden).toBe(0);
+});
+
 it('is dark on a dark screen, but prints on white with everything unfolded', async () => {
   const page = await openReport({ task: 'binary', models: 2 }, { colorScheme: 'dark' });
   const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);

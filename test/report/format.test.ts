@@ -5,6 +5,7 @@ import {
   formatCount,
   formatDuration,
   formatNumber,
+  formatParamsBeside,
   formatScore,
   formatShare,
 } from '../../shared/report/format.js';
@@ -73,4 +74,14 @@ it('lets no text end an attribute or begin a tag', () => {
     { seed: 1 },
   );
   expect(html`${html`<b>${'&lt;'}</b>`}${false}${null}${0}`.markup).toBe('<b>&amp;lt;</b>0');
+});
+
+it.each([
+  [{ a: 1, b: 2, c: 9 }, 'as #1, but c 9'],
+  [{ a: 1, b: 2, c: 3 }, 'a 1, b 2, c 3'],
+  [{ a: 1, b: 8, c: 9 }, 'a 1, b 8, c 9'],
+  // Without c it has the default, which "as #1" would misstate.
+  [{ a: 1, b: 2, d: 4 }, 'a 1, b 2, d 4'],
+])('tells the parameters %j by their difference only where that is shorter and true', (params, text) => {
+  expect(formatParamsBeside(params, { a: 1, b: 2, c: 3 }, '#1').replaceAll('\u00a0', ' ')).toBe(text);
 });

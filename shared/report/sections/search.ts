@@ -9,7 +9,7 @@ import {
   clip,
   countOf,
   formatDuration,
-  formatParams,
+  formatParamsBeside,
   formatScore,
   formatShare,
   METRIC_LABELS,
@@ -23,7 +23,11 @@ const MAX_ENTRIES = 60;
 const CHARTS_SHOWN = 6;
 const MAX_FOLD_DOTS = 10;
 
-function candidate({ learner, params, members, status, rowShare, error }: LeaderboardEntry): Html {
+function candidate(
+  { learner, params, members, status, rowShare, error }: LeaderboardEntry,
+  leaderboard: LeaderboardEntry[],
+): Html {
+  const leader = leaderboard.findIndex((entry) => entry.learner === learner);
   const settings = members?.map((member) => `${formatShare(member.weight)} ${member.learner}`).join(', ');
   const fate = {
     succeeded: '',
@@ -32,7 +36,10 @@ function candidate({ learner, params, members, status, rowShare, error }: Leader
     skipped: 'skipped',
   }[status];
   return html`<b>${learner}</b> ${fate && html`<span class="badge">${fate}</span>`}
-    <small>${settings ?? formatParams(params)} ${error && clip(error, 300)}</small>`;
+    <small
+      >${settings ?? formatParamsBeside(params, leaderboard[leader].params, `#${leader + 1}`)}
+      ${error && clip(error, 300)}</small
+    >`;
 }
 
 function scoreOf({ validation }: LeaderboardEntry, metric: MetricName): Content {
@@ -63,7 +70,7 @@ function leaderboardTable(entries: LeaderboardEntry[], { leaderboard, metric }: 
   );
   return table(entries, [
     { heading: '#', kind: 'number', cell: (entry) => leaderboard.indexOf(entry) + 1 },
-    { heading: 'Candidate', kind: 'wide', cell: candidate },
+    { heading: 'Candidate', kind: 'wide', cell: (entry) => candidate(entry, leaderboard) },
     { heading: METRIC_LABELS[metric], kind: 'number', cell: (entry) => scoreOf(entry, metric) },
     { heading: 'Folds', optional: true, cell: (entry) => foldSpread(entry, axis) },
     { heading: 'Fit time', kind: 'number', optional: true, cell: ({ seconds }) => formatDuration(seconds) },

@@ -88,7 +88,7 @@ export function modelSummary(reported: ReportedModel): Html {
       label: METRIC_LABELS[metric],
       value: formatScore(metric, result.best.test[metric]),
       detail: [
-        interval && `95% interval ${interval}`,
+        interval && `95% interval ${interval.replaceAll(' ', '\u00a0')}`,
         `baseline ${formatScore(metric, result.baseline[metric])}`,
       ].map((line) => html`<span>${line}</span>`),
     };
