@@ -46,5 +46,5 @@ export function When({ time }: { time: string }): JSX.Element {
 /** So far, for a run that has not finished. */
 export function durationOf({ startedAt, finishedAt }: { startedAt: string; finishedAt?: string }): string {
   const end = finishedAt ? Date.parse(finishedAt) : Date.now();
-  return formatDuration(Math.max(0, end - Date.parse(startedAt)) / 1000);
+  return formatDuration(Math.max(0, end - Date.parse(startedAt)) / 1000).replaceAll(' ', '\u00a0');
 }

@@ -19,12 +19,11 @@ const TASKS = {
 };
 const NAME_PATTERN = '[A-Za-z0-9]([\\w.\\-]{0,62}[\\w\\-])?';
 
-function examplesOf({ type, top, min, max }: ColumnProfile): string {
-  if (type === 'text' || type === 'boolean')
-    return top
-      .slice(0, 3)
-      .map(({ value }) => clip(value, 24))
-      .join(', ');
+function examplesOf({ type, top, distinct, min, max }: ColumnProfile): string {
+  if (type === 'text' || type === 'boolean') {
+    const shown = top.slice(0, 3).map(({ value }) => clip(value, 24));
+    return shown.join(', ') + (distinct > shown.length ? ',\u00a0…' : '');
+  }
   if (min === null || max === null) return '';
   return [min, max].map((end) => (typeof end === 'number' ? formatDatum(end) : end)).join(' to ');
 }

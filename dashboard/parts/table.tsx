@@ -3,7 +3,7 @@ import type { ComponentChildren, JSX } from 'preact';
 export interface TableColumn<Row> {
   heading: string;
   cell: (row: Row) => ComponentChildren;
-  /** `number` aligns right. `optional` is left out on a phone. */
+  /** `number` aligns right. `name` is bold. `optional` is left out on a phone, and `roomy` on a tablet too. */
   class?: string;
 }
 
@@ -28,7 +28,9 @@ export function Table<Row>({ label, rows, columns }: TableProps<Row>): JSX.Eleme
           {rows.map((row) => (
             <tr>
               {columns.map((column) => (
-                <td class={column.class}>{column.cell(row)}</td>
+                <td class={column.class}>
+                  {column.class === 'name' ? <span>{column.cell(row)}</span> : column.cell(row)}
+                </td>
               ))}
             </tr>
           ))}

@@ -56,7 +56,7 @@ function Versions({
         },
         {
           heading: 'Decision at the time',
-          class: 'optional side',
+          class: 'roomy side',
           cell: ({ promotion }) => <small>{promotion?.reason}</small>,
         },
         {

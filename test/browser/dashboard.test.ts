@@ -175,6 +175,14 @@ it('compares versions, promotes one and rolls back', async () => {
     /RMSE.*better[^]*Learner\s+gbt\s+linear/,
   );
 
+  for (const width of [360, 700, 1280]) {
+    await page.setViewportSize({ width, height: 800 });
+    const hidden = await page
+      .locator('.scroll')
+      .evaluateAll((boxes) => boxes.map((box) => box.scrollWidth - box.clientWidth));
+    expect(hidden, `at ${width}`).toEqual([0, 0, 0]);
+  }
+
   await button(page, 'Promote version 2').click();
   await page.getByText('Version 2 is now the champion').waitFor();
   expect((await callApi('GET', 'models/prices')).aliases.champion).toBe(2);
