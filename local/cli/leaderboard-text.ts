@@ -1,26 +1,23 @@
+import type { Params } from '../../shared/learners/types.js';
+import { variationOf } from '../../shared/report/format.js';
 import type { LeaderboardEntry, ModelResult } from '../../shared/runs/types.js';
 import { formatNumber } from './format.js';
 import { formatTable } from './table.js';
 
 const MAX_ENTRIES = 10;
 
-function spellParams({ params }: LeaderboardEntry): string[] {
-  return Object.entries(params).map(([name, value]) => `${name}=${value}`);
+function spellParams(params: Params): string {
+  return Object.entries(params)
+    .map(([name, value]) => `${name}=${value}`)
+    .join(' ');
 }
 
 /** A search varies few of a learner's many parameters, so only the learner's best entry needs to list them all. */
 function formatParams(entry: LeaderboardEntry, leaderboard: LeaderboardEntry[]): string {
   if (entry.members) return entry.members.map(({ learner, weight }) => `${weight} ${learner}`).join(' + ');
-  const all = spellParams(entry);
   const rank = leaderboard.findIndex(({ learner }) => learner === entry.learner);
-  const leader = leaderboard[rank];
-  const shared = spellParams(leader);
-  const own = all.filter((param) => !shared.includes(param));
-  const isVariant =
-    leader.validation !== null &&
-    own.length > 0 &&
-    Object.keys(leader.params).every((name) => name in entry.params);
-  return isVariant && all.length - own.length > 1 ? `as #${rank + 1}, but ${own.join(' ')}` : all.join(' ');
+  const own = leaderboard[rank].validation && variationOf(entry.params, leaderboard[rank].params);
+  return own ? `as #${rank + 1}, but ${spellParams(own)}` : spellParams(entry.params);
 }
 
 function formatFate({ status, rowShare }: LeaderboardEntry): string {

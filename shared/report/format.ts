@@ -98,10 +98,16 @@ export function formatParams(params: Params): string {
  * @param leaderName What the reader knows that one by.
  */
 export function formatParamsBeside(params: Params, leader: Params, leaderName: string): string {
+  const own = variationOf(params, leader);
+  return own ? `as ${leaderName}, but ${formatParams(own)}` : formatParams(params);
+}
+
+/** The parameters that differ from the leader's. Null unless naming only those says as much in fewer words. */
+export function variationOf(params: Params, leader: Params): Params | null {
   const own = Object.entries(params).filter(([name, value]) => leader[name] !== value);
   const sharedCount = Object.keys(params).length - own.length;
   const isVariant = own.length > 0 && sharedCount > 1 && Object.keys(leader).every((name) => name in params);
-  return isVariant ? `as ${leaderName}, but ${formatParams(Object.fromEntries(own))}` : formatParams(params);
+  return isVariant ? Object.fromEntries(own) : null;
 }
 
 /** "1 row", "1,200 rows". */

@@ -114,6 +114,12 @@ it('turns any text into a valid name', () => {
   expect(toName('Prix des maisons (été)')).toBe('Prix-des-maisons-ete');
 });
 
+it('keeps names in other scripts apart', () => {
+  const names = ['销售', '房价', 'продажи 2024', 'цены 2024'].map(toName);
+  expect(new Set(names).size).toBe(4);
+  expect(names[2]).toMatch(/^2024-\w+$/);
+});
+
 it('reads a recipe in UTF-8 or UTF-16, and guesses no code page', () => {
   const text = 'target: prix €';
   expect(decodeRecipe(Buffer.from(`\ufeff${text}`))).toBe(text);
