@@ -5,10 +5,12 @@ import { cellBytes } from './moments';
 import { Node } from './node';
 import { GROUP_SLOTS, featureIn, fillPanels, panelPlace, panelSlots } from './panels';
 import { featuresPerTree } from './settings';
-import { MISSING, binCountOf } from './table';
+import { MISSING, binCountOf, rowCount } from './table';
 
 /** Rows are taken so many at a time, which then stay in cache from one group of slots to the next. */
 const TILE_ROWS: i32 = 1024;
+/** The last-level cache holds a smaller table, and fetching ahead then costs more than it saves. */
+const MIN_PREFETCHED_BYTES: f64 = 12e6;
 
 /** Free histograms, each holding the address of the next. */
 let freeList: usize = 0;
@@ -59,6 +61,7 @@ export function buildHistogram(node: Node): void {
   node.histogram = takeHistogram();
   if (!node.histogram) return;
   fillPanels();
+  const isLarge = f64(rowCount) * f64(featuresPerTree + cellBytes()) > MIN_PREFETCHED_BYTES;
   for (let first = 0; first < node.count; first += TILE_ROWS) {
     const rows = node.rows + usize(first) * 4;
     const count = min(TILE_ROWS, node.count - first);
@@ -66,7 +69,7 @@ export function buildHistogram(node: Node): void {
     const isScattered = abs(at<i32>(rows, 0) - at<i32>(rows, count - 1)) > 3 * count;
     for (let slot = 0; slot < featuresPerTree; slot += GROUP_SLOTS) {
       if (first == 0) clearGroup(node.histogram, slot);
-      if (slot % panelSlots == 0 && isScattered) prefetch(panelPlace(slot), rows, count);
+      if (slot % panelSlots == 0 && isLarge && isScattered) prefetch(panelPlace(slot), rows, count);
       addToGroup(cellsOf(node.histogram, slot), panelPlace(slot), rows, count, featuresPerTree - slot);
     }
   }

@@ -142,8 +142,9 @@ function packWide(node: Node): void {
 
 /** The common cases are spelled out so that each is compiled without the tests that it does not need. */
 function measureRows(node: Node): void {
-  if (weights || repeats) inline.always(measure(node, curved, repeats, weights));
+  if (weights) inline.always(measure(node, curved, repeats, weights));
   else if (curved) inline.always(measure(node, true, 0, 0));
+  else if (repeats) inline.always(measure(node, false, repeats, 0));
   else inline.always(measure(node, false, 0, 0));
 }
 

@@ -87,6 +87,16 @@ function gatherSixteen(column: usize, rows: usize): v128 {
   return i64x2.shuffle(low, high, 0, 2);
 }
 
+/** Rows that follow each other, as those of a root do, need no gathering. */
+function findSidesInRun(bins: usize, groups: i32, kind: i32, split: i32): void {
+  const wrap = i8x16.splat(i8(kind));
+  const lastLeft = i8x16.splat(i8(split + kind));
+  for (let group = 0; group < groups; group++) {
+    const wrapped = i8x16.add(v128.load(bins + usize(group) * 16), wrap);
+    store<u16>(group * 2, i8x16.bitmask(i8x16.gt_u(wrapped, lastLeft)), SIDES);
+  }
+}
+
 function findSidesByBin(rows: usize, groups: i32, column: usize, kind: i32, split: i32): void {
   const wrap = i8x16.splat(i8(kind));
   const lastLeft = i8x16.splat(i8(split + kind));
@@ -120,7 +130,10 @@ export function findSides(
   split: i32,
   levelSet: usize,
 ): void {
+  const first = at<i32>(rows, 0);
+  const isRun = at<i32>(rows, 16 * groups - 1) - first == 16 * groups - 1;
   if (kind == BY_LEVEL) findSidesByLevel(rows, groups, column, levelSet);
+  else if (isRun) findSidesInRun(column + usize(first), groups, kind, split);
   else findSidesByBin(rows, groups, column, kind, split);
 }
 
