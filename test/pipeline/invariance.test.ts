@@ -142,15 +142,18 @@ describe('reuse', () => {
     expect(together.rows.test).toBe(first.rows.test + added.rows.test);
   });
 
+  let fromScratch;
+  beforeAll(async () => {
+    fromScratch = essence(await withRows(rows.slice(0, 300)).train(sweep([2, 3])));
+  });
+
   it.each(['clean', 'summaries', 'blocks', 'trials', 'fits', 'evaluations', ''])(
     'survives the loss of cache/%s',
     async (part) => {
       const { folder, train } = withRows(rows.slice(0, 300));
       await train(sweep([2]));
       rmSync(path.join(folder, 'store', 'cache', part), { recursive: true });
-      expect(essence(await train(sweep([2, 3])))).toEqual(
-        essence(await withRows(rows.slice(0, 300)).train(sweep([2, 3]))),
-      );
+      expect(essence(await train(sweep([2, 3])))).toEqual(fromScratch);
     },
   );
 });
