@@ -53,7 +53,7 @@ export function fromVector(sql: string, type: ColumnType): string {
   return `CAST(${value} AS ${SQL_TYPES[type]})`;
 }
 
-/** SQL that turns a value into a vector for `readColumns`. Zoned times become wall-clock times of the session's zone. */
+/** SQL that turns a value into a vector for `selectFrame`. Zoned times become wall-clock times of the session's zone. */
 export function toVector(sql: string, type: ColumnType): string {
   if (type === 'text') return `CAST(${sql} AS VARCHAR)`;
   const isTime = type === 'date' || type === 'timestamp';
