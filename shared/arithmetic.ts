@@ -25,3 +25,11 @@ export function firstEdgeFrom(edges: Float64Array, value: number): number {
   }
   return low;
 }
+
+/** The inverse of the Poisson distribution function. */
+export function poissonCount(unit: number, mean: number): number {
+  let count = 0;
+  for (let mass = Math.exp(-mean), below = mass; unit >= below && mass > 0; below += mass)
+    mass *= mean / ++count;
+  return count;
+}

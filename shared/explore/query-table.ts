@@ -1,11 +1,12 @@
 import duckdb, { type Connection } from '@duckdb/node-bindings';
 import { rm } from 'node:fs/promises';
+import { doubleQuoted } from '../quoting.js';
 import { UserError } from '../errors.js';
 import type { Column, ColumnSpec, Frame } from '../ingest/frame.js';
 import { requireColumn } from '../ingest/names.js';
 import { checkRejected } from '../ingest/rejected.js';
 import { describeSelect, fromVector, SQL_TYPES, toVector } from '../ingest/sql/column-types.js';
-import { openLockedDatabase, quoteName, quoteText } from '../ingest/sql/database.js';
+import { openLockedDatabase, quoteText } from '../ingest/sql/database.js';
 import { selectFrame } from '../ingest/sql/read-vectors.js';
 import { newScratchPath } from '../ingest/sql/scratch.js';
 import { appendFrame, vectorColumns } from '../ingest/sql/write-vectors.js';
@@ -112,7 +113,7 @@ export async function runQuery(
       throw statementError(error, columns);
     };
     const loaded = columnsNamedBy(await parseStatement(connection, sql), columns);
-    const definitions = loaded.map(({ name, type }) => `${quoteName(name)} ${SQL_TYPES[type]}`);
+    const definitions = loaded.map(({ name, type }) => `${doubleQuoted(name)} ${SQL_TYPES[type]}`);
     await duckdb.query(connection, `CREATE TABLE data (${definitions.join(', ')})`);
     // Binding first finds a mistake in the query before any row is read.
     const specs = (await describeSelect(connection, sql).catch(fail)).map(({ name, type, duckdbType }) => ({

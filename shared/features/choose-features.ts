@@ -1,3 +1,4 @@
+import { sum } from '../arithmetic.js';
 import { isTime } from '../ingest/frame.js';
 import { UserError, type Warning } from '../errors.js';
 import { binEdges } from '../learners/trees/bin-edges.js';
@@ -29,7 +30,7 @@ function isIdentifier(name: string, stats: TrainingStats): boolean {
   );
   if (type !== 'text' && !(whole && hasTellingName)) return false;
   const seen = counts ?? countValues(columnNamed(stats.sample, name));
-  const rows = [...seen.values()].reduce((sum, count) => sum + count, 0);
+  const rows = sum(seen.values());
   return rows >= MIN_ROWS_TO_SPOT_IDENTIFIER && seen.size >= 0.98 * rows;
 }
 

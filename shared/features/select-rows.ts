@@ -9,7 +9,6 @@ export function rowsWhere(rows: number, isWanted: (row: number) => boolean): Uin
   return indexes.subarray(0, count);
 }
 
-/** Without a call or a branch for each row, so several times quicker than `rowsWhere`. */
 function listMarked(marks: Uint8Array, mark: number, indexes: Uint32Array): number {
   let count = 0;
   for (let row = 0; row < marks.length; row++) {
@@ -19,6 +18,7 @@ function listMarked(marks: Uint8Array, mark: number, indexes: Uint32Array): numb
   return count;
 }
 
+/** Like `rowsWhere`, but without a call or a branch for each row. */
 export function rowsMarked(marks: Uint8Array, mark = 1): Uint32Array {
   const indexes = new Uint32Array(marks.length);
   return indexes.subarray(0, listMarked(marks, mark, indexes));

@@ -1,3 +1,4 @@
+import { poissonCount } from '../arithmetic.js';
 import { hashNumber, hashText, mix, toUnit } from '../hash.js';
 import type { Column, Frame } from '../ingest/frame.js';
 import type { Recipe } from '../recipe/schema.js';
@@ -25,14 +26,6 @@ const PURPOSES = { sample: 1, test: 2, statistics: 3, subsample: 4, fold: 5, sto
 /** A number in [0, 1) that is independent of the same hash's draws for other purposes. */
 export function draw(hash: number, purpose: keyof typeof PURPOSES): number {
   return toUnit(mix(hash, PURPOSES[purpose]));
-}
-
-/** The inverse of the Poisson distribution function. */
-function poissonCount(unit: number, mean: number): number {
-  let count = 0;
-  for (let mass = Math.exp(-mean), below = mass; unit >= below && mass > 0; below += mass)
-    mass *= mean / ++count;
-  return count;
 }
 
 /** The rows that the recipe's `sample` draws, a row as often as it is drawn. Null means each row once. */
@@ -96,8 +89,8 @@ export function markDrawn(hashes: Uint32Array, purpose: keyof typeof PURPOSES, s
   return mask;
 }
 
-function setWhere(roles: Uint8Array, mask: Uint8Array, marked: number, role: number): void {
-  for (let row = 0; row < roles.length; row++) if (mask[row] === marked) roles[row] = role;
+function setUnless(mask: Uint8Array, roles: Uint8Array, role: number): void {
+  for (let row = 0; row < roles.length; row++) if (mask[row] === 0) roles[row] = role;
 }
 
 function addMask(union: Uint8Array, mask: Uint8Array): Uint8Array {
@@ -125,7 +118,7 @@ export function assignRoles(rows: CleanRows, { test, window, targets }: RoleRule
   // The roles of training and test rows are the values of this mask.
   const roles = markTestRows(rows, test);
   const labelled = targets.map((target) => markPresent(columnNamed(frame, target))).reduce(addMask);
-  setWhere(roles, labelled, 0, Role.unlabelled);
-  if (window) setWhere(roles, markLater(frame, window), 0, Role.outsideWindow);
+  setUnless(labelled, roles, Role.unlabelled);
+  if (window) setUnless(markLater(frame, window), roles, Role.outsideWindow);
   return roles;
 }

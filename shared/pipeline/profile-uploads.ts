@@ -1,3 +1,4 @@
+import { MEBIBYTE } from '../units.js';
 import { UserError, type Warning } from '../errors.js';
 import { profileTable } from '../explore/profile-table.js';
 import type { ColumnProfile } from '../explore/types.js';
@@ -24,7 +25,7 @@ export async function profileUploads(
 ): Promise<UploadsProfile> {
   const { store } = app;
   const [uploads, blob] = await Promise.all([listUploads(store, recipe), findRecipeBlob(store, recipe)]);
-  if (uploads.reduce((bytes, { size }) => bytes + size, 0) > MAX_MEBIBYTES * 2 ** 20) {
+  if (uploads.reduce((bytes, { size }) => bytes + size, 0) > MAX_MEBIBYTES * MEBIBYTE) {
     throw new UserError(
       'too-large-to-profile',
       `${uploadFolder(recipe)} holds over ${MAX_MEBIBYTES} MiB, the most that a request profiles. Use "fanfold explore", or read a run's report.`,

@@ -114,12 +114,15 @@ export async function prune(
     }
   });
   const files = entries.slice(0, done).flat();
-  const [removed, none] = [files, []].map((blobs) => ({ count: blobs.length, bytes: sizeOf(blobs) }));
+  const amountOf = (blobs: BlobInfo[]): PruneResult['cache'] => ({
+    count: blobs.length,
+    bytes: sizeOf(blobs),
+  });
   return {
     dryRun,
     runs: { count: runs.length, bytes: sizeOf(runs.flat()) },
-    cache: only === 'uploads' ? none : removed,
-    uploads: only === 'uploads' ? removed : none,
+    cache: amountOf(only === 'uploads' ? [] : files),
+    uploads: amountOf(only === 'uploads' ? files : []),
     busy: only === 'runs' ? [] : busy,
   };
 }

@@ -1,9 +1,10 @@
+import { doubleQuoted } from '../../quoting.js';
 import { rowsMarked, takeRows } from '../../features/select-rows.js';
 import { type Column, findColumn, type Frame } from '../frame.js';
 import type { FileColumn, FileRows } from '../raw-column.js';
 import type { ReadOptions } from '../read-options.js';
 import { fromVector } from '../sql/column-types.js';
-import { quoteName, withConnection } from '../sql/database.js';
+import { withConnection } from '../sql/database.js';
 import {
   assembleResult,
   computedSelections,
@@ -24,7 +25,7 @@ function inputSql({ name, type, position }: FileColumn, piece: ParquetPiece): st
   const stored = storedColumn(position, piece);
   if (stored.type !== type && !(stored.type === 'integer' && type === 'number')) return null;
   const value = stored.type === 'number' ? finiteOrNull(stored.sql) : fromVector(stored.sql, type);
-  return `${type === 'integer' ? `CAST(#${position + 1} AS BIGINT)` : value} AS ${quoteName(name)}`;
+  return `${type === 'integer' ? `CAST(#${position + 1} AS BIGINT)` : value} AS ${doubleQuoted(name)}`;
 }
 
 function isClean(column: Column): boolean {
@@ -65,10 +66,10 @@ export async function readWithProgram(
     return null;
 
   const stored = positions.map((position) => storedColumn(position, piece));
-  const named = stored.map(({ name, sql }) => `${sql} AS ${quoteName(name)}`);
+  const named = stored.map(({ name, sql }) => `${sql} AS ${doubleQuoted(name)}`);
   const source = `(SELECT ${[...named, ...typed].join(', ')} FROM ${storedRows(copy, piece)})`;
   const selections = [
-    ...stored.map((column) => ({ ...column, sql: quoteName(column.name) })),
+    ...stored.map((column) => ({ ...column, sql: doubleQuoted(column.name) })),
     ...computedSelections(program),
     ...(program.where ? [truthOf(program.where)] : []),
   ];

@@ -1,11 +1,12 @@
 import type { Connection } from '@duckdb/node-bindings';
 import { LRUCache } from 'lru-cache';
+import { doubleQuoted } from '../../quoting.js';
 import { messageOf, UserError } from '../../errors.js';
 import { type ColumnSpec, type ColumnType, findColumn } from '../frame.js';
 import type { ReadOptions } from '../read-options.js';
 import type { RowQuery } from '../types.js';
 import { describeSelect, SQL_TYPES } from './column-types.js';
-import { quoteName, sqlProblem, withConnection } from './database.js';
+import { sqlProblem, withConnection } from './database.js';
 import { columnsOf, enclose, parseExpression, ROW_RULE } from './expression.js';
 
 export type RecipeSql = Pick<RowQuery, 'derive' | 'where' | 'flag'>;
@@ -49,7 +50,7 @@ async function bindExpression(
   columns: BoundColumn[],
 ): Promise<{ expression: BoundExpression; type: ColumnType }> {
   const reads = columnsOf(await parseExpression(connection, key, sql), key, columns);
-  const inputs = reads.map(({ name, type }) => `CAST(NULL AS ${SQL_TYPES[type]}) AS ${quoteName(name)}`);
+  const inputs = reads.map(({ name, type }) => `CAST(NULL AS ${SQL_TYPES[type]}) AS ${doubleQuoted(name)}`);
   // DuckDB refuses aggregates and UNNEST in a WHERE clause, also those hidden in its macros.
   const select = `SELECT ${enclose(sql)} FROM (SELECT ${inputs.join(', ') || 1}) WHERE ${enclose(sql)} IS NULL`;
   const [{ type, duckdbType }] = await describeSelect(connection, select).catch((error) => {

@@ -3,8 +3,6 @@ import { messageOf } from '../../errors.js';
 import { checkTimeZone } from '../values/calendar.js';
 import { scratchFile } from './scratch.js';
 
-export { doubleQuoted as quoteName } from '../../quoting.js';
-
 export function quoteText(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
 }

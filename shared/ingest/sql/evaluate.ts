@@ -1,11 +1,12 @@
 import duckdb, { type Connection } from '@duckdb/node-bindings';
+import { doubleQuoted } from '../../quoting.js';
 import { UserError } from '../../errors.js';
 import { rowsWhere } from '../../features/select-rows.js';
 import type { Column, ColumnSpec, Frame, NumberColumn } from '../frame.js';
 import { requireColumn } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
 import { fromVector } from './column-types.js';
-import { quoteName, sqlProblem, withConnection } from './database.js';
+import { sqlProblem, withConnection } from './database.js';
 import { enclose } from './expression.js';
 import {
   assembleResult,
@@ -25,7 +26,7 @@ const ROW: ColumnSpec = { name: '" row"', type: 'number' };
 /** Selects the number and the computed columns of each kept row of the table `input`. */
 function selectOf(program: Program, rowRange?: [number, number]): string {
   const typed = program.sqlInputs.map(
-    ({ name, type }, index) => `${fromVector(`c${index + 1}`, type)} AS ${quoteName(name)}`,
+    ({ name, type }, index) => `${fromVector(`c${index + 1}`, type)} AS ${doubleQuoted(name)}`,
   );
   const range = rowRange ? ` WHERE c0 >= ${rowRange[0]} AND c0 < ${rowRange[1]}` : '';
   const source = `(SELECT ${[`c0 AS ${ROW.name}`, ...typed].join(', ')} FROM input${range})`;

@@ -1,8 +1,8 @@
 import type { Connection } from '@duckdb/node-bindings';
+import { doubleQuoted } from '../../quoting.js';
 import { UserError } from '../../errors.js';
 import { type ColumnSpec, findColumn } from '../frame.js';
 import { foldName, unknownColumn } from '../names.js';
-import { quoteName } from './database.js';
 import { nodesOf, parseSelects, type SyntaxNode } from './syntax.js';
 
 const REFUSED_CLASSES: Partial<Record<string, string>> = {
@@ -57,7 +57,7 @@ function unknownReference(key: string, parts: string[], columns: ColumnSpec[]): 
   if (dotted) {
     return new UserError(
       'unknown-column',
-      `${key} names a column that has dots. Write it as ${quoteName(dotted.name)}.`,
+      `${key} names a column that has dots. Write it as ${doubleQuoted(dotted.name)}.`,
     );
   }
   if (UNSTABLE.test(foldName(name))) return new UserError('bad-sql', `${key} uses ${name}. ${ROW_RULE}`);

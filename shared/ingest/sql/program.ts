@@ -1,3 +1,4 @@
+import { doubleQuoted } from '../../quoting.js';
 import { takeRows } from '../../features/select-rows.js';
 import { type Column, type ColumnSpec, findColumn, type Frame } from '../frame.js';
 import { foldName, requireColumn } from '../names.js';
@@ -5,7 +6,6 @@ import type { ReadOptions } from '../read-options.js';
 import type { RowQuery } from '../types.js';
 import { bindQuery, type BoundColumn, type BoundExpression } from './check-query.js';
 import { SQL_TYPES, toVector } from './column-types.js';
-import { quoteName } from './database.js';
 import { enclose } from './expression.js';
 
 /** The part of a query that its result depends on. */
@@ -67,7 +67,7 @@ export function withDerived(source: string, { sqlInputs, steps }: Program): stri
   const names = new Set(sqlInputs.map(({ name }) => foldName(name)));
   return steps.reduce((from, { name, type, expression }) => {
     const cast = `CAST(${enclose(expression.sql)} AS ${SQL_TYPES[type]})`;
-    const column = `${type === 'number' ? finiteOrNull(cast) : cast} AS ${quoteName(name)}`;
+    const column = `${type === 'number' ? finiteOrNull(cast) : cast} AS ${doubleQuoted(name)}`;
     const isNew = !names.has(foldName(name));
     names.add(foldName(name));
     return `(SELECT ${isNew ? `*, ${column}` : `* REPLACE (${column})`} FROM ${from})`;
@@ -90,7 +90,7 @@ export function truthOf(condition: BoundExpression): Selection {
 export function computedSelections({ outputs, flag }: Program): Selection[] {
   const derived = outputs
     .filter(({ expression }) => expression)
-    .map(({ name, type }) => ({ name, type, sql: toVector(quoteName(name), type) }));
+    .map(({ name, type }) => ({ name, type, sql: toVector(doubleQuoted(name), type) }));
   return flag ? [...derived, truthOf(flag)] : derived;
 }
 

@@ -1,6 +1,6 @@
 import { encodeLabel } from '../../features/label.js';
-import { rowsMarked, takeCells } from '../../features/select-rows.js';
-import { markPresent, Role, type CleanRows } from '../../features/split.js';
+import { rowsWhere, takeCells } from '../../features/select-rows.js';
+import { Role, type CleanRows } from '../../features/split.js';
 import { outputCount } from '../../learners/types.js';
 import { problemOf } from '../../model/model-file.js';
 import { load } from '../artifacts.js';
@@ -25,7 +25,7 @@ export async function testRowsOf(run: RunContext, model: number): Promise<Parts<
   const batchRows = Math.floor(MAX_PREDICTIONS_AT_ONCE / outputCount(problemOf(dataset)));
   const withLabel = (test: CleanRows): TestRows => {
     const label = encodeLabel(dataset.label, test.frame);
-    const known = rowsMarked(markPresent({ name: 'label', type: 'number', values: label }));
+    const known = rowsWhere(label.length, (row) => !Number.isNaN(label[row]));
     return known.length === label.length
       ? { ...test, label }
       : { ...takeCleanRows(test, known), label: takeCells(label, known) };

@@ -1,3 +1,4 @@
+import { poissonCount } from '../../arithmetic.js';
 import { mix, toUnit } from '../../hash.js';
 
 /** Draws from [0, 1). */
@@ -26,8 +27,5 @@ export function drawPoisson(mean: number, random: Random): number {
     const normal = Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
     return Math.max(0, Math.round(mean + Math.sqrt(mean) * normal));
   }
-  let count = 0;
-  let chance = Math.exp(-mean);
-  for (let left = random() - chance; left > 0 && chance > 0; left -= chance) chance *= mean / ++count;
-  return count;
+  return poissonCount(random(), mean);
 }
