@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { Browser, Page } from 'playwright-core';
-import { afterAll, afterEach, beforeAll, beforeEach, expect, it } from 'vitest';
+import { afterAll, beforeAll, beforeEach, expect, it } from 'vitest';
 import { syntheticTripsText } from '../../local/demo/synthetic-trips.js';
 import { startServer, type Server } from '../../local/serve.js';
 import { readSettings } from '../../shared/settings.js';
@@ -12,11 +12,12 @@ let browser: Browser;
 let server: Server;
 beforeAll(async () => void (browser = await launchChromium()));
 afterAll(() => browser.close());
-beforeEach(async () => {
+beforeEach(async ({ onTestFinished }) => {
   const store = await openStore({ kind: 'folder', root: tempFolder() });
   server = await startServer({ store, settings: readSettings({ FANFOLD_WORKERS: '2' }), port: 0 });
+  // These hooks run last to first, so pages close before the server that they may still be calling.
+  onTestFinished(() => server.stop());
 });
-afterEach(() => server.stop());
 
 const TAG = '<script>alert(1)</script>';
 const QUOTE = `" onfocus="alert(2)`;
