@@ -12,7 +12,12 @@ const NEED_OWN_PROCESS = [
   'test/scoring/load-model.test.ts',
 ];
 
-const common = { setupFiles: ['test/support/each-file.ts'], testTimeout: 120_000, hookTimeout: 120_000 };
+const common = {
+  setupFiles: ['test/support/each-file.ts'],
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+  expect: { poll: { timeout: 60_000 } },
+};
 
 export default defineConfig({
   test: {

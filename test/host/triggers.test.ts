@@ -23,8 +23,7 @@ onBlobCreated('onInbox', 'inbox', async (blobPath, context) => {
 });
 app.timer('everySecond', { schedule: '* * * * * *', handler: () => void ticks++ });
 
-const announcedBecomes = (...paths: string[]) =>
-  expect.poll(() => announced, { timeout: 60_000 }).toEqual(paths);
+const announcedBecomes = (...paths: string[]) => expect.poll(() => announced).toEqual(paths);
 
 describe('triggers on the embedded host', () => {
   it('announce each version of a blob once, across restarts', async () => {
@@ -64,6 +63,6 @@ describe('triggers on the embedded host', () => {
   it('fire timers', async () => {
     ticks = 0;
     await startHost({ triggers: true });
-    await expect.poll(() => ticks, { timeout: 60_000 }).toBeGreaterThan(0);
+    await expect.poll(() => ticks).toBeGreaterThan(0);
   });
 });

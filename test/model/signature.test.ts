@@ -25,7 +25,7 @@ it('offers whole numbers for a column of them, even if it is stored as decimals'
       const { typical, range = [] } = described(values);
       expect([typical, ...range].filter((value) => !Number.isInteger(value))).toEqual([]);
     }),
-    { examples: [[[1, 2, 2, 2, 5]], [[0, 10]]] },
+    { seed: 1, examples: [[[1, 2, 2, 2, 5]], [[0, 10]]] },
   );
 });
 

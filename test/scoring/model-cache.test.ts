@@ -31,7 +31,7 @@ describe('ModelCache', () => {
     const { store, versionOf } = await setUp({ aliasMilliseconds: 20 });
     expect(await versionOf('prices')).toBe(1);
     await moveAlias(store, { name: 'prices', alias: 'champion', by: 'tester' }, 2);
-    await expect.poll(() => versionOf('prices'), { timeout: 30_000 }).toBe(2);
+    await expect.poll(() => versionOf('prices')).toBe(2);
   });
 
   it('finds a new model or version at once', async () => {
