@@ -65,6 +65,16 @@ export function checkQueryKeys(
   throw new UserError('bad-request', `This route takes no "${stray}" in the query. ${remedy}`);
 }
 
+/** For a route that takes no body, which would otherwise pass over `{"version": 1}`. Some clients always send `{}`. */
+export function checkNoBody(bytes: Buffer, query: z.ZodType | undefined): void {
+  const text = bytes.toString().trim();
+  if (/^(\{\s*\}|null)?$/.test(text)) return;
+  const [key] = text.startsWith('{') ? Object.keys(parseJson(bytes) as object) : [];
+  if (key === undefined) throw new UserError('bad-request', 'This route takes no body. Send none.');
+  const remedy = keysOf(query).includes(key) ? 'Put it in the query.' : 'Leave it out.';
+  throw new UserError('bad-request', `This route takes no "${key}" in the body. ${remedy}`);
+}
+
 /** Words for the faults to which a schema gives none of its own. They follow "is not valid: ". */
 function describeIssue(issue: z.core.$ZodRawIssue): string | undefined {
   switch (issue.code) {

@@ -6,7 +6,7 @@ import { redactSecrets } from '../../shared/runs/secrets.js';
 import { MEBIBYTE } from '../../shared/units.js';
 import { getServices, type Services } from '../services.js';
 import { problemResponse, statusOfUserError } from './problem.js';
-import { checkQueryKeys, parseJson, readBytes, validate } from './request-parts.js';
+import { checkNoBody, checkQueryKeys, parseJson, readBytes, validate } from './request-parts.js';
 
 export const DEFAULT_MAX_BODY_BYTES = MEBIBYTE;
 
@@ -14,7 +14,7 @@ export interface RouteCall<Params, Query, Body> {
   params: Params;
   query: Query;
   body: Body;
-  /** The body as sent. Empty unless the route declares `body` or `rawBody`. */
+  /** The body as sent. */
   bytes: Buffer;
   request: HttpRequest;
   services: Services;
@@ -106,7 +106,8 @@ async function answer(
   // A link to the dashboard may pick up parameters on its way.
   if (!declaration.anonymous) checkQueryKeys(declaration.query, request.query, bodySchema);
   const query = validate(declaration.query, Object.fromEntries(request.query), 'query');
-  const bytes = bodySchema || rawBody ? await readBytes(request, maxBodyBytes) : Buffer.alloc(0);
+  const bytes = await readBytes(request, maxBodyBytes);
+  if (!bodySchema && !rawBody) checkNoBody(bytes, declaration.query);
   const body = bodySchema && validate(bodySchema, parseJson(bytes), 'body');
 
   const services = await getServices();

@@ -14,7 +14,7 @@ function outcomeOf({ status, error, models = {} }: RunSummary): string {
   return clip(status === 'failed' && error ? error.message : scores.join(', '), MAX_OUTCOME_LENGTH);
 }
 
-export function formatRunPage({ runs, next }: RunPage): string {
+export function formatRunPage({ runs, next }: RunPage, isFiltered: boolean): string {
   const rows = runs.map((run) => [
     run.runId,
     run.recipe,
@@ -23,10 +23,9 @@ export function formatRunPage({ runs, next }: RunPage): string {
     run.finishedAt === undefined ? '' : secondsBetween(run.startedAt, run.finishedAt),
     outcomeOf(run),
   ]);
+  const none = isFiltered ? 'No runs match.' : 'No runs were found. "fanfold train" starts one.';
   const table =
-    rows.length > 0
-      ? formatTable(['run', 'recipe', 'trigger', 'status', 'took', 'outcome'], rows)
-      : 'No runs were found. "fanfold train" starts one.';
+    rows.length > 0 ? formatTable(['run', 'recipe', 'trigger', 'status', 'took', 'outcome'], rows) : none;
   return next === null ? table : `${table}\n\nFor older runs, add --cursor ${next}`;
 }
 

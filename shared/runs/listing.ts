@@ -1,8 +1,10 @@
 import { LRUCache } from 'lru-cache';
+import { UserError } from '../errors.js';
 import type { MetricName } from '../metrics/types.js';
 import type { BlobStore } from '../storage/store.js';
 import { listRunIds, readStanding, type RunStanding } from './lifecycle.js';
 import { runPaths } from './paths.js';
+import { RUN_ID_PATTERN } from './run-id.js';
 import type { RunFailure, RunState, RunStatus } from './types.js';
 
 interface ModelOutcome {
@@ -59,6 +61,12 @@ export async function listRuns(
   { limit, cursor, recipe, status }: RunQuery,
   read = (runId: string) => readStanding(store, runId),
 ): Promise<RunPage> {
+  if (cursor !== undefined && !RUN_ID_PATTERN.test(cursor)) {
+    throw new UserError(
+      'bad-cursor',
+      `The cursor ${JSON.stringify(cursor)} is not the id of a run. Give the one that ends the page before, or none.`,
+    );
+  }
   const ids = (await listRunIds(store)).filter((runId) => cursor === undefined || runId < cursor);
   const summaryOf = async (runId: string): Promise<RunSummary | null> => {
     const key = store.locate(runPaths(runId).result);

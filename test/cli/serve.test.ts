@@ -46,6 +46,7 @@ it('trains on local files, lists, promotes and predicts through --url, as it doe
   });
   const predicted = await remotely('predict', 'sales@staging', 'sales');
   expect(predicted.stdout.trim().split('\n')).toHaveLength(301);
+  expect((await remotely('runs', '--status', 'running')).stdout).toBe('No runs match.\n');
   expect(await remotely('runs', 'cancel', 'nothing')).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(/^error: There is no run "nothing".*\n$/),

@@ -96,6 +96,10 @@ it.each([
   ['GET', 'models/m?verison=2', undefined, 'takes no "verison" in the query. Did you mean "version"?'],
   ['GET', 'runs?limit=0', undefined, '"limit" in the query is not valid: it must be at least 1.'],
   ['GET', 'runs?status=done', undefined, 'choose from running, succeeded, failed, cancelled.'],
+  ['GET', 'runs?cursor=2', undefined, 'The cursor "2" is not the id of a run.'],
+  ['POST', 'models/m/aliases/a/rollback', '{"by":"ci"}', 'no "by" in the body. Put it in the query.'],
+  ['POST', 'models/m/aliases/a/rollback', '{"version":1}', 'no "version" in the body. Leave it out.'],
+  ['DELETE', 'recipes/a', 'dryRun=true', 'This route takes no body. Send none.'],
   ['POST', 'prune', '', 'The body is empty. Send a JSON object.'],
   ['POST', 'prune', '{"dryrun":true}', '"dryrun" is an unknown key. Did you mean "dryRun"?'],
   ['POST', 'prune', '{"dryRun":"yes"}', '"dryRun" in the body is not valid: give true or false.'],
@@ -105,6 +109,11 @@ it.each([
 ] as const)('refuses %s %s with %s, and names the remedy', async (method, path, body, words) => {
   const reply = await api.fetch(method, path, { body });
   expect(await reply.json()).toMatchObject({ status: 400, detail: expect.stringContaining(words) });
+});
+
+it.each(['', '{}', ' { }\n', 'null'])('takes %j as no body', async (body) => {
+  const reply = await api.fetch('POST', 'runs/nothing/cancel', { body });
+  expect(await reply.json()).toMatchObject({ code: 'unknown-run' });
 });
 
 it('lets a function key through in the query, and any parameter through to the dashboard', async () => {

@@ -22,8 +22,9 @@ async function openRuns(options: RunsOptions): Promise<Runs> {
 async function list(options: RunsOptions): Promise<void> {
   const { limit, cursor, recipe, status } = options;
   const page = await (await openRuns(options)).list({ limit, cursor, recipe, status });
+  const isFiltered = (cursor ?? recipe ?? status) !== undefined;
   if (options.json) printJson(page);
-  else console.log((await import('../runs-text.js')).formatRunPage(page));
+  else console.log((await import('../runs-text.js')).formatRunPage(page, isFiltered));
 }
 
 async function show(runId: string, options: RunsOptions): Promise<void> {
