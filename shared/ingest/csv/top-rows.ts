@@ -96,7 +96,7 @@ export class TopRows {
     return recurring.length * 2 < filledIn(cells);
   }
 
-  /** Short words such as `kg` over several columns of values, and nothing else. */
+  /** Short words such as `kg` over several columns of values, and nothing else but `-` or the like for no unit. */
   isUnitsRow(row: number): boolean {
     if (row >= this.rows.length - 1 || this.count(row, 'value') > 0 || this.count(row, 'word') === 0)
       return false;
@@ -104,7 +104,8 @@ export class TopRows {
     const units = this.valueColumns.filter(
       (column) => cells[column] && cells[column].length <= MAX_UNIT_LENGTH,
     );
-    return units.length > 1 && units.length === filledIn(cells);
+    const isUnitless = (cell: string, column: number): boolean => isMarker(cell) && !units.includes(column);
+    return units.length > 1 && units.length + cells.filter(isUnitless).length === filledIn(cells);
   }
 
   /** Names may be numbers, such as wavelengths. Then only a word that is none of its column's categories tells. */
