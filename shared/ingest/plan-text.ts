@@ -116,11 +116,13 @@ async function planEncoded(
     return await cutIntoPartitions(await openJson(text, source), false, job);
   } catch (error) {
     if (!(error instanceof NotUtf8)) throw error;
-    const trained = job.read.encoding === undefined && trainedEncoding(job.read, error.sample);
+    const { encoding: given, remembered } = job.read;
+    const trained = given === undefined && trainedEncoding(job.read, error.sample);
     if (trained) return await planEncoded(openBytes, isPlainFile, job, trained);
-    const encoding = job.read.encoding === undefined ? await guessEncoding(error) : DAMAGED_UTF8;
+    const encoding = given === undefined ? await guessEncoding(error, remembered?.codePage) : DAMAGED_UTF8;
     const partitions = await planEncoded(openBytes, isPlainFile, job, encoding);
     partitions[0].warnings?.push(encodingWarning(source, encoding));
+    if (encoding !== DAMAGED_UTF8) partitions[0].codePage = encoding;
     return partitions;
   } finally {
     await raw.close();

@@ -34,6 +34,7 @@ export const readOptionsSchema = z.strictObject({
     .describe('The share of rows that may be rejected. Default: 0.01.'),
   remembered: z
     .strictObject({
+      codePage: z.string().optional(),
       decimalComma: z.array(z.string()).optional(),
       dayFirst: z.array(z.string()).optional(),
       monthFirst: z.array(z.string()).optional(),

@@ -74,6 +74,8 @@ export interface Partition {
   firstValues?: string[];
   /** Present when it cost nothing to find. */
   scan?: PartitionScan;
+  /** The code page that was guessed for the file, on its first partition. */
+  codePage?: string;
   /** What planning noticed about the file, on its first partition. */
   warnings?: Warning[];
 }

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { Readable } from 'node:stream';
 import { buffer, text } from 'node:stream/consumers';
+import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
 import { openTable } from '../../shared/ingest/index.js';
 import type { ReadOptions } from '../../shared/ingest/read-options.js';
@@ -13,6 +14,7 @@ import { scoreTable } from '../../shared/scoring/score-table.js';
 import { Summarizer } from '../../shared/scoring/summary.js';
 import { DAY_MILLISECONDS } from '../../shared/units.js';
 import { handMadeModel } from '../support/models.js';
+import { readText } from '../support/tables.js';
 import { houseRows, randomStream, withRows, workspace } from '../support/training.js';
 
 /** Scores CSV text as a file, and returns the lines of the output with the summary. */
@@ -113,6 +115,24 @@ describe('scoring a file', () => {
         warnings: [],
       });
   });
+
+  it.each([
+    ['windows-1250', 'Łódź Wałbrzych', 'Plzeň', 'windows-1250'],
+    ['windows-1251', 'Москва и область', 'ЦУМ', 'windows-1251'],
+    ['shift_jis', '東京都 さいたま市', 'Zürich Genève é', 'windows-1252'],
+    ['windows-1252', 'Zürich', 'Москва и область '.repeat(20).trim(), 'windows-1251'],
+  ])(
+    'prefers the guess of training, %s, where a file shows no better',
+    async (trained, known, city, used) => {
+      const csv = (name: string) => `size,colour,city\n1,red,${name}\n`;
+      const { table } = await readText(iconv.encode(csv(known), trained));
+      const model = handMadeModel('run', { read: table.read });
+      expect(await score(iconv.encode(csv(city), used), { model, keep: ['city'] })).toMatchObject({
+        lines: ['city,prediction', `${city},13`],
+        warnings: [{ message: expect.stringContaining(`read as ${used}`) }],
+      });
+    },
+  );
 
   it('takes empty cells and decimals in a column that held whole numbers', async () => {
     expect((await score('size,colour\n1.0,red\nNA,red\n2.5,red\n')).lines.slice(1)).toEqual([

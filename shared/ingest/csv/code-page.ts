@@ -48,7 +48,8 @@ function byEverydayCharacters(text: string): string | undefined {
   return fits[0]?.share > 0.7 ? fits[0].encoding : undefined;
 }
 
-export function guessCodePage(sample: Buffer): string {
+/** @param trained The guess for a model's training files. Only a long text in another script overrules it. */
+export function guessCodePage(sample: Buffer, trained?: string): string {
   // Digits and ASCII fields say nothing about the code page, and drown out the fields that do.
   const fields = sample
     .toString('latin1')
@@ -57,7 +58,9 @@ export function guessCodePage(sample: Buffer): string {
   const text = [...new Set(fields)].join(' ').slice(0, MAX_GUESS_BYTES);
   // Latin letters with accents stand alone among plain ones; other scripts come in runs. Katakana alternates.
   const inRuns = highBytesIn(text, /[\x80-\xff]{3,}|(?:[\x81-\x83][\x40-\xfc]){2,}/g);
-  if (inRuns < highBytesIn(text) / 2) return latinCodePage(text);
+  const isLatin = inRuns < highBytesIn(text) / 2;
   const isShort = highBytesIn(text) < MIN_BYTES_FOR_STATISTICS;
+  if (trained !== undefined && (isLatin || isShort) && decodesCleanly(text, trained)) return trained;
+  if (isLatin) return latinCodePage(text);
   return (isShort ? byEverydayCharacters(text) : undefined) ?? byStatistics(text) ?? latinCodePage(text);
 }

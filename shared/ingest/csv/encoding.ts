@@ -37,12 +37,12 @@ export function markedEncoding(head: Buffer): string | undefined {
 }
 
 /** Guesses the encoding of text that is not valid UTF-8. */
-export async function guessEncoding({ sample, followsUtf8 }: NotUtf8): Promise<string> {
+export async function guessEncoding({ sample, followsUtf8 }: NotUtf8, trained?: string): Promise<string> {
   const asUtf8 = sample.toString('utf8');
   const damaged = asUtf8.match(/\ufffd/g)?.length ?? 0;
   const intact = asUtf8.match(/[^\0-\x7f\ufffd]/g)?.length ?? 0;
   if (followsUtf8 || markedEncoding(sample) === UTF8 || intact > 2 * damaged) return DAMAGED_UTF8;
-  return (await import('./code-page.js')).guessCodePage(sample);
+  return (await import('./code-page.js')).guessCodePage(sample, trained);
 }
 
 /** Where the character starts that the bytes may end in the middle of. */

@@ -34,7 +34,7 @@ function matchColumns(
 }
 
 /** How the columns were spelled, for new data that does not show it. */
-function rememberedOf(columns: SettledColumn[]): ReadOptions['remembered'] {
+function rememberedOf(columns: SettledColumn[], partitions: Partition[]): ReadOptions['remembered'] {
   const spelledWith = (test: (format: CellFormat, evidence: Evidence) => boolean): string[] =>
     columns
       .filter(
@@ -47,7 +47,9 @@ function rememberedOf(columns: SettledColumn[]): ReadOptions['remembered'] {
   const dottedMonthFirst = spelledWith(
     ({ order }, evidence) => order === 'monthFirst' && countOf(evidence, 'dottedMonthFirst') > 0,
   );
+  const codePages = [...new Set(partitions.flatMap(({ codePage }) => codePage ?? []))];
   return {
+    ...(codePages.length === 1 && { codePage: codePages[0] }),
     ...(dottedMonthFirst.length > 0 && { dottedMonthFirst }),
     decimalComma: spelledWith(({ decimal }) => decimal === ','),
     dayFirst: dayFirst.filter((name) => !monthFirst.includes(name)),
@@ -74,7 +76,7 @@ export function settleTable(partitions: Partition[], scans: PartitionScan[], rea
   return {
     columns: settled.map(({ name, type }) => ({ name, type })),
     partitions: files.flatMap(placePartitions),
-    read: { remembered: rememberedOf(settled), ...read },
+    read: { remembered: rememberedOf(settled, partitions), ...read },
     warnings: tableWarnings(noticed, files, settled, read),
   };
 }
