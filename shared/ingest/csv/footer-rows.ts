@@ -4,8 +4,8 @@ import { sampleRecords } from './dialect.js';
 import type { RecordStream } from './layout.js';
 
 const TOTAL_LABEL = /^((grand )?totals?|sum|summe|gesamt|totale|totaal|итого|合計|合计|总计):?$/i;
-/** How psql and sqlcmd end a result. */
-const ROW_COUNT = /^\(\d+ (rows?|row\(s\))( affected)?\)$/;
+/** How psql and sqlcmd end a result, and Markdown a block of code. */
+const CLOSING_LINE = /^(\(\d+ (rows?|row\(s\))( affected)?\)|```)$/;
 /** How much of the start is searched for other such rows, and how much of the end for the last row. */
 const EDGE_BYTES = 64 * 1024;
 
@@ -36,7 +36,7 @@ function dataLength(
   source: string,
 ): number {
   const { start, last } = lastLine(tail);
-  if (ROW_COUNT.test(tail.toString('latin1', start, last + 1))) return start;
+  if (CLOSING_LINE.test(tail.toString('latin1', start, last + 1))) return start;
   const label =
     start > 0 && stream.convertedFrom !== 'json' ? totalLabelOf(tail.subarray(start), stream) : null;
   const cellsAbove = (): string[] =>
