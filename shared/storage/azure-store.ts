@@ -7,7 +7,7 @@ import {
 } from '@azure/storage-blob';
 import { randomUUID } from 'node:crypto';
 import { messageOf, UserError } from '../errors.js';
-import { BLOCK_BYTES, deadline, download, inBlocks } from './azure-transfer.js';
+import { BLOCK_BYTES, deadline, download, inBlocks, isCutOff, listed, untilWhole } from './azure-transfer.js';
 import { byPath, splitPath, splitPrefix } from './blob-path.js';
 import type { BlobInfo, BlobStore, ByteRange, StoreSpec, WriteCondition } from './store.js';
 
@@ -141,7 +141,8 @@ class AzureStore implements BlobStore {
     const blobs: BlobInfo[] = [];
     try {
       const options = { prefix: name, includeMetadata: true, ...deadline(LISTING_BYTES) };
-      for await (const item of this.service.getContainerClient(container).listBlobsFlat(options)) {
+      const client = this.service.getContainerClient(container);
+      for (const item of await listed(() => client.listBlobsFlat(options))) {
         // Data Lake accounts and Hadoop keep a blob for each folder.
         if (item.metadata?.hdi_isfolder || item.name.endsWith('/')) continue;
         const { contentLength: size = 0, etag, lastModified } = item.properties;
@@ -157,10 +158,9 @@ class AzureStore implements BlobStore {
     const { container, name } = splitPrefix(prefix);
     const folders = new Set<string>();
     try {
-      const items = this.service
-        .getContainerClient(container)
-        .listBlobsByHierarchy('/', { prefix: name, ...deadline(LISTING_BYTES) });
-      for await (const item of items)
+      const options = { prefix: name, ...deadline(LISTING_BYTES) };
+      const client = this.service.getContainerClient(container);
+      for (const item of await listed(() => client.listBlobsByHierarchy('/', options)))
         if (item.kind === 'prefix') folders.add(item.name.slice(name.length, -1));
     } catch (error) {
       if (statusOf(error) !== 404) throw this.explain(error, 'list', prefix);
@@ -171,7 +171,7 @@ class AzureStore implements BlobStore {
   async delete(path: string): Promise<void> {
     const blob = this.blob(path);
     try {
-      await blob.delete({ deleteSnapshots: 'include', ...deadline() });
+      await untilWhole(() => blob.delete({ deleteSnapshots: 'include', ...deadline() }));
     } catch (error) {
       if (statusOf(error) !== 404) throw this.explain(error, 'delete', path);
     }
@@ -193,11 +193,12 @@ class AzureStore implements BlobStore {
 
   private async inContainer<T>(path: string, request: () => Promise<T>): Promise<T> {
     try {
-      return await request();
+      return await untilWhole(request);
     } catch (error) {
       if ((error as RestError).code !== 'ContainerNotFound') throw error;
-      await this.service.getContainerClient(splitPath(path).container).createIfNotExists();
-      return request();
+      const container = this.service.getContainerClient(splitPath(path).container);
+      await untilWhole(() => container.createIfNotExists(deadline()));
+      return untilWhole(request);
     }
   }
 
@@ -212,7 +213,8 @@ class AzureStore implements BlobStore {
           : 'Check that the key or SAS token is right and has not expired';
       return new UserError('storage-denied', `${failed}: access was denied (${status}). ${remedy}.`);
     }
-    if ((error as Error).name === 'AbortError') return new Error(`${failed}: it stalled or was cut off.`);
+    if ((error as Error).name === 'AbortError' || isCutOff(error))
+      return new Error(`${failed}: it stalled or was cut off.`);
     const firstLine = messageOf(error).split('\n')[0];
     const reason = firstLine.replace(/\?\S+|\b(sig|AccountKey)=[^\s;&]+/gi, '').replace(/\.$/, '');
     return new Error(`${failed}: ${reason}${status ? ` (${status})` : ''}.`);

@@ -1,9 +1,9 @@
-import type { BlobClient } from '@azure/storage-blob';
+import type { BlobClient, RestError } from '@azure/storage-blob';
 import type { ByteRange } from './store.js';
 
 /** A blob has at most 50,000 blocks, so a stream may reach 400 GB. */
 export const BLOCK_BYTES = 8 * 2 ** 20;
-const DOWNLOAD_ATTEMPTS = 3;
+const ATTEMPTS = 5;
 const STALL_MS = 60_000;
 const SLOWEST_BYTES_PER_MS = 50;
 
@@ -12,7 +12,31 @@ export function deadline(bytes = 0): { abortSignal: AbortSignal } {
   return { abortSignal: AbortSignal.timeout(STALL_MS + Math.ceil(bytes / SLOWEST_BYTES_PER_MS)) };
 }
 
-/** The SDK retries a request, but gives up on a body whose connection drops. This starts such a download over. */
+/** How the SDK reports a reply in XML, be it a listing or an error, whose connection dropped. */
+export const isCutOff = (error: unknown): boolean =>
+  (error as RestError).code === 'PARSE_ERROR' && (error as RestError).response === undefined;
+
+/** The SDK repeats a request that gets no reply, but gives up on a reply that is cut off. This starts it over. */
+export async function untilWhole<T>(request: () => Promise<T>): Promise<T> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await request();
+    } catch (error) {
+      if (!isCutOff(error) || attempt === ATTEMPTS) throw error;
+    }
+  }
+}
+
+/** Every item of a listing that may span pages. */
+export function listed<Item>(open: () => AsyncIterable<Item>): Promise<Item[]> {
+  return untilWhole(async () => {
+    const items: Item[] = [];
+    for await (const item of open()) items.push(item);
+    return items;
+  });
+}
+
+/** A blob's bytes arrive as a stream, after the SDK has returned. One that stalls or is cut off starts over. */
 export async function download(
   blob: BlobClient,
   range?: ByteRange,
@@ -22,7 +46,9 @@ export async function download(
     const watchdog = setTimeout(() => stalled.abort(), STALL_MS);
     let hasBegun = false;
     try {
-      const response = await blob.download(range?.offset, range?.length, { abortSignal: stalled.signal });
+      const response = await untilWhole(() =>
+        blob.download(range?.offset, range?.length, { abortSignal: stalled.signal }),
+      );
       hasBegun = true;
       const bytes = new Uint8Array(response.contentLength ?? 0);
       let filled = 0;
@@ -34,7 +60,7 @@ export async function download(
       if (filled < bytes.length) throw new Error(`the download stopped at byte ${filled} of ${bytes.length}`);
       return { bytes, etag: response.etag };
     } catch (error) {
-      if (!hasBegun || attempt === DOWNLOAD_ATTEMPTS) throw error;
+      if (!hasBegun || attempt === ATTEMPTS) throw error;
     } finally {
       clearTimeout(watchdog);
     }

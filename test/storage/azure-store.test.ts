@@ -43,6 +43,48 @@ describe('the Azure store', () => {
     await expect(store.read('runs/a')).rejects.toThrow('cut off');
   });
 
+  describe('asks again when a reply in XML is cut off', () => {
+    const xml = { 'content-type': 'application/xml' };
+    const cutOff =
+      (status: number): Step =>
+      (response) =>
+        response.writeHead(status, { ...xml, 'content-length': 99 }).write('<?xml', () => response.destroy());
+    const listing = (items: string, next = '') =>
+      reply(
+        200,
+        xml,
+        `<EnumerationResults><Blobs>${items}</Blobs><NextMarker>${next}</NextMarker></EnumerationResults>`,
+      );
+    const blob = (name: string) => `<Blob><Name>${name}</Name><Properties><Etag>1</Etag></Properties></Blob>`;
+
+    it('for a listing, and names no blob twice', async () => {
+      const firstPage = listing(blob('a'), 'b');
+      const { store } = await scripted(firstPage, cutOff(200), firstPage, listing(blob('b')));
+      expect((await store.list('runs/')).map(({ path }) => path)).toEqual(['runs/a', 'runs/b']);
+    });
+
+    it('for a listing of folders', async () => {
+      const { store } = await scripted(cutOff(200), listing('<BlobPrefix><Name>a/</Name></BlobPrefix>'));
+      expect(await store.listFolders('runs/')).toEqual(['a']);
+    });
+
+    it('for the news that a blob is missing', async () => {
+      const { store } = await scripted(cutOff(404), reply(404), cutOff(404), reply(404));
+      expect(await store.read('runs/a')).toBeNull();
+      await expect(store.delete('runs/a')).resolves.toBeUndefined();
+    });
+
+    it('for the refusal of a conditional write', async () => {
+      const { store } = await scripted(cutOff(409), reply(409), reply(200, { etag: '"1"' }));
+      expect(await store.write('runs/a', 'x', { ifAbsent: true })).toBeNull();
+    });
+
+    it('but not for ever', async () => {
+      const { store } = await scripted(cutOff(200));
+      await expect(store.list('runs/')).rejects.toThrow('cut off');
+    });
+  });
+
   it('recognises its own conditional write when the reply was lost', async () => {
     let writer: unknown;
     const { store } = await scripted(
