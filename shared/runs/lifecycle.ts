@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { stringify } from 'yaml';
+import { UserError } from '../errors.js';
 import type { DataAccess } from '../ingest/types.js';
 import type { Recipe } from '../recipe/schema.js';
+import { readCatalog } from '../registry/catalog.js';
 import {
   FORMAT_VERSION,
   readDocument,
@@ -93,13 +95,34 @@ export async function readRunRequest(store: BlobStore, runId: string): Promise<R
   return { runId, trigger, startedAt, recipe, access: { ...access, sasTokens: secrets?.sasTokens ?? {} } };
 }
 
+/** Each model is published whole, but one after the other, so a run can stop short when it has published some. */
+async function publishedBy(store: BlobStore, runId: string): Promise<string[]> {
+  const published = [];
+  for (const { name } of (await readRunRecord(store, runId))?.recipe.models ?? []) {
+    const record = (await readCatalog(store, name))?.versions.find((version) => version.runId === runId);
+    if (record) published.push(`${name}@${record.version}`);
+  }
+  return published;
+}
+
+async function explainFailure(store: BlobStore, runId: string, failure: RunFailure): Promise<RunFailure> {
+  const cause = redactSecrets(failure.message).trim();
+  // A damaged catalog may be the very cause, and must not keep it from being recorded.
+  const published = await publishedBy(store, runId).catch((error) => {
+    if (error instanceof UserError) return [];
+    throw error;
+  });
+  const note = ` It had already published ${published.join(', ')}. Start it again to finish the rest.`;
+  return { ...failure, message: published.length > 0 ? cause.replace(/\.?$/, '.') + note : cause };
+}
+
 /** Ends a run and deletes its secrets. The first result wins, and is the one returned. */
 export async function finishRun(store: BlobStore, result: RunResult): Promise<RunResult> {
   const paths = runPaths(result.runId);
   const offered =
     result.status === 'succeeded'
       ? result
-      : { ...result, error: { ...result.error, message: redactSecrets(result.error.message) } };
+      : { ...result, error: await explainFailure(store, result.runId, result.error) };
   const first = await updateDocument<RunResult>(store, paths.result, (earlier) => (earlier ? null : offered));
   await store.delete(paths.secrets);
   return first ?? offered;

@@ -128,6 +128,15 @@ describe('a run under faults', () => {
     },
   );
 
+  it('names what it published, even when it cannot record its own end', async () => {
+    const store = await withData();
+    const run = await trainThrough(store, (operation, path) =>
+      operation === 'write' && path.endsWith('/result.json') ? 'timed out' : undefined,
+    );
+    await expectFailed(store, run, 'injected: timed out');
+    expect(run.error.message).toContain('It had already published amount@1, tipped@1.');
+  });
+
   it.each([1, 2, 3, 4])(
     'is unchanged, or fails with the cause and can be resumed (seed %i)',
     async (seed) => {
