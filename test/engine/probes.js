@@ -47,9 +47,9 @@ probe('probeChildren', function* (durable) {
 });
 
 probe('probeCountdown', function* (durable) {
-  const { left, onTime } = durable.getInput();
-  if (left === 0) return { onTime, version: durable.version };
-  const due = new Date(+durable.currentUtcDateTime + 100);
+  const { left, early } = durable.getInput();
+  if (left === 0) return { early, version: durable.version };
+  const due = new Date(+durable.currentUtcDateTime + 2000);
   yield durable.createTimer(due);
-  durable.continueAsNew({ left: left - 1, onTime: [...onTime, durable.currentUtcDateTime >= due] });
+  durable.continueAsNew({ left: left - 1, early: [...early, due - durable.currentUtcDateTime] });
 });

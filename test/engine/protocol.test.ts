@@ -28,7 +28,7 @@ const hosts = {
 };
 const version = readHostConfig().durableTask.defaultVersion;
 
-describe.concurrent.each(Object.entries(hosts))('the replay protocol on %s', (_host, run) => {
+describe.concurrent.each(Object.entries(hosts))('the replay protocol on %s', (host, run) => {
   it('carries JSON unchanged, also past the size of a queue message', async () => {
     const value = {
       text: 'é"\n😀',
@@ -61,7 +61,10 @@ describe.concurrent.each(Object.entries(hosts))('the replay protocol on %s', (_h
   });
 
   it('waits for timers and continues as new', async () => {
-    expect(await run('probeCountdown', { left: 2, onTime: [] })).toEqual({ onTime: [true, true], version });
+    // The engine's timer is a queue message, whose delay the Storage SDK rounds down to whole seconds.
+    const mostMsEarly = host === 'the embedded host' ? 0 : 1000;
+    const inTime = expect.toSatisfy((msEarly) => msEarly <= mostMsEarly);
+    expect(await run('probeCountdown', { left: 2, early: [] })).toEqual({ early: [inTime, inTime], version });
   });
 });
 

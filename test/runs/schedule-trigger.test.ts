@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { listRuns } from '../../shared/runs/listing.js';
 import { nextOccurrence } from '../../shared/runs/schedule-trigger.js';
-import { onRecipe, onTick } from '../../shared/runs/triggers.js';
+import { look, onRecipe, onTick } from '../../shared/runs/triggers.js';
 import { FakeHost } from './support.js';
 
 const HOUR = 3600;
@@ -74,6 +74,17 @@ it('runs again once derived columns have been put in an order that works', async
 
   await host.storeRecipe('tips', { schedule: '0 * * * *', derive: { a: 'fare', b: 'a + 1' } });
   expect(await tickAfter(host, HOUR)).toBe(3);
+});
+
+it('starts nothing when its timer fires early, and asks for the same moment again', async () => {
+  const host = await scheduledHost();
+  await host.endLastRun();
+  await addData(host, 'tips/b.csv');
+  const due = host.time + 1000 * HOUR;
+  host.time = due - 900;
+  expect(await look(host, { recipe: 'tips', trigger: 'schedule' })).toBe(due);
+  expect(host.launched).toHaveLength(1);
+  expect(await tickAfter(host, 0.9)).toBe(2);
 });
 
 it('catches up once after downtime', async () => {

@@ -30,6 +30,15 @@ it('starts one run for 98 parts whose events come together and twice', async () 
   expect(host.watches).toEqual([]);
 });
 
+it('starts nothing when its timer fires early, and asks for the same moment again', async () => {
+  const host = await hostWithRecipe();
+  await host.upload('tips/a.csv');
+  const due = host.time + 10_000;
+  await host.pass(9.1);
+  expect(await lookAtUploads(host, 'tips')).toBe(due);
+  expect(host.launched).toHaveLength(0);
+});
+
 it('starts one run when several machines look at the same moment', async () => {
   const host = await hostWithRecipe();
   await host.upload('tips/a.csv');
