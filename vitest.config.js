@@ -8,7 +8,7 @@ const NEED_OWN_PROCESS = [
   'test/{deploy,docs,host,promises}/**/*.test.ts',
   'test/http/route.test.ts',
   'test/ingest/fixtures.test.ts',
-  'test/pipeline/{contest,invariance,report,retraining}.test.ts',
+  'test/activities/{contest,invariance,report,retraining}.test.ts',
   'test/scoring/load-model.test.ts',
 ];
 

@@ -1,4 +1,4 @@
-import type { UploadsProfile } from '../shared/pipeline/profile-uploads.js';
+import type { UploadsProfile } from '../shared/activities/profile-uploads.js';
 import { MEBIBYTE } from '../shared/units.js';
 import { api } from './api.js';
 

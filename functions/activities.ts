@@ -1,6 +1,6 @@
 import * as df from 'durable-functions';
 import { messageOf } from '../shared/errors.js';
-import { STEP_NAMES, type StepInput, type StepName } from '../shared/pipeline/steps.js';
+import { STEP_NAMES, type StepInput, type StepName } from '../shared/activities/steps.js';
 import { getServices } from './services.js';
 
 for (const name of STEP_NAMES) {

@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { threadCompute, type Compute } from '../shared/pipeline/compute.js';
+import { threadCompute, type Compute } from '../shared/activities/compute.js';
 import type { RunOwner } from '../shared/runs/owner.js';
 import { readSettings, type Settings } from '../shared/settings.js';
 import { openStore, storeSpecFromEnvironment } from '../shared/storage/open.js';

@@ -1,5 +1,5 @@
 import type { OrchestrationContext, RetryOptions, Task } from 'durable-functions';
-import type { StepInput, StepName, StepOutcome, StepOutput } from '../shared/pipeline/steps.js';
+import type { StepInput, StepName, StepOutcome, StepOutput } from '../shared/activities/steps.js';
 import type { Watch } from '../shared/runs/triggers.js';
 import type { RunFailure } from '../shared/runs/types.js';
 

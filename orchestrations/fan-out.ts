@@ -1,5 +1,5 @@
 import type { OrchestrationContext } from 'durable-functions';
-import type { StepInput, StepName, StepOutcome } from '../shared/pipeline/steps.js';
+import type { StepInput, StepName, StepOutcome } from '../shared/activities/steps.js';
 import type { RunFailure } from '../shared/runs/types.js';
 import { failureOf, StepFailure, stepTask, type Flow } from './call.js';
 

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
 
-export const PROGRAMS = ['local/cli/main.ts', 'shared/pipeline/worker.ts'].map(path.normalize);
+export const PROGRAMS = ['local/cli/main.ts', 'shared/activities/worker.ts'].map(path.normalize);
 
 /** The dependencies that consist of many files, or that `require` cannot load. */
 const INLINED = ['zod', 'yaml', 'hyparquet', 'pbf'];

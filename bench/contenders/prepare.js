@@ -1,5 +1,5 @@
 // Takes a CSV file through a run's own first steps, on worker threads: plan, scan, settle the types, and clean.
-import { threadCompute, runStep } from '../../dist/shared/pipeline/compute.js';
+import { threadCompute, runStep } from '../../dist/shared/activities/compute.js';
 import { parseRecipe } from '../../dist/shared/recipe/parse.js';
 import { createRun } from '../../dist/shared/runs/lifecycle.js';
 import { readSettings } from '../../dist/shared/settings.js';

@@ -1,6 +1,6 @@
 import type { InputHTMLAttributes, JSX, TargetedSubmitEvent } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import type { ColumnType } from '../../shared/ingest/frame.js';
+import type { ColumnType } from '../../shared/table/frame.js';
 import type { InputDescription } from '../../shared/model/signature.js';
 import type { ModelDetails } from '../../shared/registry/inspect.js';
 import { clip, formatDatum } from '../../shared/report/format.js';

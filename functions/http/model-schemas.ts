@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { COLUMN_TYPES } from '../../shared/ingest/frame.js';
+import { COLUMN_TYPES } from '../../shared/table/frame.js';
 import type { Lineage } from '../../shared/model/model-file.js';
 import { comparison, metric, metrics, params, task, validation, warnings } from './common-schemas.js';
 

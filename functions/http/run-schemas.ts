@@ -1,6 +1,8 @@
 import * as z from 'zod';
 import type { RunPage } from '../../shared/runs/listing.js';
-import type { LeaderboardEntry, ModelResult, PromotionDecision, RunState } from '../../shared/runs/types.js';
+import type { ModelResult, RunState } from '../../shared/runs/types.js';
+import type { PromotionDecision } from '../../shared/registry/promotion.js';
+import type { LeaderboardEntry } from '../../shared/tuning/leaderboard-entry.js';
 import {
   comparison,
   failure,

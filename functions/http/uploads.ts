@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { UserError } from '../../shared/errors.js';
-import { COLUMN_TYPES } from '../../shared/ingest/frame.js';
-import { runStep } from '../../shared/pipeline/compute.js';
-import type { UploadsProfile } from '../../shared/pipeline/profile-uploads.js';
+import { COLUMN_TYPES } from '../../shared/table/frame.js';
+import { runStep } from '../../shared/activities/compute.js';
+import type { UploadsProfile } from '../../shared/activities/profile-uploads.js';
 import { nameSchema } from '../../shared/recipe/schema.js';
 import { listUploads, MAX_UPLOAD_BYTES, uploadFolder } from '../../shared/runs/uploads.js';
 import { dispatcherFor } from '../dispatcher.js';

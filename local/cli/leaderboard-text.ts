@@ -1,6 +1,7 @@
 import type { Params } from '../../shared/learners/types.js';
 import { variationOf } from '../../shared/report/format.js';
-import type { LeaderboardEntry, ModelResult } from '../../shared/runs/types.js';
+import type { ModelResult } from '../../shared/runs/types.js';
+import type { LeaderboardEntry } from '../../shared/tuning/leaderboard-entry.js';
 import { formatNumber } from './format.js';
 import { formatTable } from './table.js';
 

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { COLUMN_TYPES } from '../../shared/ingest/frame.js';
+import { COLUMN_TYPES } from '../../shared/table/frame.js';
 import type { ReadOptions } from '../../shared/ingest/read-options.js';
 import { commaList, integerIn } from './options.js';
 

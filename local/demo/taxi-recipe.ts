@@ -1,5 +1,5 @@
 import { UserError } from '../../shared/errors.js';
-import type { ColumnSpec } from '../../shared/ingest/frame.js';
+import type { ColumnSpec } from '../../shared/table/frame.js';
 import { sqlName } from '../../shared/quoting.js';
 import type { Candidate, Recipe } from '../../shared/recipe/schema.js';
 

@@ -1,5 +1,5 @@
 import { hashNumber, hashText } from '../hash.js';
-import type { Column } from '../ingest/frame.js';
+import type { Column } from '../table/frame.js';
 
 const MAX_HASHES = 2 ** 14;
 

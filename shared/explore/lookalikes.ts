@@ -1,5 +1,5 @@
 import type { Warning } from '../errors.js';
-import type { Frame } from '../ingest/frame.js';
+import type { Frame } from '../table/frame.js';
 import { lookalikesAmong } from '../ingest/values/lookalikes.js';
 
 /** Past this many values a column is names or free text, where lookalikes mean nothing. */

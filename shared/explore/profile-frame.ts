@@ -1,5 +1,5 @@
-import { quantile, sortFinite } from '../features/distribution.js';
-import { isTime, type Frame, type NumberColumn, spellValue, type TextColumn } from '../ingest/frame.js';
+import { quantile, sortFinite } from '../metrics/distribution.js';
+import { isTime, type Frame, type NumberColumn, spellValue, type TextColumn } from '../table/frame.js';
 import type { ColumnProfile } from './types.js';
 
 const TOP_VALUES = 10;

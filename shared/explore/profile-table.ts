@@ -1,7 +1,7 @@
 import { UserError } from '../errors.js';
-import { concatFrames, rowsWhere, takeRows } from '../features/select-rows.js';
+import { concatFrames, rowsWhere, takeRows } from '../table/select-rows.js';
 import { mix, toUnit } from '../hash.js';
-import type { Frame } from '../ingest/frame.js';
+import type { Frame } from '../table/frame.js';
 import { checkRejected } from '../ingest/rejected.js';
 import type { ReadContext, Table } from '../ingest/types.js';
 import { ColumnTotals } from './column-totals.js';

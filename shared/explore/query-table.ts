@@ -2,7 +2,7 @@ import duckdb, { type Connection } from '@duckdb/node-bindings';
 import { rm } from 'node:fs/promises';
 import { doubleQuoted } from '../quoting.js';
 import { UserError } from '../errors.js';
-import type { Column, ColumnSpec, Frame } from '../ingest/frame.js';
+import type { Column, ColumnSpec, Frame } from '../table/frame.js';
 import { requireColumn } from '../ingest/names.js';
 import { checkRejected } from '../ingest/rejected.js';
 import { describeSelect, fromVector, SQL_TYPES, toVector } from '../ingest/sql/column-types.js';

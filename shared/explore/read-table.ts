@@ -1,4 +1,4 @@
-import type { ColumnSpec, Frame } from '../ingest/frame.js';
+import type { ColumnSpec, Frame } from '../table/frame.js';
 import { checkQuery, readPartition } from '../ingest/index.js';
 import type { PartitionRows, ReadContext, RejectedRow, RowQuery, Table } from '../ingest/types.js';
 

@@ -1,6 +1,6 @@
 import type { Connection } from '@duckdb/node-bindings';
 import { messageOf, UserError } from '../errors.js';
-import { type ColumnSpec, findColumn } from '../ingest/frame.js';
+import { type ColumnSpec, findColumn } from '../table/frame.js';
 import { unknownColumn } from '../ingest/names.js';
 import { sqlProblem } from '../ingest/sql/database.js';
 import { nodesOf, parseSelects, type SyntaxNode } from '../ingest/sql/syntax.js';

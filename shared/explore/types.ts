@@ -1,4 +1,4 @@
-import type { ColumnType } from '../ingest/frame.js';
+import type { ColumnType } from '../table/frame.js';
 
 export interface ColumnProfile {
   name: string;

@@ -1,10 +1,11 @@
-import type { Frame } from '../ingest/frame.js';
+import type { Frame } from '../table/frame.js';
 import type { Matrix } from '../learners/types.js';
 import type { Dataset } from './dataset.js';
-import { columnNamed, encodeFeatures, numbersOf } from './encode.js';
-import { assignFolds, type FoldColumns } from './folds.js';
+import { encodeFeatures } from './encode.js';
+import { columnNamed, numbersOf } from '../table/columns.js';
+import { assignFolds, type FoldColumns } from '../sampling/folds.js';
 import { encodeLabel } from './label.js';
-import { draw } from './split.js';
+import { draw } from '../sampling/split.js';
 
 /** What a block knows of each training row, beside its features. */
 export interface BlockRows extends FoldColumns {

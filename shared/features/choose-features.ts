@@ -1,13 +1,14 @@
 import { sum } from '../arithmetic.js';
-import { isTime } from '../ingest/frame.js';
+import { isTime } from '../table/frame.js';
 import { UserError, type Warning } from '../errors.js';
 import { binEdges } from '../learners/trees/bin-edges.js';
 import { MAX_BINS } from '../learners/types.js';
 import type { ModelSpec } from '../recipe/schema.js';
-import { byFrequency, countValues } from './column-stats.js';
-import { columnNamed, productOf } from './encode.js';
+import { byFrequency, countValues } from '../table/column-stats.js';
+import { productOf } from './encode.js';
+import { columnNamed } from '../table/columns.js';
 import { quoteAll, type ModelColumns } from './model-columns.js';
-import { statsOf, type TrainingStats } from './training-stats.js';
+import { statsOf, type TrainingStats } from '../table/training-stats.js';
 import type { CategoricalFeature, DatePart, Factor, Feature, NumericFeature } from './types.js';
 
 const MAX_FEATURES = 5000;

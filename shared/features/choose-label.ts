@@ -4,7 +4,7 @@ import { learnerNamed } from '../learners/index.js';
 import type { Task } from '../learners/types.js';
 import { TASK_METRICS } from '../metrics/types.js';
 import type { ModelSpec } from '../recipe/schema.js';
-import type { ColumnStats } from './column-stats.js';
+import type { ColumnStats } from '../table/column-stats.js';
 import type { LabelEncoding } from './types.js';
 
 const MAX_CLASSES = 200;

@@ -7,13 +7,13 @@ import { validationOf } from '../recipe/validation.js';
 import { contentKey } from '../storage/content-key.js';
 import { chooseFeatures } from './choose-features.js';
 import { chooseLabel, type ChosenLabel } from './choose-label.js';
-import type { ColumnStats } from './column-stats.js';
-import { deviation } from './distribution.js';
-import type { FoldPlan } from './folds.js';
+import type { ColumnStats } from '../table/column-stats.js';
+import { deviation } from '../metrics/distribution.js';
+import type { FoldPlan } from '../sampling/folds.js';
 import { encodeLabel } from './label.js';
 import { type ModelColumns } from './model-columns.js';
-import { planFolds } from './plan-folds.js';
-import { statsOf, type TrainingStats } from './training-stats.js';
+import { planFolds } from '../sampling/plan-folds.js';
+import { statsOf, type TrainingStats } from '../table/training-stats.js';
 import type { Feature, LabelEncoding } from './types.js';
 
 /** The training table of one model. Models that differ only in their candidates have the same one. */

@@ -1,4 +1,4 @@
-import { findColumn, type ColumnSpec } from '../ingest/frame.js';
+import { findColumn, type ColumnSpec } from '../table/frame.js';
 import type { NamedSql } from '../ingest/types.js';
 
 /** A derived column, with the raw or derived columns that it reads directly. */

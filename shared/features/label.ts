@@ -1,5 +1,5 @@
-import type { Frame } from '../ingest/frame.js';
-import { columnNamed, levelIndexes, numbersOf } from './encode.js';
+import type { Frame } from '../table/frame.js';
+import { columnNamed, levelIndexes, numbersOf } from '../table/columns.js';
 import type { LabelEncoding } from './types.js';
 
 /** The number to predict, or the class index. NaN where the target is missing, or is a class that training never saw. */

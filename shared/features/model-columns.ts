@@ -1,5 +1,5 @@
 import { suggest, UserError, type Warning } from '../errors.js';
-import { isTime, findColumn, type ColumnSpec } from '../ingest/frame.js';
+import { isTime, findColumn, type ColumnSpec } from '../table/frame.js';
 import { recipeFault, spellKey, type KeyPath } from '../recipe/fault.js';
 import { expandFormula, parseFormula, type FormulaNode } from '../recipe/formula.js';
 import type { ModelSpec, Recipe } from '../recipe/schema.js';

@@ -1,5 +1,5 @@
 import { doubleQuoted } from '../quoting.js';
-import { type Column, type Frame, spellValue } from './frame.js';
+import { type Column, type Frame, spellValue } from '../table/frame.js';
 
 export type CsvValue = string | number | boolean | null | undefined;
 

@@ -1,4 +1,4 @@
-import { findColumn, type Frame } from './frame.js';
+import { findColumn, type Frame } from '../table/frame.js';
 import type { ReadOptions } from './read-options.js';
 import type { NamedSql } from './types.js';
 

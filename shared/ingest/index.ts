@@ -15,7 +15,7 @@
  *
  * DuckDB is loaded only for Parquet data and for SQL.
  */
-import type { ColumnSpec } from './frame.js';
+import type { ColumnSpec } from '../table/frame.js';
 import { splitSecrets } from './locations.js';
 import { planPartitions, scanPartition } from './plan.js';
 import type { ReadOptions } from './read-options.js';

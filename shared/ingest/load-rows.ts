@@ -2,7 +2,7 @@ import { UserError } from '../errors.js';
 import { withText } from './csv/load-text.js';
 import { locateRecords, readText } from './csv/read-text.js';
 import { saltOf } from './file-salt.js';
-import { type ColumnSpec, findColumn, type Frame } from './frame.js';
+import { type ColumnSpec, findColumn, type Frame } from '../table/frame.js';
 import { MAX_REJECTED_LISTED } from './limits.js';
 import { foldName } from './names.js';
 import { EMPTY_COLUMN, type FileColumn, type FileRows, toColumn } from './raw-column.js';

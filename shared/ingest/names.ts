@@ -1,5 +1,5 @@
 import { suggest, UserError, type Warning } from '../errors.js';
-import { findColumn } from './frame.js';
+import { findColumn } from '../table/frame.js';
 import type { ReadOptions } from './read-options.js';
 
 /** Names that fold alike are the same column. */

@@ -1,4 +1,4 @@
-import type { Column, ColumnSpec, Frame, NumberColumn, TextColumn } from './frame.js';
+import type { Column, ColumnSpec, Frame, NumberColumn, TextColumn } from '../table/frame.js';
 import type { ProgramResult } from './sql/program.js';
 import { type CellRules, cleanText, describeUnreadable, parseValue, readCell } from './values/cell-rules.js';
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { COLUMN_TYPES } from './frame.js';
+import { COLUMN_TYPES } from '../table/frame.js';
 
 const layoutShape = {
   delimiter: z.string().min(1).optional().describe('The field separator.'),

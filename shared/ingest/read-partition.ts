@@ -1,4 +1,4 @@
-import { rowsWhere, takeCells, takeRows } from '../features/select-rows.js';
+import { rowsWhere, takeCells, takeRows } from '../table/select-rows.js';
 import { describeRow, loadRows } from './load-rows.js';
 import { requireColumn } from './names.js';
 import type { ProgramResult } from './sql/program.js';

@@ -1,5 +1,5 @@
 import { UserError } from '../errors.js';
-import { type Column, type ColumnSpec, type Frame, spellValue } from './frame.js';
+import { type Column, type ColumnSpec, type Frame, spellValue } from '../table/frame.js';
 import { cleanName, foldName, settingFor } from './names.js';
 import { type RawColumn, toColumn } from './raw-column.js';
 import type { ReadOptions } from './read-options.js';

@@ -1,5 +1,5 @@
 import { UserError } from '../errors.js';
-import { findColumn } from './frame.js';
+import { findColumn } from '../table/frame.js';
 import { fileName, foldName, listSome, requireColumn } from './names.js';
 import type { ReadOptions } from './read-options.js';
 import type { Table } from './types.js';

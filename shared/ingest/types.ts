@@ -1,6 +1,6 @@
 import type { Warning } from '../errors.js';
 import type { BlobStore } from '../storage/store.js';
-import type { ColumnSpec, ColumnType, Frame } from './frame.js';
+import type { ColumnSpec, ColumnType, Frame } from '../table/frame.js';
 import type { ReadOptions } from './read-options.js';
 
 /** What a recipe may reach. Whoever starts the run decides this, never the recipe. */

@@ -1,6 +1,7 @@
 import { sum } from '../arithmetic.js';
 import type { SingleModel } from './fitted.js';
-import { outputCount, type Matrix, type ModelKind, type Problem } from './types.js';
+import { outputCount, type Matrix, type Problem } from './types.js';
+import type { ModelKind } from './model-kind.js';
 
 /** The weighted mean of its members' predictions: probabilities for classes. The weights add up to 1. */
 export interface BlendModel {

@@ -1,7 +1,7 @@
 import { blendKind, type BlendModel } from './blend.js';
 import { linearKind, type LinearModel } from './linear/index.js';
 import { treeKind, type TreeModel } from './trees/index.js';
-import type { ModelKind } from './types.js';
+import type { ModelKind } from './model-kind.js';
 
 /** What one learner fits. */
 export type SingleModel = LinearModel | TreeModel;

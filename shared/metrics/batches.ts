@@ -1,4 +1,4 @@
-import { concatCells, takeCells } from '../features/select-rows.js';
+import { concatCells, takeCells } from '../table/select-rows.js';
 import type { ScoredBatch, ScoredRows, Target } from './types.js';
 
 export function concatBatches({ task, classCount }: Target, batches: ScoredBatch[]): ScoredRows {

@@ -1,5 +1,5 @@
 import type { Feature, LabelEncoding } from '../features/types.js';
-import type { ColumnSpec } from '../ingest/frame.js';
+import type { ColumnSpec } from '../table/frame.js';
 import type { ReadOptions } from '../ingest/read-options.js';
 import type { NamedSql, SourceFile } from '../ingest/types.js';
 import type { FittedModel } from '../learners/fitted.js';

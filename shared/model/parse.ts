@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { UserError } from '../errors.js';
 import { columnsOf } from '../features/encode.js';
-import { COLUMN_TYPES, findColumn } from '../ingest/frame.js';
+import { COLUMN_TYPES, findColumn } from '../table/frame.js';
 import { readOptionsSchema } from '../ingest/read-options.js';
 import { MAX_BINS } from '../learners/types.js';
 import { METRIC_NAMES } from '../metrics/types.js';

@@ -1,5 +1,5 @@
 import type { Feature, NumericFeature } from '../features/types.js';
-import { spellValue, type ColumnSpec } from '../ingest/frame.js';
+import { spellValue, type ColumnSpec } from '../table/frame.js';
 import { DAY_MILLISECONDS } from '../units.js';
 import { quantileBin } from './drift.js';
 import type { ModelFile } from './model-file.js';

@@ -1,6 +1,7 @@
-import { binCounts, binMatrix, columnNamed } from '../features/encode.js';
+import { binCounts, binMatrix } from '../features/encode.js';
+import { columnNamed } from '../table/columns.js';
 import type { Feature } from '../features/types.js';
-import { cellText, type Column, type Frame } from '../ingest/frame.js';
+import { cellText, type Column, type Frame } from '../table/frame.js';
 import type { Matrix } from '../learners/types.js';
 
 /** What some rows held for one feature. Tallies of separate rows add up. */

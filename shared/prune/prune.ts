@@ -7,7 +7,7 @@ import { runPaths } from '../runs/paths.js';
 import { mapInParallel } from '../storage/in-parallel.js';
 import type { BlobInfo, BlobStore } from '../storage/store.js';
 import { DAY_MILLISECONDS } from '../units.js';
-import { withPruneLease } from './lease.js';
+import { withPruneLease } from '../runtime/prune-lease.js';
 import { unusedCopies } from './upload-copies.js';
 
 export interface PruneOptions {

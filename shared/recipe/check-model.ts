@@ -3,7 +3,7 @@ import { messageOf, suggest } from '../errors.js';
 import { isLearnerName, LEARNER_NAMES, learnerNamed, type AnyLearner } from '../learners/index.js';
 import type { Task } from '../learners/types.js';
 import { TASK_METRICS } from '../metrics/types.js';
-import { combinationCount, expandCandidate } from '../tuning/combinations.js';
+import { combinationCount, expandCandidate } from './combinations.js';
 import { parsePart, recipeFault, type KeyPath } from './fault.js';
 import type { Candidate, ModelSpec, Validation } from './schema.js';
 

@@ -2,7 +2,7 @@ import { Cron } from 'croner';
 import { parse as parseYaml } from 'yaml';
 import { messageOf, UserError } from '../errors.js';
 import { checkFormatVersion } from '../storage/documents.js';
-import { combinationCount } from '../tuning/combinations.js';
+import { combinationCount } from './combinations.js';
 import { checkModel, checkValidation, MAX_COMBINATIONS } from './check-model.js';
 import { parsePart, recipeFault, spellGiven } from './fault.js';
 import { parseFormula } from './formula.js';

@@ -1,6 +1,6 @@
 import { suggest, UserError, type Warning } from '../errors.js';
 import type { ModelFile } from '../model/model-file.js';
-import type { PromotionDecision } from '../runs/types.js';
+import type { PromotionDecision } from './promotion.js';
 import { readDocument, updateDocument } from '../storage/documents.js';
 import type { BlobStore } from '../storage/store.js';
 import { catalogPath } from './paths.js';

@@ -1,6 +1,6 @@
 import { lowerIsBetter } from '../metrics/types.js';
 import type { Recipe } from '../recipe/schema.js';
-import type { PromotionDecision } from '../runs/types.js';
+import type { PromotionDecision } from './promotion.js';
 import type { BlobStore } from '../storage/store.js';
 import { CHAMPION, requireCatalog, updateCatalog, withMove } from './catalog.js';
 import type { Catalog, RecordedDecision } from './catalog.js';

@@ -1,4 +1,4 @@
-import type { ColumnSpec } from '../ingest/frame.js';
+import type { ColumnSpec } from '../table/frame.js';
 import type { NamedSql } from '../ingest/types.js';
 import type { Params, Task } from '../learners/types.js';
 import type { Lineage, ModelFile } from '../model/model-file.js';
@@ -6,7 +6,7 @@ import { describeInputs, type InputDescription } from '../model/signature.js';
 import type { BlobStore } from '../storage/store.js';
 import { fittedKind } from '../learners/fitted.js';
 import { problemOf } from '../model/model-file.js';
-import { predictionSpecs } from '../scoring/score-frame.js';
+import { predictionSpecs } from '../model/score-frame.js';
 import { aliasedVersion, CHAMPION, readCatalog, requireCatalog } from './catalog.js';
 import type { AliasMove, Catalog, RecordedDecision, VersionRecord } from './catalog.js';
 import { isModelName, modelPath } from './paths.js';

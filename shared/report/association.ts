@@ -1,6 +1,6 @@
-import { sortFinite } from '../features/distribution.js';
+import { sortFinite } from '../metrics/distribution.js';
 import { firstEdgeFrom } from '../arithmetic.js';
-import { cellText, type Column } from '../ingest/frame.js';
+import { cellText, type Column } from '../table/frame.js';
 import { equalCountEdges } from './distribution.js';
 
 export interface Group {

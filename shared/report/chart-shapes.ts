@@ -1,5 +1,5 @@
 import type { RowBound } from '../explore/query-table.js';
-import { isTime, type Column, type NumberColumn } from '../ingest/frame.js';
+import { isTime, type Column, type NumberColumn } from '../table/frame.js';
 import type { ChartSpec } from '../recipe/schema.js';
 import type { OwnChart } from './types.js';
 

@@ -1,4 +1,4 @@
-import { quantile } from '../features/distribution.js';
+import { quantile } from '../metrics/distribution.js';
 
 /** The upper ends of about so many groups of equal size. Equal values share a group, so there may be fewer. */
 export function equalCountEdges(sorted: Float64Array, groups: number): Float64Array {

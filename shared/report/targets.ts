@@ -2,7 +2,7 @@ import type { ColumnProfile } from '../explore/types.js';
 import { columnsOf } from '../features/encode.js';
 import { encodeLabel } from '../features/label.js';
 import type { LabelEncoding } from '../features/types.js';
-import { cellText, findColumn, type Column } from '../ingest/frame.js';
+import { cellText, findColumn, type Column } from '../table/frame.js';
 import type { ModelFile } from '../model/model-file.js';
 import { association, groupByValue } from './association.js';
 import { clip, formatNumber } from './format.js';

@@ -1,6 +1,6 @@
 import type { Warning } from '../errors.js';
 import type { ColumnProfile } from '../explore/types.js';
-import type { Frame } from '../ingest/frame.js';
+import type { Frame } from '../table/frame.js';
 import type { Matrix } from '../learners/types.js';
 import type { MetricName, ScoredRows } from '../metrics/types.js';
 import type { ModelFile } from '../model/model-file.js';

@@ -3,6 +3,8 @@ import type { DataAccess } from '../ingest/types.js';
 import type { Params, Task } from '../learners/types.js';
 import type { MetricName, Metrics } from '../metrics/types.js';
 import type { Recipe } from '../recipe/schema.js';
+import type { PromotionDecision } from '../registry/promotion.js';
+import type { LeaderboardEntry } from '../tuning/leaderboard-entry.js';
 
 export type RunTrigger = 'cli' | 'http' | 'upload' | 'schedule';
 export type RunStatus = 'running' | 'succeeded' | 'failed' | 'cancelled';
@@ -30,37 +32,6 @@ export interface RowCounts {
   kept: number;
   train: number;
   test: number;
-}
-
-export interface LeaderboardEntry {
-  /** A learner's name, or `blend`. */
-  learner: string;
-  /** The parameters that the recipe or the search set; the rest have their defaults. */
-  params: Params;
-  /** Only a `succeeded` entry can win. `eliminated` ones lost an early round of halving, on `rowShare` of the rows. */
-  status: 'succeeded' | 'eliminated' | 'failed' | 'skipped';
-  rowShare: number;
-  /** Null unless every fold gave a score. `std` is the sample deviation over folds. */
-  validation: { mean: number; std: number; folds: number[] } | null;
-  /** Fitting time, added over the folds. */
-  seconds: number;
-  error?: string;
-  members?: { learner: string; params: Params; weight: number }[];
-}
-
-export interface PromotionDecision {
-  promoted: boolean;
-  /** One sentence for a person. */
-  reason: string;
-  /** Both models' scores on the same rows, on which neither was trained. */
-  comparison?: {
-    metric: MetricName;
-    rows: number;
-    championVersion: number;
-    champion: number | null;
-    challenger: number | null;
-    margin: number;
-  };
 }
 
 export interface ModelResult {

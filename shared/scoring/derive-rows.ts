@@ -1,6 +1,6 @@
-import { concatFrames, takeRows } from '../features/select-rows.js';
+import { concatFrames, takeRows } from '../table/select-rows.js';
 import { deriveColumns } from '../ingest/derive.js';
-import { findColumn, type Frame, type NumberColumn } from '../ingest/frame.js';
+import { findColumn, type Frame, type NumberColumn } from '../table/frame.js';
 import type { ModelFile } from '../model/model-file.js';
 
 const isFraction = (value: number): boolean => Math.floor(value) < value;

@@ -1,5 +1,5 @@
 import { csvChunks, csvLine } from '../ingest/csv-output.js';
-import type { ColumnSpec, Frame } from '../ingest/frame.js';
+import type { ColumnSpec, Frame } from '../table/frame.js';
 import { encodeParquet } from './parquet-output.js';
 import type { OutputFormat } from './plan.js';
 

@@ -1,5 +1,5 @@
 import { gzipSync } from 'node:zlib';
-import type { Column, ColumnSpec, ColumnType, Frame, NumberColumn, TextColumn } from '../ingest/frame.js';
+import type { Column, ColumnSpec, ColumnType, Frame, NumberColumn, TextColumn } from '../table/frame.js';
 import { softwareVersion } from '../software.js';
 import { DAY_MILLISECONDS } from '../units.js';
 import { encodeStruct, varint, type ThriftStruct } from './thrift.js';

@@ -1,11 +1,11 @@
 import { suggest, UserError, type Warning } from '../errors.js';
-import { findColumn, type ColumnSpec } from '../ingest/frame.js';
+import { findColumn, type ColumnSpec } from '../table/frame.js';
 import { readOptionsLike, requireColumns } from '../ingest/index.js';
 import { listSome } from '../ingest/names.js';
 import type { ReadOptions } from '../ingest/read-options.js';
 import type { Table } from '../ingest/types.js';
 import type { ModelFile } from '../model/model-file.js';
-import { predictionSpecs } from './score-frame.js';
+import { predictionSpecs } from '../model/score-frame.js';
 
 export type OutputFormat = 'csv' | 'parquet';
 

@@ -1,6 +1,6 @@
 import type { Warning } from '../errors.js';
-import { columnNamed } from '../features/encode.js';
-import type { Frame } from '../ingest/frame.js';
+import { columnNamed } from '../table/columns.js';
+import type { Frame } from '../table/frame.js';
 import { quoteValue } from '../ingest/values/cell-rules.js';
 import { essenceOf } from '../ingest/values/lookalikes.js';
 import type { ModelFile } from '../model/model-file.js';

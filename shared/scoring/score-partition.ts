@@ -1,8 +1,9 @@
 import { UserError, type Warning } from '../errors.js';
-import { columnNamed, columnsOf } from '../features/encode.js';
+import { columnsOf } from '../features/encode.js';
+import { columnNamed } from '../table/columns.js';
 import { encodeLabel } from '../features/label.js';
-import { rowsWhere, takeCells, takeRows } from '../features/select-rows.js';
-import { findColumn, type Column, type Frame } from '../ingest/frame.js';
+import { rowsWhere, takeCells, takeRows } from '../table/select-rows.js';
+import { findColumn, type Column, type Frame } from '../table/frame.js';
 import { readPartition } from '../ingest/index.js';
 import type { PartitionRows, ReadContext, RejectedRow, RowQuery } from '../ingest/types.js';
 import type { ModelFile } from '../model/model-file.js';
@@ -10,7 +11,7 @@ import { countMissing } from '../model/tally.js';
 import { deriveRows } from './derive-rows.js';
 import type { ScoringPlan } from './plan.js';
 import { respelledWarnings } from './respelled.js';
-import { predictionColumns, scoreFrame, type ScoredFrame } from './score-frame.js';
+import { predictionColumns, scoreFrame, type ScoredFrame } from '../model/score-frame.js';
 
 /** One partition's output rows, and its part in the summary. `outputs` and `label` are of its readable rows. */
 export interface ScoredPartition extends Omit<ScoredFrame, 'matrix'> {

@@ -11,7 +11,7 @@ import {
   scoreFrame,
   type CellCounts,
   type ScoredFrame,
-} from './score-frame.js';
+} from '../model/score-frame.js';
 
 /** `base` plus all the `contributions` is `score`. */
 export interface Explanation {

@@ -6,7 +6,7 @@ import { measureDrift } from '../model/drift.js';
 import { problemOf, type ModelFile } from '../model/model-file.js';
 import { addTallies, type FeatureTally } from '../model/tally.js';
 import type { ScoringPlan } from './plan.js';
-import { cellCounts, type CellCounts } from './score-frame.js';
+import { cellCounts, type CellCounts } from '../model/score-frame.js';
 import type { ScoredPartition } from './score-partition.js';
 
 export interface ScoringSummary extends CellCounts {

@@ -3,7 +3,7 @@ import { MAX_LINEAR_COLUMNS } from '../learners/linear/least-squares.js';
 import { outputCount, type Params, type Problem } from '../learners/types.js';
 import type { MetricName } from '../metrics/types.js';
 import { boostingWork, neighboursOf, STARTING_POINTS, withMovesThatHelped } from './boosting-space.js';
-import type { Combination } from './combinations.js';
+import type { Combination } from '../recipe/combinations.js';
 import { attemptsOf, BASELINE, fullSearch, type Search } from './search.js';
 import { advantage, combinationId, rank, type ScoredStanding, type Standing } from './standings.js';
 

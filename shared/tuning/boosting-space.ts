@@ -1,5 +1,5 @@
 import { outputCount, type Params, type Problem } from '../learners/types.js';
-import type { Combination } from './combinations.js';
+import type { Combination } from '../recipe/combinations.js';
 import type { ScoredStanding } from './standings.js';
 
 /** The values that the automatic search gives each parameter of newton-boost, the most telling parameter first. */

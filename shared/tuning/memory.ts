@@ -2,7 +2,7 @@ import { UserError } from '../errors.js';
 import { learnerNamed } from '../learners/index.js';
 import type { Problem } from '../learners/types.js';
 import { MEBIBYTE } from '../units.js';
-import type { Combination } from './combinations.js';
+import type { Combination } from '../recipe/combinations.js';
 import { bytesForFit } from './memory-limits.js';
 
 /** The label and the mark for early stopping. */

@@ -1,6 +1,6 @@
 import type { MetricName } from '../metrics/types.js';
 import { combinationId, rank, type Attempt, type Standing } from './standings.js';
-import type { Combination } from './combinations.js';
+import type { Combination } from '../recipe/combinations.js';
 
 /**
  * A search yields a round of attempts and is handed their standings, in the same order. It keeps no other state, so

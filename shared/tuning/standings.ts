@@ -1,8 +1,8 @@
 import { sum } from '../arithmetic.js';
 import { lowerIsBetter, type MetricName } from '../metrics/types.js';
-import type { LeaderboardEntry } from '../runs/types.js';
+import type { LeaderboardEntry } from './leaderboard-entry.js';
 import { contentKey } from '../storage/content-key.js';
-import type { Combination } from './combinations.js';
+import type { Combination } from '../recipe/combinations.js';
 
 /** A combination to cross-validate, trained on this share of each fold's training rows. */
 export interface Attempt extends Combination {

@@ -2,7 +2,7 @@ import type { Warning } from '../errors.js';
 import { learnerNamed } from '../learners/index.js';
 import type { MetricName } from '../metrics/types.js';
 import type { Candidate } from '../recipe/schema.js';
-import { describeCombination } from './combinations.js';
+import { describeCombination } from '../recipe/combinations.js';
 import {
   advantage,
   errorOf,

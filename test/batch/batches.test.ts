@@ -2,7 +2,7 @@ import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { startEmbeddedHost, type EmbeddedHost } from '../../local/host/index.js';
 import { batchPaths, readBatch } from '../../shared/batch/record.js';
 import { startUploadedBatch } from '../../shared/batch/start.js';
-import { completeBatch } from '../../shared/batch/steps.js';
+import { completeBatch } from '../../shared/activities/score/batch.js';
 import { publishModel } from '../../shared/registry/publish.js';
 import { readSettings } from '../../shared/settings.js';
 import { writeDocument } from '../../shared/storage/documents.js';

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { formatLeaderboard } from '../../local/cli/leaderboard-text.js';
-import type { LeaderboardEntry } from '../../shared/runs/types.js';
+import type { LeaderboardEntry } from '../../shared/tuning/leaderboard-entry.js';
 
 const WINNER = {
   maxLeaves: 16,

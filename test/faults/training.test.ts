@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { startAzurite } from '../../local/azurite.js';
 import type { Disturbances } from '../../local/host/task-hub.js';
 import { trainOn } from '../../local/train.js';
-import { threadCompute, type Compute } from '../../shared/pipeline/compute.js';
+import { threadCompute, type Compute } from '../../shared/activities/compute.js';
 import { parseRecipe } from '../../shared/recipe/parse.js';
 import { readCatalog } from '../../shared/registry/catalog.js';
 import { modelPath } from '../../shared/registry/paths.js';

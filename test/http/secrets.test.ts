@@ -4,7 +4,7 @@ import { ApiClient } from '../../local/api/client.js';
 import { RunsApi } from '../../local/api/runs.js';
 import { startAzurite } from '../../local/azurite.js';
 import { startEmbeddedHost } from '../../local/host/index.js';
-import { type Compute } from '../../shared/pipeline/compute.js';
+import { type Compute } from '../../shared/activities/compute.js';
 import { readSettings } from '../../shared/settings.js';
 import { FolderStore } from '../../shared/storage/folder-store.js';
 import { CONTAINERS } from '../../shared/storage/store.js';

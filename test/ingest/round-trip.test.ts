@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { UserError } from '../../shared/errors.js';
-import { spellValue } from '../../shared/ingest/frame.js';
+import { spellValue } from '../../shared/table/frame.js';
 import { contextAt, folderWith, readWhole } from '../support/tables.js';
 
 const text = fc

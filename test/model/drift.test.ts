@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { encodeFeatures } from '../../shared/features/encode.js';
 import type { Feature } from '../../shared/features/types.js';
 import { mix, toUnit } from '../../shared/hash.js';
-import type { Frame } from '../../shared/ingest/frame.js';
+import type { Frame } from '../../shared/table/frame.js';
 import { binEdges } from '../../shared/learners/trees/bin-edges.js';
 import { measureDrift, stabilityIndex } from '../../shared/model/drift.js';
 import { addTallies, tallyFeatures } from '../../shared/model/tally.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import type { ColumnType } from '../../shared/ingest/frame.js';
+import type { ColumnType } from '../../shared/table/frame.js';
 import { binEdges } from '../../shared/learners/trees/bin-edges.js';
 import { describeInputs } from '../../shared/model/signature.js';
 import { handMadeModel } from '../support/models.js';

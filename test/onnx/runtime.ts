@@ -1,5 +1,5 @@
 import * as ort from 'onnxruntime-web';
-import type { Column, Frame } from '../../shared/ingest/frame.js';
+import type { Column, Frame } from '../../shared/table/frame.js';
 
 ort.env.wasm.numThreads = 1;
 ort.env.logLevel = 'error';

@@ -1,7 +1,7 @@
 import { utimesSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
-import { withPruneLease, waitForPrune } from '../../shared/prune/lease.js';
+import { withPruneLease, waitForPrune } from '../../shared/runtime/prune-lease.js';
 import { prune } from '../../shared/prune/prune.js';
 import { parseRecipe } from '../../shared/recipe/parse.js';
 import { abandonRun, createRun, listRunIds, readRun, readRunRecord } from '../../shared/runs/lifecycle.js';

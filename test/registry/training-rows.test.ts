@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { rowHashes } from '../../shared/features/split.js';
+import { rowHashes } from '../../shared/sampling/split.js';
 import { contentHashes, emptyFilter, TrainingRows } from '../../shared/registry/training-rows.js';
 import { contentKey } from '../../shared/storage/content-key.js';
 import { readDocument } from '../../shared/storage/documents.js';

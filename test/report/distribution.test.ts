@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { sortFinite } from '../../shared/features/distribution.js';
+import { sortFinite } from '../../shared/metrics/distribution.js';
 import { sum } from '../../shared/arithmetic.js';
 import { association } from '../../shared/report/association.js';
 import { boxOf, fitLine, histogramOf } from '../../shared/report/distribution.js';

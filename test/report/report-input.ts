@@ -1,8 +1,8 @@
 import { profileFrame } from '../../shared/explore/profile-frame.js';
 import { encodeFeatures } from '../../shared/features/encode.js';
-import { rowsWhere, takeRows } from '../../shared/features/select-rows.js';
+import { rowsWhere, takeRows } from '../../shared/table/select-rows.js';
 import type { Feature } from '../../shared/features/types.js';
-import type { Column, Frame } from '../../shared/ingest/frame.js';
+import type { Column, Frame } from '../../shared/table/frame.js';
 import { fittedKind } from '../../shared/learners/fitted.js';
 import { coefficientsOf, type LinearModel } from '../../shared/learners/linear/index.js';
 import { outputCount, type Task } from '../../shared/learners/types.js';
@@ -13,7 +13,8 @@ import { TASK_METRICS } from '../../shared/metrics/types.js';
 import { problemOf } from '../../shared/model/model-file.js';
 import { seededRandom } from '../../shared/report/diagnosis/random.js';
 import { diagnoseModel, type RunReportInput } from '../../shared/report/index.js';
-import type { LeaderboardEntry, ModelResult } from '../../shared/runs/types.js';
+import type { ModelResult } from '../../shared/runs/types.js';
+import type { LeaderboardEntry } from '../../shared/tuning/leaderboard-entry.js';
 import { handMadeModel } from '../support/models.js';
 
 export interface Shape {

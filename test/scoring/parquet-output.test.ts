@@ -4,7 +4,7 @@ import { Readable } from 'node:stream';
 import { DuckDBInstance } from '@duckdb/node-api';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import type { Frame } from '../../shared/ingest/frame.js';
+import type { Frame } from '../../shared/table/frame.js';
 import { encodeParquet } from '../../shared/scoring/parquet-output.js';
 import { readWithParquetJs } from '../support/parquetjs.js';
 import { tempFolder } from '../support/temp-folder.js';

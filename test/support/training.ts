@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { trainOn } from '../../local/train.js';
 import { mix, toUnit } from '../../shared/hash.js';
-import { threadCompute } from '../../shared/pipeline/compute.js';
+import { threadCompute } from '../../shared/activities/compute.js';
 import { parseRecipe } from '../../shared/recipe/parse.js';
 import { modelPath } from '../../shared/registry/paths.js';
 import { readSettings } from '../../shared/settings.js';

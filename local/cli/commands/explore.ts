@@ -23,7 +23,7 @@ async function renderHtml(
   warnings: Warning[],
   target?: string,
 ): Promise<string> {
-  const { rowsWhere, takeRows } = await import('../../../shared/features/select-rows.js');
+  const { rowsWhere, takeRows } = await import('../../../shared/table/select-rows.js');
   const { renderDataReport } = await import('../../../shared/report/data-report.js');
   const stride = Math.ceil(whole.rows / CHART_ROWS);
   const sample = takeRows(

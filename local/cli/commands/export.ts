@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { OnnxExport } from '../../../shared/onnx/index.js';
+import type { OnnxExport } from '../../../shared/model/export-onnx.js';
 import { readNamedModel } from '../model-source.js';
 import { examples, jsonOption, printJson, storeOption } from '../options.js';
 import { checkOutputIsNoInput, writeOutputFile } from '../output-file.js';
@@ -27,7 +27,7 @@ export function register(program: Command): void {
 }
 
 async function exportModel(reference: string, options: ExportOptions): Promise<void> {
-  const { exportOnnx } = await import('../../../shared/onnx/index.js');
+  const { exportOnnx } = await import('../../../shared/model/export-onnx.js');
   const model = await readNamedModel(reference, options);
   await checkOutputIsNoInput(options.onnx, [reference]);
   const { bytes, ...ports } = await exportOnnx(model);

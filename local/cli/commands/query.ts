@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
 import { UserError } from '../../../shared/errors.js';
-import type { Frame } from '../../../shared/ingest/frame.js';
+import type { Frame } from '../../../shared/table/frame.js';
 import { examples, jsonOption, printJson, storeOption } from '../options.js';
 import { addReadFlags } from '../read-flags.js';
 

@@ -1,5 +1,5 @@
 import { DAY_MILLISECONDS } from '../../units.js';
-import { spellValue } from '../frame.js';
+import { spellValue } from '../../table/frame.js';
 import { checkColumnCount } from '../limits.js';
 import { spellNumber } from './record-writer.js';
 import { unescapeCell, type Workbook } from './workbook.js';

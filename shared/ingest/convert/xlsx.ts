@@ -2,7 +2,7 @@ import { suggest, UserError } from '../../errors.js';
 import { ByteWindow } from '../csv/byte-window.js';
 import { findTableStart } from '../csv/header.js';
 import { emptyFile, type RecordStream } from '../csv/layout.js';
-import { findColumn } from '../frame.js';
+import { findColumn } from '../../table/frame.js';
 import type { ReadOptions } from '../read-options.js';
 import type { Archive } from './archive.js';
 import { STAGED_DIALECT, stagedRecord } from './record-writer.js';

@@ -1,4 +1,4 @@
-import type { ColumnType } from '../frame.js';
+import type { ColumnType } from '../../table/frame.js';
 import { checkLineLength, MAX_REJECTED_LISTED } from '../limits.js';
 import { tableNames } from '../names.js';
 import type { FileColumn, FileRows, RawColumn } from '../raw-column.js';

@@ -1,7 +1,7 @@
 import type { ColumnMetaData, FileMetaData, SchemaElement } from 'hyparquet';
 import { parquetMetadata, parquetSchema } from 'hyparquet/src/metadata.js';
 import { UserError } from '../../errors.js';
-import type { ColumnType } from '../frame.js';
+import type { ColumnType } from '../../table/frame.js';
 import { readRange } from '../sources/file-bytes.js';
 import type { ReadContext, SourceFile } from '../types.js';
 

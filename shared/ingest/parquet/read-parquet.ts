@@ -1,5 +1,5 @@
 import { UserError } from '../../errors.js';
-import { cellText, type Column, type ColumnType, spellValue } from '../frame.js';
+import { cellText, type Column, type ColumnType, spellValue } from '../../table/frame.js';
 import type { FileColumn, FileRows, RawColumn } from '../raw-column.js';
 import type { ReadOptions } from '../read-options.js';
 import { sqlProblem, withConnection } from '../sql/database.js';

@@ -1,6 +1,6 @@
 import { doubleQuoted } from '../../quoting.js';
-import { rowsMarked, takeRows } from '../../features/select-rows.js';
-import { type Column, findColumn, type Frame } from '../frame.js';
+import { rowsMarked, takeRows } from '../../table/select-rows.js';
+import { type Column, findColumn, type Frame } from '../../table/frame.js';
 import type { FileColumn, FileRows } from '../raw-column.js';
 import type { ReadOptions } from '../read-options.js';
 import { fromVector } from '../sql/column-types.js';

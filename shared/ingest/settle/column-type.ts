@@ -1,4 +1,4 @@
-import type { ColumnType } from '../frame.js';
+import type { ColumnType } from '../../table/frame.js';
 import type { CellKind, Evidence } from '../types.js';
 import { countOf, mergeEvidence, NUMBER_KINDS } from '../values/evidence.js';
 

@@ -1,6 +1,6 @@
 import type { Warning } from '../../errors.js';
 import { doubleQuoted } from '../../quoting.js';
-import type { ColumnSpec, ColumnType } from '../frame.js';
+import type { ColumnSpec, ColumnType } from '../../table/frame.js';
 import { fileName, settingFor } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
 import type { CellFormat, Evidence } from '../types.js';

@@ -1,5 +1,5 @@
 import { suggest, type Warning } from '../../errors.js';
-import { type ColumnSpec, findColumn } from '../frame.js';
+import { type ColumnSpec, findColumn } from '../../table/frame.js';
 import { fileName, foldName, listSome } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
 import { quoteValue } from '../values/cell-rules.js';

@@ -2,7 +2,7 @@ import type { Connection } from '@duckdb/node-bindings';
 import { LRUCache } from 'lru-cache';
 import { doubleQuoted } from '../../quoting.js';
 import { messageOf, UserError } from '../../errors.js';
-import { type ColumnSpec, type ColumnType, findColumn } from '../frame.js';
+import { type ColumnSpec, type ColumnType, findColumn } from '../../table/frame.js';
 import type { ReadOptions } from '../read-options.js';
 import type { RowQuery } from '../types.js';
 import { describeSelect, SQL_TYPES } from './column-types.js';

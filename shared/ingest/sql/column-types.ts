@@ -1,6 +1,6 @@
 // Columns cross between JavaScript and DuckDB as DOUBLE or VARCHAR vectors; SQL casts them on either side.
 import duckdb, { type Connection, type Type } from '@duckdb/node-bindings';
-import type { ColumnType } from '../frame.js';
+import type { ColumnType } from '../../table/frame.js';
 
 const TYPES_BY_DUCKDB_NAME: Partial<Record<string, ColumnType>> = {
   BOOLEAN: 'boolean',

@@ -1,8 +1,8 @@
 import duckdb, { type Connection } from '@duckdb/node-bindings';
 import { doubleQuoted } from '../../quoting.js';
 import { UserError } from '../../errors.js';
-import { rowsWhere } from '../../features/select-rows.js';
-import type { Column, ColumnSpec, Frame, NumberColumn } from '../frame.js';
+import { rowsWhere } from '../../table/select-rows.js';
+import type { Column, ColumnSpec, Frame, NumberColumn } from '../../table/frame.js';
 import { requireColumn } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
 import { fromVector } from './column-types.js';

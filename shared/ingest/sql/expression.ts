@@ -1,7 +1,7 @@
 import type { Connection } from '@duckdb/node-bindings';
 import { doubleQuoted } from '../../quoting.js';
 import { UserError } from '../../errors.js';
-import { type ColumnSpec, findColumn } from '../frame.js';
+import { type ColumnSpec, findColumn } from '../../table/frame.js';
 import { foldName, unknownColumn } from '../names.js';
 import { nodesOf, parseSelects, type SyntaxNode } from './syntax.js';
 

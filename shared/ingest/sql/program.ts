@@ -1,6 +1,6 @@
 import { doubleQuoted } from '../../quoting.js';
-import { takeRows } from '../../features/select-rows.js';
-import { type Column, type ColumnSpec, findColumn, type Frame } from '../frame.js';
+import { takeRows } from '../../table/select-rows.js';
+import { type Column, type ColumnSpec, findColumn, type Frame } from '../../table/frame.js';
 import { foldName, requireColumn } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
 import type { RowQuery } from '../types.js';

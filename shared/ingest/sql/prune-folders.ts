@@ -1,6 +1,6 @@
 import type { Connection } from '@duckdb/node-bindings';
 import { UserError } from '../../errors.js';
-import { type Column, findColumn, type TextColumn } from '../frame.js';
+import { type Column, findColumn, type TextColumn } from '../../table/frame.js';
 import { foldName, settingFor } from '../names.js';
 import { toColumn } from '../raw-column.js';
 import type { ReadOptions } from '../read-options.js';

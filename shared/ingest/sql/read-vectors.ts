@@ -1,5 +1,5 @@
 import duckdb, { type Connection, type Vector } from '@duckdb/node-bindings';
-import type { Column, ColumnSpec, Frame } from '../frame.js';
+import type { Column, ColumnSpec, Frame } from '../../table/frame.js';
 import { STRING_BYTES, StringCoder } from './string-coder.js';
 
 function fillNulls(vector: Vector, target: Float64Array | Int32Array, missing: number): void {

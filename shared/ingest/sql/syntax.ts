@@ -1,5 +1,5 @@
 import type { Connection } from '@duckdb/node-bindings';
-import type { TextColumn } from '../frame.js';
+import type { TextColumn } from '../../table/frame.js';
 import { quoteText } from './database.js';
 import { selectFrame } from './read-vectors.js';
 

@@ -1,5 +1,5 @@
 import duckdb, { type Connection, type Vector } from '@duckdb/node-bindings';
-import type { Column, Frame } from '../frame.js';
+import type { Column, Frame } from '../../table/frame.js';
 import { STRING_BYTES } from './string-coder.js';
 
 /** Staging buffers for one vector. */

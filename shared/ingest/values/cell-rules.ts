@@ -1,5 +1,5 @@
 import { DAY_MILLISECONDS } from '../../units.js';
-import type { NumberColumn } from '../frame.js';
+import type { NumberColumn } from '../../table/frame.js';
 import { foldName, settingFor } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
 import type { CellFormat } from '../types.js';

@@ -1,5 +1,6 @@
 import { sum } from '../../arithmetic.js';
-import type { Matrix, ModelKind, Problem } from '../types.js';
+import type { Matrix, Problem } from '../types.js';
+import type { ModelKind } from '../model-kind.js';
 import { designColumns, designNames, featureOffsets } from './design.js';
 import { addFeatureScores, centerScores, predictLinear, type LinearModel } from './model.js';
 

@@ -1,4 +1,4 @@
-import type { ModelKind } from '../types.js';
+import type { ModelKind } from '../model-kind.js';
 import { shapValues } from './contributions.js';
 import { describe } from './describe.js';
 import { importance } from './importance.js';

@@ -1,4 +1,4 @@
-import { sortFinite } from '../../features/distribution.js';
+import { sortFinite } from '../../metrics/distribution.js';
 import { firstEdgeFrom } from '../../arithmetic.js';
 import { outputCount } from '../../learners/types.js';
 import { predictedClass } from '../../metrics/index.js';

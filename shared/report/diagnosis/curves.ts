@@ -1,4 +1,4 @@
-import { sortFinite } from '../../features/distribution.js';
+import { sortFinite } from '../../metrics/distribution.js';
 import { ratio, sum } from '../../arithmetic.js';
 import { prCurve, predictedClass, rocCurve } from '../../metrics/index.js';
 import type { ScoredRows } from '../../metrics/types.js';

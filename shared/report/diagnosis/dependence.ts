@@ -1,4 +1,4 @@
-import { sortFinite } from '../../features/distribution.js';
+import { sortFinite } from '../../metrics/distribution.js';
 import type { Feature } from '../../features/types.js';
 import { outputCount } from '../../learners/types.js';
 import { spreadIndexes } from '../distribution.js';

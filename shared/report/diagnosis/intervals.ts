@@ -1,6 +1,6 @@
 // A Poisson bootstrap gives each row a Poisson(1) number of copies, so a cell of n like rows gets Poisson(n) copies.
 // Resampling cells instead of rows therefore costs the same for a thousand test rows as for ten million.
-import { quantile, sortFinite } from '../../features/distribution.js';
+import { quantile, sortFinite } from '../../metrics/distribution.js';
 import { outputCount } from '../../learners/types.js';
 import { computeMetrics } from '../../metrics/index.js';
 import { lowerIsBetter, TASK_METRICS, type Metrics, type ScoredRows } from '../../metrics/types.js';

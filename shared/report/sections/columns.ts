@@ -1,4 +1,4 @@
-import { sortFinite } from '../../features/distribution.js';
+import { sortFinite } from '../../metrics/distribution.js';
 import type { ColumnProfile } from '../../explore/types.js';
 import { histogramOf } from '../distribution.js';
 import { clip, countOf, formatCount, formatDatum, formatShare, NO_VALUE } from '../format.js';

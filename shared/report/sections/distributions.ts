@@ -1,7 +1,7 @@
-import { sortFinite } from '../../features/distribution.js';
+import { sortFinite } from '../../metrics/distribution.js';
 import { sum } from '../../arithmetic.js';
 import type { ColumnProfile } from '../../explore/types.js';
-import { isTime, type NumberColumn } from '../../ingest/frame.js';
+import { isTime, type NumberColumn } from '../../table/frame.js';
 import { DAY_MILLISECONDS } from '../../units.js';
 import { isNumeric } from '../chart-shapes.js';
 import { histogramPlot } from '../charts/plot.js';

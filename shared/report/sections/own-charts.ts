@@ -1,5 +1,5 @@
-import { sortFinite } from '../../features/distribution.js';
-import { cellText, isTime, type Column, type Frame, type NumberColumn } from '../../ingest/frame.js';
+import { sortFinite } from '../../metrics/distribution.js';
+import { cellText, isTime, type Column, type Frame, type NumberColumn } from '../../table/frame.js';
 import type { ChartSpec } from '../../recipe/schema.js';
 import { groupByValue } from '../association.js';
 import { CHART_ROWS, chartProblem, isNumeric } from '../chart-shapes.js';

@@ -1,4 +1,4 @@
-import { sortFinite } from '../../features/distribution.js';
+import { sortFinite } from '../../metrics/distribution.js';
 import { heightAxis, linearAxis } from '../charts/axis.js';
 import { guide, histogramPlot, lineWithin, plot, type Point } from '../charts/plot.js';
 import { bulkRange } from '../distribution.js';

@@ -1,6 +1,7 @@
 import type { ParamValue } from '../../learners/types.js';
 import { lowerIsBetter, type MetricName } from '../../metrics/types.js';
-import type { LeaderboardEntry, ModelResult } from '../../runs/types.js';
+import type { ModelResult } from '../../runs/types.js';
+import type { LeaderboardEntry } from '../../tuning/leaderboard-entry.js';
 import { heightAxis, linearAxis, logAxis, namedAxis, type Axis } from '../charts/axis.js';
 import { percent, plot, type Point } from '../charts/plot.js';
 import { span } from '../charts/rows.js';

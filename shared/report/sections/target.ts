@@ -1,6 +1,6 @@
-import { sortFinite } from '../../features/distribution.js';
+import { sortFinite } from '../../metrics/distribution.js';
 import { firstEdgeFrom, sum } from '../../arithmetic.js';
-import { isTime, type Column, type NumberColumn } from '../../ingest/frame.js';
+import { isTime, type Column, type NumberColumn } from '../../table/frame.js';
 import { groupByValue, type Group } from '../association.js';
 import { heightAxis, linearAxis, timeAxis } from '../charts/axis.js';
 import { histogramPlot, plot, SERIES_COLOURS, type Point } from '../charts/plot.js';

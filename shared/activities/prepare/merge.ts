@@ -1,0 +1,123 @@
+import type { Warning } from '../../errors.js';
+import { planDataset, type Dataset } from '../../features/dataset.js';
+import { binCounts, binMatrix, encodeFeatures } from '../../features/encode.js';
+import { columnNamed } from '../../table/columns.js';
+import { encodeLabel } from '../../features/label.js';
+import { rowsMarked, takeRows } from '../../table/select-rows.js';
+import { markPresent } from '../../sampling/split.js';
+import type { RejectedRow } from '../../ingest/types.js';
+import { problemOf } from '../../model/model-file.js';
+import type { DataOverview } from '../../report/types.js';
+import type { RowCounts } from '../../runs/types.js';
+import { checkLeaks } from '../../evaluation/leak-checks.js';
+import { cached, load, loadOrMake, saveFirst, type Artifact } from '../../runtime/artifacts.js';
+import { ofRun, planner, type RunContext } from '../../runtime/tasks.js';
+import { partitionsOf } from './clean-plan.js';
+import type { CleanTask } from './clean.js';
+import { blockTasks, type BlockTask } from './featurize.js';
+import { modelPlansOf, planModel } from '../search/model-plan.js';
+import { overviewOf } from './overview.js';
+import { sourceOf, type Source } from './source.js';
+import { mergeSummaries, saveRejected, type MergedSummary } from './summaries.js';
+
+/** What the statistics settle for one model. */
+export interface MergedModel {
+  dataset: Dataset;
+  distributions: number[][];
+  /** For each partition, its training rows in each stratum of the folds, and its test rows. */
+  partitions: { train: number[]; test: number }[];
+  warnings: Warning[];
+}
+
+export interface Merged {
+  counts: RowCounts;
+  rejected: RejectedRow[];
+  overview: DataOverview;
+  models: MergedModel[];
+}
+
+export const mergedOf = (run: RunContext): Artifact<Merged> => ofRun(run, 'merged');
+
+function mergeModel(source: Source, index: number, summary: MergedSummary, rowsKey: string): MergedModel {
+  const [columns, target] = [source.models[index], summary.labels[index]];
+  const { sample: anyLabel } = summary.stats;
+  const sample = takeRows(anyLabel, rowsMarked(markPresent(columnNamed(anyLabel, columns.target))));
+  const stats = { ...summary.stats, sample };
+  const { dataset, warnings } = planDataset({
+    recipe: source.recipe,
+    index,
+    columns,
+    stats,
+    target,
+    rowsKey,
+  });
+
+  const { features, label, folds } = dataset;
+  const values = encodeFeatures(features, sample);
+  const bins = binMatrix(features, values);
+  const leaks = checkLeaks({
+    target: label.column,
+    problem: problemOf(dataset),
+    label: encodeLabel(label, sample),
+    values,
+    bins,
+  });
+  const isStratified = folds.by === 'row' && folds.strata.length > 1;
+  return {
+    dataset,
+    distributions: binCounts(features, bins),
+    partitions: target.byPartition.map(({ train, test }) => ({
+      train: isStratified ? label.classes.map((value) => train.counts?.get(value) ?? 0) : [train.present],
+      test: test.present,
+    })),
+    warnings: [...warnings, ...leaks],
+  };
+}
+
+function merge(run: RunContext, source: Source, partitions: CleanTask[]): Promise<Merged> {
+  const { recipe, files, table, testTable, query, models } = source;
+  // A wider grid changes nothing here, but the learners help to infer the task.
+  const specs = recipe.models.map((spec) => ({
+    ...spec,
+    candidates: spec.candidates?.map(({ learner }) => learner),
+  }));
+  const artifact = cached<Merged>(
+    'merged',
+    partitions.map(({ summary }) => summary),
+    specs,
+    models,
+    recipe.validation,
+  );
+  return loadOrMake(run, artifact, async () => {
+    const summary = await mergeSummaries(run, partitions);
+    const { test, window } = partitions[0].roles;
+    const schemas = [table, testTable].map((part) => part && [part.columns, part.read]);
+    const rowsKey = cached(
+      'rows',
+      files,
+      schemas,
+      { ...query, columns: null },
+      recipe.seed,
+      recipe.sample,
+      recipe.split,
+      test,
+      window,
+    );
+    return {
+      counts: summary.counts,
+      rejected: summary.rejected,
+      overview: overviewOf(summary.stats, summary.counts.train),
+      models: models.map((_, index) => mergeModel(source, index, summary, rowsKey)),
+    };
+  });
+}
+
+/** Settles each model's labels, vocabularies, bin edges and folds, and lists the blocks that are not built yet. */
+export const mergeStatistics = planner<BlockTask>('merge', 'Merge the statistics', async (run) => {
+  const [source, partitions] = await Promise.all([load(run, sourceOf(run)), load(run, partitionsOf(run))]);
+  const merged = await saveFirst(run, mergedOf(run), await merge(run, source, partitions));
+  await saveRejected(run, merged.rejected);
+  const planned = merged.models.map(({ dataset }, index) => planModel(source, index, dataset, run.settings));
+  const plans = await saveFirst(run, modelPlansOf(run), planned);
+  return blockTasks(run, plans, merged.models, partitions);
+});

@@ -1,0 +1,99 @@
+import type { SingleModel } from '../../learners/fitted.js';
+import { learnerNamed } from '../../learners/index.js';
+import type { FitResult } from '../../learners/types.js';
+import { readRunRequest } from '../../runs/lifecycle.js';
+import type { Settings } from '../../settings.js';
+import { winnersOf, type Finalist } from '../search/aggregate.js';
+import { cached, load, loadOrMake, save, stillToMake, type Artifact } from '../../runtime/artifacts.js';
+import { ofRun, planner, taskRunner, type RunContext } from '../../runtime/tasks.js';
+import { deadlinesOf } from '../search/budget.js';
+import type { Evaluation } from '../finish/evaluate.js';
+import { fitArtifact, fitInTime, type FitRequest } from '../search/fit.js';
+import { modelPlansOf, type ModelPlan } from '../search/model-plan.js';
+
+export interface RefitTask {
+  model: number;
+  fit: FitRequest;
+  output: Artifact<FitResult<SingleModel>>;
+  deadline: number;
+}
+
+/** How one model's winner is fitted on all training rows, and where its test scores go. */
+export interface RefitPlan {
+  members: { weight: number; parts: RefitTask[] }[];
+  evaluation: Artifact<Evaluation>;
+}
+
+export const refitPlansOf = (run: RunContext): Artifact<RefitPlan[]> => ofRun(run, 'refits');
+
+/** A shorter fit is not worth another activity. */
+const MIN_PART_SECONDS = 0.1;
+/** Longer fits are cut into more parts than this machine has workers, so that other machines can take some. */
+const MAX_PART_SECONDS = 60;
+
+function partCount({ learner, params, seconds }: Finalist, { workers }: Settings): number {
+  if (!learnerNamed(learner).joinParts) return 1;
+  const wanted = Math.max(
+    Math.min(workers, Math.floor(seconds / MIN_PART_SECONDS)),
+    Math.ceil(seconds / MAX_PART_SECONDS),
+  );
+  return Math.max(1, Math.min(wanted, Number(params.numTrees)));
+}
+
+function planRefitOf(
+  run: RunContext,
+  plan: ModelPlan,
+  model: number,
+  finalists: Finalist[],
+  deadline: number,
+): RefitPlan {
+  // What a deadline may cut short must not be taken for the whole by a later run.
+  const scope = Number.isFinite(deadline) ? run.runId : null;
+  const fits = finalists.map(({ learner, params }): FitRequest => ({
+    learner,
+    params,
+    fold: null,
+    share: plan.usedShare,
+    seed: plan.seed,
+  }));
+  const members = finalists.map((finalist, i) => {
+    const of = partCount(finalist, run.settings);
+    const parts = Array.from({ length: of }, (_, index): RefitTask => {
+      const fit = of === 1 ? fits[i] : { ...fits[i], part: { index, of } };
+      return { model, fit, deadline, output: fitArtifact('fits', plan.dataset, fit, scope) };
+    });
+    return { weight: finalist.weight, parts };
+  });
+  const wholes = fits.map((fit, i) => [fitArtifact('fits', plan.dataset, fit, scope), finalists[i].weight]);
+  return { members, evaluation: cached('evaluations', wholes, plan.metric) };
+}
+
+/** Lists the fits of the winners that are not stored yet. A fit that saved a checkpoint is listed again. */
+export const planRefit = planner<RefitTask>('refit', 'Plan the refit', async (run) => {
+  const refits = await loadOrMake(run, refitPlansOf(run), async () => {
+    const deadline = deadlinesOf(await readRunRequest(run.store, run.runId)).refit;
+    const [plans, { models }] = await Promise.all([load(run, modelPlansOf(run)), load(run, winnersOf(run))]);
+    return plans.map((plan, i) => planRefitOf(run, plan, i, models[i].finalists, deadline));
+  });
+  const partsOf = (plans: RefitPlan[]): RefitTask[] => [
+    ...new Map(
+      plans
+        .flatMap(({ members }) => members.flatMap(({ parts }) => parts))
+        .map((part) => [part.output, part]),
+    ).values(),
+  ];
+  const unevaluated = await stillToMake(run, refits, ({ evaluation }) => [evaluation]);
+  const tasks = await stillToMake(run, partsOf(unevaluated), ({ output }) => [output]);
+  return { stage: 'refit', tasks, reused: partsOf(refits).length - tasks.length, more: tasks.length > 0 };
+});
+
+/** Fits a winner, or a part of one, on all training rows. */
+export const refitModel = taskRunner<RefitTask>(async ({ model, fit, output, deadline }, run) => {
+  const { spec, dataset } = (await load(run, modelPlansOf(run)))[model];
+  const timed = await fitInTime(run, dataset, fit, deadline);
+  if (timed.ending === 'error') throw timed.error;
+  if (timed.ending !== 'checkpoint') await save(run, output, timed.result);
+  return {
+    label: `${spec.name}: ${fit.learner}${fit.part ? `, part ${fit.part.index + 1} of ${fit.part.of}` : ''}`,
+  };
+});

@@ -1,0 +1,148 @@
+import { UserError } from '../../errors.js';
+import type { Frame } from '../../table/frame.js';
+import { listFiles, planPartitions, scanPartition, settleTable } from '../../ingest/index.js';
+import type { ReadOptions } from '../../ingest/read-options.js';
+import type { DataAccess, Partition, PartitionScan, ReadContext } from '../../ingest/types.js';
+import type { ModelFile } from '../../model/model-file.js';
+import { load, loadOnce, save, saveFirst, type Artifact } from '../../runtime/artifacts.js';
+import type { StepContext } from '../../runtime/context.js';
+import { waitForPrune } from '../../runtime/prune-lease.js';
+import { appReadContext } from '../../runs/inputs.js';
+import type { RunFailure } from '../../runs/types.js';
+import { modelCacheOf } from '../../scoring/model-cache.js';
+import { encodeOutput } from '../../scoring/output.js';
+import { planScoring, scoringReadOptions, type ScoringPlan } from '../../scoring/plan.js';
+import { scorePartition, type ScoredPartition } from '../../scoring/score-partition.js';
+import { Summarizer } from '../../scoring/summary.js';
+import { readDocument, writeDocument } from '../../storage/documents.js';
+import { mapInParallel } from '../../storage/in-parallel.js';
+import {
+  batchPaths,
+  failBatch,
+  finishBatch,
+  isCurrent,
+  notePaths,
+  requireBatch,
+  type BatchRecord,
+} from '../../batch/record.js';
+
+interface BatchInput {
+  batchId: string;
+}
+type PartitionInput = BatchInput & { index: number };
+
+interface Layout {
+  partitions: Partition[];
+  read: ReadOptions;
+  /** The positions of the partitions that still have to be scanned. */
+  unscanned: number[];
+}
+
+const layoutOf = (batchId: string): Artifact<Layout> => `${batchPaths(batchId).work}layout`;
+const planOf = (batchId: string): Artifact<ScoringPlan> => `${batchPaths(batchId).work}plan`;
+const scanOf = (batchId: string, index: number): Artifact<PartitionScan> =>
+  `${batchPaths(batchId).work}scans/${index}`;
+const partOf = (batchId: string, index: number): Artifact<ScoredPartition> =>
+  `${batchPaths(batchId).work}parts/${index}`;
+
+async function readContextOf(batchId: string, context: StepContext): Promise<ReadContext> {
+  const secrets = await readDocument<Pick<DataAccess, 'sasTokens'>>(
+    context.store,
+    batchPaths(batchId).secrets,
+  );
+  return appReadContext(context, secrets?.sasTokens);
+}
+
+async function openBatch(
+  batchId: string,
+  { store }: StepContext,
+): Promise<{ batch: BatchRecord; model: ModelFile }> {
+  const batch = await requireBatch(store, batchId);
+  return { batch, model: await modelCacheOf(store).get({ name: batch.model, selector: batch.version }) };
+}
+
+/** Lists the files and cuts them into partitions. Returns how many need a scan. */
+export async function listBatchFiles(
+  { batchId }: BatchInput,
+  context: StepContext,
+): Promise<{ count: number }> {
+  await waitForPrune(context.store);
+  const { batch, model } = await openBatch(batchId, context);
+  const reading = await readContextOf(batchId, context);
+  const read = scoringReadOptions(model, batch.read);
+  const partitions = await planPartitions(await listFiles(batch.data, reading), read, reading);
+  const unscanned = [...partitions.keys()].filter((index) => !partitions[index].scan);
+  const layout = await saveFirst(context, layoutOf(batchId), { partitions, read, unscanned });
+  return { count: layout.unscanned.length };
+}
+
+export async function scanBatchPartition(
+  { batchId, index }: PartitionInput,
+  context: StepContext,
+): Promise<object> {
+  const { partitions, read, unscanned } = await load(context, layoutOf(batchId));
+  const scan = await scanPartition(partitions[unscanned[index]], read, await readContextOf(batchId, context));
+  await save(context, scanOf(batchId, unscanned[index]), scan);
+  return {};
+}
+
+/** Settles the schema and checks it against the model. Returns the number of partitions to score. */
+export async function planBatch({ batchId }: BatchInput, context: StepContext): Promise<{ count: number }> {
+  const { batch, model } = await openBatch(batchId, context);
+  const { partitions, read } = await load(context, layoutOf(batchId));
+  const scans = await mapInParallel(
+    partitions,
+    async ({ scan }, index) => scan ?? (await loadOnce(context, scanOf(batchId, index))).value,
+  );
+  const plan = await planScoring(model, () => settleTable(partitions, scans, read), batch);
+  await save(context, planOf(batchId), plan);
+  return { count: plan.table.partitions.length };
+}
+
+export async function scoreBatchPartition(
+  { batchId, index }: PartitionInput,
+  context: StepContext,
+): Promise<object> {
+  const { model } = await openBatch(batchId, context);
+  const plan = await load(context, planOf(batchId));
+  const scored = await scorePartition(model, plan, index, await readContextOf(batchId, context));
+  await save(context, partOf(batchId, index), scored);
+  return {};
+}
+
+/** Streams the scored partitions, in order, into one file, and writes the summary beside it. */
+export async function completeBatch({ batchId }: BatchInput, context: StepContext): Promise<object> {
+  const { store } = context;
+  const { batch, model } = await openBatch(batchId, context);
+  if (batch.status !== 'running') return finishBatch(store, batchId, batch).then(() => ({}));
+
+  const plan = await load(context, planOf(batchId));
+  const summarizer = new Summarizer(model, plan);
+  async function* frames(): AsyncGenerator<Frame> {
+    for (const index of plan.table.partitions.keys()) {
+      const { value: part } = await loadOnce(context, partOf(batchId, index));
+      summarizer.add(part);
+      yield part.frame;
+    }
+    // Checked last, just before the output replaces what may be a newer upload's.
+    if (!(await isCurrent(store, batch)))
+      throw new UserError('superseded', `${batch.data[0]} was replaced or deleted.`);
+  }
+  await store.writeStream(batch.output, encodeOutput(batch.format, plan.outputs, frames()));
+
+  const summary = summarizer.result();
+  const notes = notePaths(batch.output);
+  await store.delete(notes.error);
+  await writeDocument(store, notes.summary, summary);
+  await finishBatch(store, batchId, { status: 'succeeded', summary });
+  return {};
+}
+
+/** Records why a batch stopped short, and leaves a note where its output would have been. */
+export async function endBatch(
+  { batchId, failure }: BatchInput & { failure: RunFailure },
+  { store }: StepContext,
+): Promise<object> {
+  await failBatch(store, batchId, failure);
+  return {};
+}

@@ -1,0 +1,155 @@
+import { sum } from '../../arithmetic.js';
+import { UserError, type Warning } from '../../errors.js';
+import type { ModelResult, SucceededRun } from '../../runs/types.js';
+import type { LeaderboardEntry } from '../../tuning/leaderboard-entry.js';
+import { describeCombination, type Combination } from '../../recipe/combinations.js';
+import {
+  advantage,
+  entryOf,
+  errorOf,
+  furthestAttempts,
+  rank,
+  secondsOf,
+  wasSkipped,
+  type ScoredStanding,
+  type Standing,
+} from '../../tuning/standings.js';
+import { checkWinner } from '../../tuning/winner-checks.js';
+import type { Artifact } from '../../runtime/artifacts.js';
+import { ofRun, type RunContext } from '../../runtime/tasks.js';
+import { blendLeaders } from './blending.js';
+import type { Deadlines } from './budget.js';
+import { completed, type ModelPlan } from './model-plan.js';
+import { standingFrom, type LedgerEntry } from './trial-ledger.js';
+
+/** A model to fit on all training rows: the winner, or one member of a winning blend. */
+export interface Finalist extends Combination {
+  weight: number;
+  /** A guess from its folds. */
+  seconds: number;
+}
+
+export interface Winner {
+  best: Pick<ModelResult['best'], 'learner' | 'params' | 'members' | 'validation'>;
+  finalists: Finalist[];
+  leaderboard: LeaderboardEntry[];
+  warnings: Warning[];
+}
+
+export interface Winners {
+  models: Winner[];
+  trials: SucceededRun['trials'];
+}
+
+export const winnersOf = (run: RunContext): Artifact<Winners> => ofRun(run, 'winners');
+
+/** A refit has more rows than a fold, and so takes longer and bears more rounds of boosting. */
+const REFIT_COST = 1.7;
+const REFIT_ROUNDS = 1.2;
+
+/** The refit holds no rows out: it boosts for as long as early stopping found best in the folds. */
+function finalistOf(plan: ModelPlan, standing: Standing, weight: number): Finalist {
+  const { learner, trials, rowShare } = standing;
+  const seconds = (REFIT_COST * secondsOf(standing)) / trials.length / rowShare;
+  const stops = trials.flatMap((trial) => (trial.status === 'scored' ? (trial.bestIteration ?? []) : []));
+  const rounds = Math.ceil((REFIT_ROUNDS * sum(stops)) / stops.length);
+  const params = { ...completed(plan, standing).params };
+  delete params.earlyStoppingRounds;
+  // Folds with too few rows to hold any out have run every round, and so does the refit.
+  if (stops.length > 0) params.maxIter = Math.max(1, Math.min(Number(params.maxIter), rounds));
+  return { learner, params, weight, seconds };
+}
+
+/** The baseline is a yardstick. It can win only where the recipe lists it, or lists nothing. */
+function contendersAmong(plan: ModelPlan, standings: Standing[]): ScoredStanding[] {
+  const listsBaseline = plan.combinations.some(({ learner }) => learner === 'baseline');
+  const others = standings.filter(({ learner }) => learner !== 'baseline');
+  const listed = listsBaseline ? standings : others;
+  if (!listed.some(({ validation }) => validation)) {
+    const failed = listed.find((standing) => errorOf(standing) !== undefined) ?? listed[0];
+    const cause = errorOf(failed) ?? 'The time budget ran out. Raise it.';
+    throw new UserError(
+      'all-trials-failed',
+      `${plan.spec.name}: every combination failed, so nothing was published. ${describeCombination(failed)}: ${cause}`,
+    );
+  }
+  return rank(listsBaseline || !plan.spec.candidates ? standings : others, plan.metric);
+}
+
+async function chooseWinner(
+  run: RunContext,
+  plan: ModelPlan,
+  ledger: LedgerEntry[],
+  deadlines: Deadlines,
+): Promise<Winner> {
+  const attempts = ledger.map(standingFrom).filter((standing) => standing !== null);
+  const standings = furthestAttempts(attempts);
+  const ranked = contendersAmong(plan, standings);
+  // Scores on a share of the rows count only if time ran out, or all went wrong, before the final round was done.
+  const onAllRows = ranked.filter(({ rowShare }) => rowShare === 1);
+  const contenders = attempts.some(wasSkipped) || onAllRows.length === 0 ? ranked : onAllRows;
+  const [leader] = contenders;
+
+  const blend = plan.blend ? await blendLeaders(run, plan, contenders, ledger) : null;
+  const blended = blend?.members.map(({ standing, weight }) => finalistOf(plan, standing, weight)) ?? [];
+  const refitEnds =
+    Date.now() + (1000 * blended.reduce((sum, { seconds }) => sum + seconds, 0)) / run.settings.workers;
+  const offered = blend && refitEnds <= deadlines.refit ? blend : null;
+  const winning =
+    offered && advantage(plan.metric, offered.entry.validation.mean, leader.validation.mean) > 0
+      ? offered
+      : null;
+
+  // Whatever outscored the leader without being a contender comes after it, so that the first entry is the winner.
+  const others = rank(standings, plan.metric).filter((standing) => standing !== leader);
+  const entries = [leader, ...others, ...standings.filter(({ validation }) => !validation)].map(entryOf);
+  if (offered) {
+    const isWorse = ({ validation }: LeaderboardEntry): boolean =>
+      !validation || advantage(plan.metric, offered.entry.validation.mean, validation.mean) > 0;
+    const place = entries.findIndex(isWorse);
+    entries.splice(place < 0 ? entries.length : place, 0, offered.entry);
+  }
+  const { learner, params, validation } = winning?.entry ?? leader;
+  const winners = winning?.members.map(({ standing }) => standing) ?? [leader];
+  return {
+    best: { learner, params, validation, members: winning?.entry.members },
+    finalists: winning ? blended : [finalistOf(plan, leader, 1)],
+    leaderboard: entries,
+    warnings: checkWinner({
+      metric: plan.metric,
+      candidates: plan.spec.candidates ?? [],
+      standings: attempts,
+      winners,
+      validation,
+    }),
+  };
+}
+
+/** Ranks each model's finished search by its mean over the folds. A failed combination is listed and cannot win. */
+export async function aggregate(
+  run: RunContext,
+  plans: ModelPlan[],
+  ledgers: LedgerEntry[][],
+  fresh: Set<string>,
+  deadlines: Deadlines,
+): Promise<Winners> {
+  const models = [];
+  for (const [i, plan] of plans.entries()) models.push(await chooseWinner(run, plan, ledgers[i], deadlines));
+
+  const counted = plans.flatMap((plan, i) => {
+    const listsBaseline = plan.combinations.some(({ learner }) => learner === 'baseline');
+    const entries = ledgers[i].filter(({ attempt }) => listsBaseline || attempt.learner !== 'baseline');
+    return [
+      ...new Map(entries.flatMap(({ trials }) => trials.map((trial) => [trial.artifact, trial]))).values(),
+    ];
+  });
+  const ran = counted.filter(({ result }) => result?.status !== 'skipped');
+  return {
+    models,
+    trials: {
+      total: ran.length,
+      reused: ran.filter(({ artifact }) => !fresh.has(artifact)).length,
+      failed: ran.filter(({ result }) => result?.status === 'failed').length,
+    },
+  };
+}

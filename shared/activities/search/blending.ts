@@ -1,0 +1,95 @@
+import { validationSlice } from '../../sampling/folds.js';
+import { problemOf } from '../../model/model-file.js';
+import type { LeaderboardEntry } from '../../tuning/leaderboard-entry.js';
+import { fitBlend, type FoldPredictions } from '../../tuning/blend-weights.js';
+import { concatBatches } from '../../metrics/batches.js';
+import { secondsOf, type ScoredStanding, type Validated } from '../../tuning/standings.js';
+import { cached, loadOnce, loadOrMake } from '../../runtime/artifacts.js';
+import type { RunContext } from '../../runtime/tasks.js';
+import type { ModelPlan } from './model-plan.js';
+import { readInTurn } from '../../runtime/pass.js';
+import { setsOf } from './training-data.js';
+import { trialsOf, type LedgerEntry } from './trial-ledger.js';
+import { predictionsOf } from './trial.js';
+
+export interface Blend {
+  entry: LeaderboardEntry & { validation: Validated };
+  members: { standing: ScoredStanding; weight: number }[];
+}
+
+/** Unlike learners gain most from blending, so no learner may fill the field. */
+const LEADERS_PER_LEARNER = 3;
+const MAX_LEADERS = 8;
+
+async function foldPredictions(
+  run: RunContext,
+  plan: ModelPlan,
+  fold: number,
+  results: string[],
+): Promise<FoldPredictions> {
+  const { dataset, validationShare: share } = plan;
+  const batches = [];
+  const selection = { slices: [validationSlice(dataset.folds, fold)], share };
+  for await (const { label, weight } of readInTurn(run, setsOf(run, dataset, null, selection))) {
+    batches.push({ label, weight, prediction: new Float64Array() });
+  }
+  const members = await Promise.all(
+    results.map(async (result) => (await loadOnce(run, predictionsOf(result))).value),
+  );
+  return { ...concatBatches(problemOf(dataset), batches), members };
+}
+
+/** Null unless the best blend has at least two members. */
+export async function blendLeaders(
+  run: RunContext,
+  plan: ModelPlan,
+  ranked: ScoredStanding[],
+  ledger: LedgerEntry[],
+): Promise<Blend | null> {
+  const withPredictions = new Set(
+    ledger.flatMap(({ trials }) =>
+      trials.filter(({ repeatable }) => repeatable).map(({ artifact }) => artifact),
+    ),
+  );
+  const leaders = ranked
+    .filter(
+      ({ learner }, i) =>
+        learner !== 'baseline' &&
+        ranked.slice(0, i).filter((better) => better.learner === learner).length < LEADERS_PER_LEARNER,
+    )
+    .map((standing) => ({ standing, results: trialsOf(plan, standing).map(({ artifact }) => artifact) }))
+    .filter(({ results }) => results.every((result) => withPredictions.has(result)))
+    .slice(0, MAX_LEADERS);
+  if (leaders.length < 2) return null;
+
+  const artifact = cached<{ fitted: ReturnType<typeof fitBlend> }>(
+    'blends',
+    leaders.map(({ results }) => results),
+  );
+  const { fitted } = await loadOrMake(run, artifact, async () => {
+    const folds = [];
+    for (let fold = 0; fold < plan.dataset.folds.count; fold++) {
+      folds.push(
+        await foldPredictions(
+          run,
+          plan,
+          fold,
+          leaders.map(({ results }) => results[fold]),
+        ),
+      );
+    }
+    return { fitted: fitBlend(folds, plan.metric) };
+  });
+  const members = leaders
+    .map(({ standing }, i) => ({ standing, weight: fitted?.weights[i] ?? 0 }))
+    .filter(({ weight }) => weight > 0);
+  if (!fitted || members.length < 2) return null;
+  return {
+    members,
+    entry: {
+      ...{ learner: 'blend', params: {}, status: 'succeeded', rowShare: 1, validation: fitted.validation },
+      seconds: Number(members.reduce((sum, { standing }) => sum + secondsOf(standing), 0).toFixed(3)),
+      members: members.map(({ standing: { learner, params }, weight }) => ({ learner, params, weight })),
+    },
+  };
+}

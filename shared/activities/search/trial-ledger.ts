@@ -1,0 +1,68 @@
+import { mapInParallel } from '../../storage/in-parallel.js';
+import { standingOf, type Attempt, type Standing, type TrialResult } from '../../tuning/standings.js';
+import { load, type Artifact } from '../../runtime/artifacts.js';
+import { ofRun, type RunContext } from '../../runtime/tasks.js';
+import { fitArtifact, type FitRequest } from './fit.js';
+import { completed, startSearch, type ModelPlan } from './model-plan.js';
+import { predictionsOf, unrepeatable } from './trial.js';
+
+/** One fold of an attempt, and what is stored about it. */
+export interface LedgerTrial {
+  fit: FitRequest & { fold: number };
+  artifact: Artifact<TrialResult>;
+  /** Null until it has been run. */
+  result: TrialResult | null;
+  /** False when the result holds for this run only, and has no predictions beside it. */
+  repeatable: boolean;
+}
+
+export interface LedgerEntry {
+  attempt: Attempt;
+  trials: LedgerTrial[];
+}
+
+const trialFolder = ({ dataset }: ModelPlan): string => `trials/${dataset.key}`;
+
+export function trialsOf(plan: ModelPlan, attempt: Attempt): Pick<LedgerTrial, 'fit' | 'artifact'>[] {
+  const { dataset, seed, metric, usedShare, validationShare, blend } = plan;
+  const combination = completed(plan, attempt);
+  return Array.from({ length: dataset.folds.count }, (_, fold) => {
+    const fit = { ...combination, fold, share: attempt.rowShare * usedShare, seed };
+    return { fit, artifact: fitArtifact(trialFolder(plan), dataset, fit, metric, validationShare, blend) };
+  });
+}
+
+export function standingFrom({ attempt, trials }: LedgerEntry): Standing | null {
+  const results = trials.map(({ result }) => result);
+  return results.every((result) => result !== null) ? standingOf(attempt, results) : null;
+}
+
+/** Replays a model's search over the stored results. It ends with the first round that has a trial still to run. */
+export async function replaySearch(run: RunContext, plan: ModelPlan): Promise<LedgerEntry[]> {
+  const listings = await Promise.all(
+    [`cache/${trialFolder(plan)}/`, ofRun(run, 'trials/')].map((folder) => run.store.list(folder)),
+  );
+  const stored = new Set(listings.flat().map(({ path }) => path));
+  const lookUp = async (trial: Pick<LedgerTrial, 'fit' | 'artifact'>): Promise<LedgerTrial> => {
+    const own = unrepeatable(run, trial.artifact);
+    if (stored.has(own)) return { ...trial, result: await load(run, own), repeatable: false };
+    const result = stored.has(trial.artifact) ? await load(run, trial.artifact) : null;
+    const hasExpired =
+      plan.blend && result?.status === 'scored' && !stored.has(predictionsOf(trial.artifact));
+    return { ...trial, result: hasExpired ? null : result, repeatable: true };
+  };
+
+  const ledger: LedgerEntry[] = [];
+  const search = startSearch(plan);
+  for (let round = search.next(); !round.done;) {
+    const entries = await mapInParallel(round.value, async (attempt) => ({
+      attempt,
+      trials: await Promise.all(trialsOf(plan, attempt).map(lookUp)),
+    }));
+    ledger.push(...entries);
+    const standings = entries.map(standingFrom);
+    if (!standings.every((standing) => standing !== null)) break;
+    round = search.next(standings);
+  }
+  return ledger;
+}

@@ -1,0 +1,114 @@
+import { columnsOf } from '../features/encode.js';
+import type { LabelEncoding } from '../features/types.js';
+import { findColumn, type ColumnSpec, type ColumnType } from '../table/frame.js';
+import { predictions } from '../learners/onnx.js';
+import { problemOf, type ModelFile } from './model-file.js';
+import { softwareVersion } from '../software.js';
+import { FeatureValues, numberSpelled, type InputColumn } from '../features/onnx.js';
+import { Graph, OPSETS, type Value } from '../onnx/graph.js';
+import { encodeModel, type Port, type Tensor } from '../onnx/protobuf.js';
+
+export interface OnnxExport {
+  bytes: Uint8Array;
+  /** `derive` is the SQL that the caller must evaluate to get a derived column. */
+  inputs: (Port & { column: string; derive?: string })[];
+  outputs: Port[];
+}
+
+const CONVENTIONS: Record<ColumnType, string> = {
+  text: 'text; "" is missing',
+  integer: 'a number; NaN is missing',
+  number: 'a number; NaN is missing',
+  boolean: '1 for true, 0 for false; NaN is missing',
+  date: 'milliseconds since 1970; NaN is missing',
+  timestamp: 'wall-clock milliseconds since 1970; NaN is missing',
+};
+const CLASS_TYPES = { text: 'string', number: 'double', boolean: 'bool' } as const;
+
+/** The model as an ONNX graph, with one input for each column that its features read, raw or derived. */
+export async function exportOnnx(model: ModelFile): Promise<OnnxExport> {
+  const outputs = outputPorts(model);
+  const outputNames = outputs.map(({ name }) => name);
+  const columns = nameInputs(await featureColumns(model), outputNames);
+  const graph = new Graph([...outputNames, ...columns.map(({ input }) => input)]);
+
+  const values = new FeatureValues(graph, model.features, columns);
+  const predicted = predictions(graph, values, model.fitted, problemOf(model));
+  const results = model.task === 'regression' ? [predicted] : [classOf(graph, predicted, model), predicted];
+  results.forEach((value, i) => graph.output(outputNames[i], value));
+
+  const inputs = columns.map(({ name, type, input }) => ({
+    name: input,
+    type: type === 'text' ? ('string' as const) : ('double' as const),
+    width: 1,
+    doc: CONVENTIONS[type],
+    column: name,
+    derive: findColumn(model.derive, name)?.sql,
+  }));
+  const metadata = {
+    task: model.task,
+    target: model.label.column,
+    classes: JSON.stringify(model.label.classes),
+    derive: JSON.stringify(model.derive),
+    learner: model.learner,
+    runId: model.lineage.runId,
+  };
+  const { nodes, constants } = graph;
+  const header = { name: model.name, producerVersion: softwareVersion(), opsets: OPSETS, metadata };
+  return { bytes: encodeModel({ ...header, inputs, outputs, nodes, constants }), inputs, outputs };
+}
+
+/** A model file does not hold the types of derived columns, so DuckDB is asked for them. */
+async function featureColumns({ inputs, derive, read, features }: ModelFile): Promise<ColumnSpec[]> {
+  let columns = inputs;
+  if (derive.length > 0) {
+    const { checkQuery } = await import('../ingest/index.js');
+    ({ columns } = await checkQuery(inputs, { derive }, read));
+  }
+  const used = features.flatMap(columnsOf).map((name) => findColumn(columns, name));
+  return [...new Set(used)].filter((column) => column !== undefined);
+}
+
+/** Inputs and outputs share one namespace, so a column that has an output's name gets a suffix. */
+function nameInputs(columns: ColumnSpec[], outputNames: string[]): InputColumn[] {
+  const taken = new Set([...outputNames, ...columns.map(({ name }) => name)]);
+  return columns.map((column) => {
+    let input = column.name;
+    if (outputNames.includes(input)) while (taken.has(input)) input += '_input';
+    return { ...column, input };
+  });
+}
+
+function outputPorts({ task, label: { column, classes, classType } }: ModelFile): Port[] {
+  if (task === 'regression')
+    return [{ name: 'prediction', type: 'double', width: 1, doc: `the predicted ${column}` }];
+  return [
+    { name: 'prediction', type: CLASS_TYPES[classType], width: 1, doc: 'the likeliest class' },
+    task === 'binary'
+      ? { name: 'probability', type: 'double', width: 1, doc: `of the class ${classes[1]}` }
+      : {
+          name: 'probabilities',
+          type: 'double',
+          width: classes.length,
+          doc: `of the classes ${classes.join(', ')}`,
+        },
+  ];
+}
+
+function classOf(graph: Graph, probabilities: Value, { task, label }: ModelFile): Value {
+  const index =
+    task === 'binary'
+      ? graph.cast(graph.op('Greater', [probabilities, 0.5]), 'int64')
+      : graph.op('ArgMax', [probabilities], { axis: { int: 1 } });
+  return graph.op('Gather', [graph.constant(classTensor(label)), index]);
+}
+
+function classTensor({ classes, classType }: LabelEncoding): Tensor {
+  const dims = [classes.length];
+  if (classType === 'text') return { type: 'string', dims, values: classes };
+  return {
+    type: CLASS_TYPES[classType],
+    dims,
+    values: classes.map((name) => numberSpelled(classType, name)),
+  };
+}
