@@ -1,12 +1,7 @@
 // Trees as text, in the layout of Spark's toDebugString, with names in place of indexes.
+import { LINKS } from '../links.js';
 import type { Problem } from '../types.js';
 import { firstOutput, thresholdOf, valueWidth, type Tree, type TreeModel } from './model.js';
-
-const SCORE_NAMES = {
-  identity: 'prediction',
-  sigmoid: 'log-odds of the positive class',
-  softmax: 'logit of a class',
-};
 
 const rounded = (value: number): string => String(Number(value.toPrecision(7)));
 
@@ -27,7 +22,7 @@ function summary({ ensemble, link, base, trees }: TreeModel, { task }: Problem):
     return `A forest of ${size}. The ${task === 'regression' ? 'prediction' : 'probability'} is their mean.`;
   }
   const start = base.length === 1 ? rounded(base[0]) : `[${base.map(rounded).join(', ')}]`;
-  return `Boosting, ${size}. The ${SCORE_NAMES[link]} is ${start} plus their weighted sum.`;
+  return `Boosting, ${size}. The ${LINKS[link].scoreName} is ${start} plus their weighted sum.`;
 }
 
 function addNode(

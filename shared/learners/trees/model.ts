@@ -1,3 +1,4 @@
+import type { LinkName } from '../links.js';
 import type { Problem } from '../types.js';
 
 /** Parallel arrays with one entry per node. Node 0 is the root, and children come after their parent. */
@@ -29,7 +30,7 @@ export interface TreeModel {
   kind: 'trees';
   ensemble: 'forest' | 'boosting';
   /** How scores become predictions. */
-  link: 'identity' | 'sigmoid' | 'softmax';
+  link: LinkName;
   /** One per output. */
   base: number[];
   trees: Tree[];

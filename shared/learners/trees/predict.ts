@@ -1,3 +1,4 @@
+import { LINKS } from '../links.js';
 import type { Matrix, Problem } from '../types.js';
 import { binner } from './bin-values.js';
 import { view, withKernel, type Kernel } from './kernel.js';
@@ -125,19 +126,7 @@ function toPredictions(model: TreeModel, sums: Float64Array): Float64Array {
   const divisor = treeDivisor(model);
   for (let start = 0; start < sums.length; start += base.length) {
     for (let k = 0; k < base.length; k++) sums[start + k] = base[k] + sums[start + k] / divisor;
-    if (link === 'sigmoid') sums[start] = 1 / (1 + Math.exp(-sums[start]));
-    else if (link === 'softmax') softmax(sums, start, start + base.length);
   }
+  LINKS[link].apply(sums, base.length);
   return sums;
-}
-
-function softmax(scores: Float64Array, start: number, end: number): void {
-  let greatest = -Infinity;
-  for (let k = start; k < end; k++) greatest = Math.max(greatest, scores[k]);
-  let total = 0;
-  for (let k = start; k < end; k++) {
-    scores[k] = Math.exp(scores[k] - greatest);
-    total += scores[k];
-  }
-  for (let k = start; k < end; k++) scores[k] /= total;
 }
