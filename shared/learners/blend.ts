@@ -1,15 +1,18 @@
+import * as z from 'zod';
 import { sum } from '../arithmetic.js';
-import type { SingleModel } from './fitted.js';
-import { outputCount, type Matrix, type Problem } from './types.js';
-import type { ModelKind } from './model-kind.js';
+import type { AnyKind, ModelKind } from './model-kind.js';
+import { toPredictionScale } from './prediction-scale.js';
 
 /** The weighted mean of its members' predictions: probabilities for classes. The weights add up to 1. */
-export interface BlendModel {
+export interface Blend<Member> {
   kind: 'blend';
-  members: { weight: number; model: SingleModel }[];
+  members: { weight: number; model: Member }[];
 }
 
-function weightedSum(blend: BlendModel, valuesOf: (model: SingleModel) => ArrayLike<number>): Float64Array {
+function weightedSum<Member>(
+  blend: Blend<Member>,
+  valuesOf: (model: Member) => ArrayLike<number>,
+): Float64Array {
   let sum: Float64Array | undefined;
   for (const { weight, model } of blend.members) {
     const values = valuesOf(model);
@@ -19,73 +22,31 @@ function weightedSum(blend: BlendModel, valuesOf: (model: SingleModel) => ArrayL
   return sum ?? new Float64Array();
 }
 
-function probabilitiesOf(logits: number[]): number[] {
-  if (logits.length === 1) return [1 / (1 + Math.exp(-logits[0]))];
-  const greatest = Math.max(...logits);
-  const odds = logits.map((logit) => Math.exp(logit - greatest));
-  const total = odds.reduce((sum, value) => sum + value);
-  return odds.map((value) => value / total);
-}
-
-/** Simpson's rule: where along the path from base to score the slope is taken, and with what weight. */
-const PATH_STEPS = 16;
-const PATH = Array.from({ length: PATH_STEPS + 1 }, (_, step) => ({
-  at: step / PATH_STEPS,
-  weight: (step % PATH_STEPS === 0 ? 1 : step % 2 === 1 ? 4 : 2) / (3 * PATH_STEPS),
-}));
-
-/**
- * Moves one row's contributions from logits to probabilities, in place. Each gets the change in probability that it
- * causes along the straight path from the base logits to the row's: dp[k] = p[k] * (c[k] - sum_j p[j] * c[j]).
- */
-function toProbabilityScale(outputs: Float64Array[]): void {
-  const features = outputs[0].length - 1;
-  const base = outputs.map((values) => values[features]);
-  const score = outputs.map((values) => values.reduce((sum, value) => sum + value));
-  const moved = outputs.map(() => new Float64Array(features));
-  for (const { at, weight } of PATH) {
-    const p = probabilitiesOf(base.map((logit, k) => logit + at * (score[k] - logit)));
-    for (let feature = 0; feature < features; feature++) {
-      const mean = outputs.reduce((sum, values, k) => sum + p[k] * values[feature], 0);
-      outputs.forEach((values, k) => (moved[k][feature] += weight * p[k] * (values[feature] - mean)));
-    }
-  }
-  const [from, to] = [probabilitiesOf(base), probabilitiesOf(score)];
-  outputs.forEach((values, k) => {
-    // The small error of the integration is shared out by size, so that the parts add up exactly.
-    const error = to[k] - from[k] - sum(moved[k]);
-    const size = moved[k].reduce((sum, value) => sum + Math.abs(value), 0);
-    values.set(moved[k].map((value) => (size === 0 ? 0 : value + (error * Math.abs(value)) / size)));
-    values[features] = size === 0 ? to[k] : from[k];
-  });
-}
-
-export function blendKind(member: ModelKind<SingleModel>): ModelKind<BlendModel> {
-  const contributionsToPrediction = (model: SingleModel, problem: Problem, matrix: Matrix): Float64Array => {
-    const { scale, values } = member.contributions(model, problem, matrix);
-    const [outputs, width] = [outputCount(problem), problem.features.length + 1];
-    for (let row = 0; scale === 'logit' && row < matrix.rows; row++) {
-      const start = row * outputs * width;
-      toProbabilityScale(
-        Array.from({ length: outputs }, (_, k) =>
-          values.subarray(start + k * width, start + (k + 1) * width),
-        ),
-      );
-    }
-    return values;
-  };
+export function blendKind<Member>(member: AnyKind<Member>): ModelKind<Blend<Member>> {
+  const model: z.ZodType<Member> = member.schema;
   return {
+    schema: z.object({
+      kind: z.literal('blend'),
+      members: z.array(z.object({ weight: z.number(), model })).min(1),
+    }),
+    faultIn: (blend, problem) =>
+      blend.members.map(({ model }) => member.faultIn(model, problem)).find(Boolean) ?? null,
     predict: (blend, problem, matrix) =>
       weightedSum(blend, (model) => member.predict(model, problem, matrix)),
+    stepsPerRow: (blend, problem) =>
+      sum(blend.members.map(({ model }) => member.stepsPerRow(model, problem))),
     contributions: (blend, problem, matrix) => ({
       scale: 'prediction',
-      values: weightedSum(blend, (model) => contributionsToPrediction(model, problem, matrix)),
+      values: weightedSum(blend, (model) =>
+        toPredictionScale(member.contributions(model, problem, matrix), problem),
+      ),
     }),
     importance(blend, problem) {
       const shares = [...weightedSum(blend, (model) => member.importance(model, problem))];
       const total = sum(shares);
       return shares.map((share) => (total === 0 ? 0 : share / total));
     },
+    importanceMeaning: "Each feature's share, averaged over the blend's members.",
     describe: (blend, problem) =>
       blend.members
         .map(
@@ -93,5 +54,10 @@ export function blendKind(member: ModelKind<SingleModel>): ModelKind<BlendModel>
             `Member ${i + 1}, weight ${weight.toFixed(3)}\n${member.describe(model, problem)}`,
         )
         .join('\n\n'),
+    coefficients: null,
+    onnx: (blend, problem, graph, values) =>
+      blend.members
+        .map(({ weight, model }) => graph.op('Mul', [member.onnx(model, problem, graph, values), weight]))
+        .reduce((sum, term) => graph.op('Add', [sum, term])),
   };
 }

@@ -1,4 +1,5 @@
-import { ELEMENT_TYPES, type Attribute, type ElementType, type Node, type Tensor } from './protobuf.js';
+import { ELEMENT_TYPES, type ElementType } from './element-types.js';
+import type { Attribute, Node, Tensor } from './protobuf.js';
 
 /** The name of a tensor in the graph. */
 export type Value = string;

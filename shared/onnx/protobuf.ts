@@ -1,9 +1,6 @@
 // The part of onnx.proto that the export needs. The numbers in the write calls are its field numbers.
 import { PbfWriter } from 'pbf';
-
-/** TensorProto.DataType */
-export const ELEMENT_TYPES = { float: 1, int64: 7, string: 8, bool: 9, double: 11 } as const;
-export type ElementType = keyof typeof ELEMENT_TYPES;
+import { ELEMENT_TYPES, type ElementType } from './element-types.js';
 
 export type Tensor = { dims: number[] } & (
   { type: 'double' | 'int64' | 'bool'; values: number[] } | { type: 'string'; values: string[] }

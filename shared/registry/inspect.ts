@@ -1,5 +1,6 @@
 import type { ColumnSpec } from '../table/frame.js';
 import type { NamedSql } from '../ingest/types.js';
+import type { Coefficients } from '../learners/model-kind.js';
 import type { Params, Task } from '../learners/types.js';
 import type { Lineage, ModelFile } from '../model/model-file.js';
 import { describeInputs, type InputDescription } from '../model/signature.js';
@@ -89,7 +90,15 @@ export async function inspectModel(store: BlobStore, reference: ModelReference):
 function summarizeVersion(record: VersionRecord, aliases: Catalog['aliases']): VersionSummary {
   const { version, task, target, learner, metric, metrics, rows, runId, trainedAt, decisions } = record;
   return {
-    ...{ version, task, target, learner, metric, metrics, rows, runId, trainedAt },
+    version,
+    task,
+    target,
+    learner,
+    metric,
+    metrics,
+    rows,
+    runId,
+    trainedAt,
     aliases: Object.keys(aliases).filter((alias) => aliases[alias] === version),
     promotion: decisions.at(-1) ?? null,
   };
@@ -114,4 +123,12 @@ export function describeVersion(model: ModelFile): VersionDetails {
     importance: Object.fromEntries(model.features.map((feature, index) => [feature.name, shares[index]])),
     lineage,
   };
+}
+
+/** For the kinds of model that have coefficients: one set per output, named by its class where there are several. */
+export function coefficientsIn(model: ModelFile): (Coefficients & { class?: string })[] | undefined {
+  const sets = fittedKind.coefficients(model.fitted, problemOf(model));
+  return model.task === 'multiclass'
+    ? sets?.map((set, i) => ({ class: model.label.classes[i], ...set }))
+    : sets;
 }

@@ -1,11 +1,13 @@
 import { UserError } from '../errors.js';
 import type { BlobStore, WriteCondition } from './store.js';
+import { packArrays, unpackArrays } from './packed-arrays.js';
 
 /** Stamped on every stored document. Raise it only together with a migration in `parseDocument`. */
 export const FORMAT_VERSION = 1;
 
+/** JSON, which may also hold typed arrays. */
 export function serializeDocument(document: object): string {
-  return JSON.stringify({ formatVersion: FORMAT_VERSION, ...document });
+  return JSON.stringify(packArrays({ formatVersion: FORMAT_VERSION, ...document }));
 }
 
 export function checkFormatVersion(formatVersion: unknown, source: string): void {
@@ -33,6 +35,7 @@ export function parseDocument<T>(bytes: Uint8Array, source: string): T {
   }
   const { formatVersion, ...document } = parsed;
   checkFormatVersion(formatVersion, source);
+  unpackArrays(document, source);
   return document as T;
 }
 

@@ -1,18 +1,46 @@
+import * as z from 'zod';
 import { sum } from '../../arithmetic.js';
-import type { Matrix, Problem } from '../types.js';
-import type { ModelKind } from '../model-kind.js';
-import { designColumns, designNames, featureOffsets } from './design.js';
-import { addFeatureScores, centerScores, predictLinear, type LinearModel } from './model.js';
+import { LINKS } from '../links.js';
+import { numberList, type ModelKind } from '../model-kind.js';
+import { outputCount, type Matrix, type Problem } from '../types.js';
+import { designColumns, designNames, designWidth, featureOffsets } from './design.js';
+import { addFeatureScores, centerScores, coefficientsOf, predictLinear, type LinearModel } from './model.js';
+import { linearScores } from './onnx.js';
 
-export const linearKind: ModelKind<LinearModel> = {
+export const linearKind = {
+  schema: z.object({
+    kind: z.literal('linear'),
+    link: z.enum(['identity', 'logit', 'softmax']),
+    intercepts: numberList,
+    weights: z.array(numberList),
+    means: numberList,
+    deviations: numberList,
+  }),
+  faultIn: (model, problem) =>
+    fits(model, problem) ? null : 'its coefficients do not match its features and classes',
   predict: predictLinear,
+  stepsPerRow: (_model, { features, classCount }) => features.length * Math.max(1, classCount - 1),
   contributions: (model, problem, matrix) => ({
-    scale: model.link === 'identity' ? 'prediction' : 'logit',
+    scale: LINKS[model.link].scale,
     values: contributions(model, problem, matrix),
   }),
   importance,
+  importanceMeaning: "Each feature's share of the coefficients, on a common scale.",
   describe,
-};
+  coefficients: coefficientsOf,
+  onnx: (model, problem, graph, values) =>
+    LINKS[model.link].onnx(graph, linearScores(graph, values, model, problem)),
+} satisfies ModelKind<LinearModel>;
+
+function fits({ intercepts, weights, means }: LinearModel, problem: Problem): boolean {
+  if (intercepts.length !== outputCount(problem)) return false;
+  const isBaseline = weights.length === 0 && means.length === 0;
+  const width = designWidth(problem);
+  return (
+    isBaseline ||
+    (weights.length === intercepts.length && [means, ...weights].every((row) => row.length === width))
+  );
+}
 
 /** weight x (value - training mean): the Shapley values of a linear score. The base is the mean score. */
 function contributions(model: LinearModel, problem: Problem, matrix: Matrix): Float64Array {

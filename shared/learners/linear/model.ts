@@ -1,3 +1,5 @@
+import { LINKS } from '../links.js';
+import type { Coefficients } from '../model-kind.js';
 import type { Matrix, Problem } from '../types.js';
 import { designColumns, designNames, featureOffsets } from './design.js';
 
@@ -26,11 +28,6 @@ export interface LinearModel {
   deviations: number[];
   /** Only on a paused fit. */
   checkpoint?: Checkpoint;
-}
-
-export interface Coefficients {
-  intercept: number;
-  terms: Record<string, number>;
 }
 
 /** One set per output, in the features' own units, by `feature` or `feature=level`. */
@@ -108,22 +105,6 @@ export function predictLinear(model: LinearModel, problem: Problem, matrix: Matr
     for (let i = output; i < values.length; i += outputs) values[i] = score;
     addFeatureScores(model, problem, matrix, output, () => ({ values, first: output, stride: outputs }));
   });
-  if (model.link === 'logit') applySigmoid(values);
-  if (model.link === 'softmax') applySoftmax(values, outputs);
+  LINKS[model.link].apply(values, outputs);
   return values;
-}
-
-function applySigmoid(scores: Float64Array): void {
-  for (let i = 0; i < scores.length; i++) scores[i] = 1 / (1 + Math.exp(-scores[i]));
-}
-
-function applySoftmax(scores: Float64Array, classes: number): void {
-  for (let first = 0; first < scores.length; first += classes) {
-    const end = first + classes;
-    let largest = -Infinity;
-    let total = 0;
-    for (let i = first; i < end; i++) largest = Math.max(largest, scores[i]);
-    for (let i = first; i < end; i++) total += scores[i] = Math.exp(scores[i] - largest);
-    for (let i = first; i < end; i++) scores[i] /= total;
-  }
 }

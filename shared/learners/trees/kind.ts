@@ -1,17 +1,28 @@
+import { sum } from '../../arithmetic.js';
+import { LINKS } from '../links.js';
 import type { ModelKind } from '../model-kind.js';
+import { treesFault, treesSchema } from './check.js';
 import { shapValues } from './contributions.js';
 import { describe } from './describe.js';
 import { importance } from './importance.js';
 import type { TreeModel } from './model.js';
+import { treeScores } from './onnx.js';
 import { predict } from './predict.js';
 
-/** Scoring imports this file rather than the index, which would load the learners' parameter schemas too. */
-export const treeKind: ModelKind<TreeModel> = {
+/** Scoring imports this file rather than the index, which would load the learners too. */
+export const treeKind = {
+  schema: treesSchema,
+  faultIn: treesFault,
   predict,
+  stepsPerRow: ({ trees }) => sum(trees.map(({ left }) => 1 + Math.log2(left.length))),
   contributions: (model, problem, matrix) => ({
-    scale: model.link === 'identity' ? 'prediction' : 'logit',
+    scale: LINKS[model.link].scale,
     values: shapValues(model, problem, matrix),
   }),
   importance,
+  importanceMeaning: "Each feature's share of the gain from all splits.",
   describe,
-};
+  coefficients: null,
+  onnx: (model, problem, graph, values) =>
+    LINKS[model.link].onnx(graph, treeScores(graph, values, model, problem)),
+} satisfies ModelKind<TreeModel>;

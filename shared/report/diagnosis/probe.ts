@@ -1,24 +1,11 @@
-import { sum } from '../../arithmetic.js';
-import { fittedKind, type FittedModel } from '../../learners/fitted.js';
+import { fittedKind } from '../../learners/fitted.js';
 import type { Matrix } from '../../learners/types.js';
 import { problemOf, type ModelFile } from '../../model/model-file.js';
-
-/** Roughly the steps that one prediction takes: the depth of each tree, or the terms of a linear model. */
-function stepsPerRow(fitted: FittedModel, model: ModelFile): number {
-  switch (fitted.kind) {
-    case 'trees':
-      return sum(fitted.trees.map(({ left }) => 1 + Math.log2(left.length)));
-    case 'blend':
-      return sum(fitted.members.map((member) => stepsPerRow(member.model, model)));
-    case 'linear':
-      return model.features.length * Math.max(1, model.label.classes.length - 1);
-  }
-}
 
 /** How many rows can be predicted in so many steps. Counting steps instead of time keeps the outcome repeatable. */
 export function affordableRows(model: ModelFile, steps: number): number {
   // Building a row and scoring its prediction cost something too.
-  return steps / (stepsPerRow(model.fitted, model) + 2 * model.features.length + 100);
+  return steps / (fittedKind.stepsPerRow(model.fitted, problemOf(model)) + 2 * model.features.length + 100);
 }
 
 export function pickRows(values: Float64Array, rows: ArrayLike<number>): Float64Array {
