@@ -1,80 +1,85 @@
 import { ratio, sum } from '../arithmetic.js';
-import type { Task } from '../learners/types.js';
-import type { Metrics, ScoredRows } from './types.js';
+import { predictedClass } from './classes.js';
+import { surprise } from './log-loss.js';
+import type { Metric, Tally } from './metric.js';
 
-/** Probabilities are kept this far from 0, so that one confident miss does not make the loss infinite. */
-const MIN_PROBABILITY = 1e-15;
+/** The weight of the rows, by actual class and then by predicted class. */
+export type Confusion = number[][];
 
-/** Class 1 needs a probability strictly above a half. Among several classes, the first maximum wins. */
-export function predictedClass(
-  { task, classCount, prediction }: Pick<ScoredRows, 'task' | 'classCount' | 'prediction'>,
-  row: number,
-): number {
-  if (task === 'binary') return prediction[row] > 0.5 ? 1 : 0;
-  const first = row * classCount;
-  let best = 0;
-  for (let k = 1; k < classCount; k++) if (prediction[first + k] > prediction[first + best]) best = k;
-  return best;
-}
+export const decisions: Tally<Float64Array, Confusion> = {
+  name: 'decisions',
+  start: ({ classCount }) => new Float64Array(classCount ** 2),
+  add(cells, rows) {
+    const { label, weight, classCount } = rows;
+    for (let row = 0; row < label.length; row++) {
+      cells[label[row] * classCount + predictedClass(rows, row)] += weight ? weight[row] : 1;
+    }
+  },
+  finish: (cells, { classCount }) =>
+    Array.from({ length: classCount }, (_, k) => [...cells.subarray(k * classCount, (k + 1) * classCount)]),
+};
 
-export interface LossTotals {
-  loss: number;
-  weight: number;
-}
-
-export function addLogLoss(
-  totals: LossTotals,
-  { task, classCount, label, prediction, weight }: ScoredRows,
-): void {
-  for (let row = 0; row < label.length; row++) {
-    const rowWeight = weight ? weight[row] : 1;
-    let probability: number;
-    if (task === 'binary') probability = label[row] === 1 ? prediction[row] : 1 - prediction[row];
-    else probability = prediction[row * classCount + label[row]];
-    totals.loss -= rowWeight * Math.log(Math.max(probability, MIN_PROBABILITY));
-    totals.weight += rowWeight;
-  }
-}
-
-/** @param cells Shape: actual class x predicted class. */
-export function addDecisions(cells: Float64Array, rows: ScoredRows): void {
-  const { label, weight, classCount } = rows;
-  for (let row = 0; row < label.length; row++) {
-    cells[label[row] * classCount + predictedClass(rows, row)] += weight ? weight[row] : 1;
-  }
-}
-
-export function confusionRows(cells: Float64Array, classCount: number): number[][] {
-  return Array.from({ length: classCount }, (_, k) => [
-    ...cells.subarray(k * classCount, (k + 1) * classCount),
-  ]);
+/** The weight of the rows that have one class, that were given it, and both. */
+interface ClassCounts {
+  actual: number;
+  predicted: number;
+  hits: number;
 }
 
 /**
- * Binary precision, recall and F1 are those of class 1. With more classes they are means weighted by the actual
- * class shares, in which a class that is never predicted has precision 0.
+ * Of two classes, the score is that of class 1. Of more, it is a mean weighted by the actual class shares, in which
+ * a class that has no score, such as the precision of one that is never predicted, counts as 0.
  */
-export function decisionMetrics(task: Task, confusion: number[][]): Metrics {
-  const classes = confusion.map((counts, k) => {
-    const actual = sum(counts);
-    const predicted = sum(confusion.map((other) => other[k]));
-    return {
-      actual,
+function overClasses(scoreOf: (counts: ClassCounts) => number | null): Metric<Confusion>['value'] {
+  return (confusion, { task }) => {
+    const classes = confusion.map((counts, k) => ({
+      actual: sum(counts),
+      predicted: sum(confusion.map((other) => other[k])),
       hits: counts[k],
-      precision: ratio(counts[k], predicted),
-      recall: ratio(counts[k], actual),
-      f1: ratio(2 * counts[k], actual + predicted),
-    };
-  });
-  const total = sum(classes.map(({ actual }) => actual));
-  const overall = (name: 'precision' | 'recall' | 'f1'): number | null =>
-    task === 'binary'
-      ? classes[1][name]
-      : ratio(sum(classes.map((scores) => scores.actual * (scores[name] ?? 0))), total);
-  return {
-    accuracy: ratio(sum(classes.map(({ hits }) => hits)), total),
-    precision: overall('precision'),
-    recall: overall('recall'),
-    f1: overall('f1'),
+    }));
+    if (task === 'binary') return scoreOf(classes[1]);
+    const total = sum(classes.map(({ actual }) => actual));
+    return ratio(sum(classes.map((counts) => counts.actual * (scoreOf(counts) ?? 0))), total);
   };
 }
+
+const OF_CLASSES = {
+  tasks: ['binary', 'multiclass'],
+  better: 'higher',
+  range: [0, 1],
+  inTargetUnits: false,
+  tally: decisions,
+  rowLoss: surprise,
+} as const;
+
+export const accuracy: Metric<Confusion> = {
+  ...OF_CLASSES,
+  label: 'Accuracy',
+  meaning: 'The share of rows classed correctly',
+  headlineFor: ['binary', 'multiclass'],
+  value: (confusion) => ratio(sum(confusion.map((counts, k) => counts[k])), sum(confusion.map(sum))),
+};
+
+export const precision: Metric<Confusion> = {
+  ...OF_CLASSES,
+  label: 'Precision',
+  meaning: 'Of the rows given a class, the share that have it',
+  headlineFor: [],
+  value: overClasses(({ hits, predicted }) => ratio(hits, predicted)),
+};
+
+export const recall: Metric<Confusion> = {
+  ...OF_CLASSES,
+  label: 'Recall',
+  meaning: 'Of the rows that have a class, the share given it',
+  headlineFor: [],
+  value: overClasses(({ hits, actual }) => ratio(hits, actual)),
+};
+
+export const f1: Metric<Confusion> = {
+  ...OF_CLASSES,
+  label: 'F1',
+  meaning: 'The harmonic mean of precision and recall',
+  headlineFor: ['binary', 'multiclass'],
+  value: overClasses(({ hits, actual, predicted }) => ratio(2 * hits, actual + predicted)),
+};

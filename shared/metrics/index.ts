@@ -5,7 +5,7 @@ import type { PrPoint, Ranking, RocPoint } from './ranking.js';
 import { addRows, countedRows, metricsOf, newTotals } from './totals.js';
 import { TASK_METRICS, type MetricName, type Metrics, type ScoredRows } from './types.js';
 
-export { predictedClass } from './classification.js';
+export { predictedClass } from './classes.js';
 export type { PrPoint, RocPoint };
 
 const CURVE_POINTS = 200;

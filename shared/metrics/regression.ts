@@ -1,7 +1,7 @@
-import type { Metrics, ScoredBatch } from './types.js';
+import type { Metric, Tally } from './metric.js';
 
-/** Weighted sums, from which every regression metric follows. */
-export interface RegressionTotals {
+/** Weighted sums. */
+interface Errors {
   weight: number;
   squaredError: number;
   absoluteError: number;
@@ -11,34 +11,61 @@ export interface RegressionTotals {
   labelSquares: number;
 }
 
-export function noErrors(): RegressionTotals {
-  return { weight: 0, squaredError: 0, absoluteError: 0, origin: NaN, labelSum: 0, labelSquares: 0 };
-}
+const errors: Tally<Errors> = {
+  name: 'errors',
+  start: () => ({ weight: 0, squaredError: 0, absoluteError: 0, origin: NaN, labelSum: 0, labelSquares: 0 }),
+  add(total, { label, prediction, weight }) {
+    if (total.weight === 0) total.origin = label[0];
+    for (let row = 0; row < label.length; row++) {
+      const rowWeight = weight ? weight[row] : 1;
+      const error = label[row] - prediction[row];
+      const offset = label[row] - total.origin;
+      total.weight += rowWeight;
+      total.squaredError += rowWeight * error * error;
+      total.absoluteError += rowWeight * Math.abs(error);
+      total.labelSum += rowWeight * offset;
+      total.labelSquares += rowWeight * offset * offset;
+    }
+  },
+  finish: (total) => total,
+};
 
-export function addErrors(totals: RegressionTotals, { label, prediction, weight }: ScoredBatch): void {
-  if (totals.weight === 0) totals.origin = label[0];
-  for (let row = 0; row < label.length; row++) {
-    const rowWeight = weight ? weight[row] : 1;
-    const error = label[row] - prediction[row];
-    const offset = label[row] - totals.origin;
-    totals.weight += rowWeight;
-    totals.squaredError += rowWeight * error * error;
-    totals.absoluteError += rowWeight * Math.abs(error);
-    totals.labelSum += rowWeight * offset;
-    totals.labelSquares += rowWeight * offset * offset;
-  }
-}
+const OF_ERRORS = { tasks: ['regression'], headlineFor: ['regression'], tally: errors } as const;
 
-export function regressionMetrics(totals: RegressionTotals): Metrics {
-  const { weight, squaredError, absoluteError, labelSum, labelSquares } = totals;
-  const spread = labelSquares - (labelSum * labelSum) / weight;
-  return {
-    rmse: finiteOrNull(Math.sqrt(squaredError / weight)),
-    mae: finiteOrNull(absoluteError / weight),
-    r2: spread > 0 ? finiteOrNull(1 - squaredError / spread) : null,
-  };
-}
+const squaredError = (predicted: number, actual: number): number => (predicted - actual) ** 2;
 
-function finiteOrNull(value: number): number | null {
-  return Number.isFinite(value) ? value : null;
-}
+export const rmse: Metric<Errors> = {
+  ...OF_ERRORS,
+  better: 'lower',
+  range: [0, Infinity],
+  label: 'RMSE',
+  meaning: 'The typical error, with large ones counting more',
+  inTargetUnits: true,
+  value: ({ squaredError, weight }) => Math.sqrt(squaredError / weight),
+  rowLoss: squaredError,
+};
+
+export const mae: Metric<Errors> = {
+  ...OF_ERRORS,
+  better: 'lower',
+  range: [0, Infinity],
+  label: 'MAE',
+  meaning: 'The average error',
+  inTargetUnits: true,
+  value: ({ absoluteError, weight }) => absoluteError / weight,
+  rowLoss: (predicted, actual) => Math.abs(predicted - actual),
+};
+
+export const r2: Metric<Errors> = {
+  ...OF_ERRORS,
+  better: 'higher',
+  range: [-Infinity, 1],
+  label: 'R²',
+  meaning: "The share of the target's variance that is explained",
+  inTargetUnits: false,
+  value({ squaredError, weight, labelSum, labelSquares }) {
+    const spread = labelSquares - (labelSum * labelSum) / weight;
+    return spread > 0 ? 1 - squaredError / spread : null;
+  },
+  rowLoss: squaredError,
+};

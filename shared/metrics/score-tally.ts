@@ -1,12 +1,13 @@
-import { concatBatches } from './batches.js';
+import { concatChunks } from './chunks.js';
+import type { Tally } from './metric.js';
 import { rankScores, type Ranking } from './ranking.js';
-import type { ScoredBatch } from './types.js';
+import type { ScoredChunk } from './types.js';
 
 /** The binary predictions that a ranking needs: every one up to a limit, and past it their weight by bucket. */
 export interface ScoreTally {
   /** How many more rows may be kept whole. */
   room: number;
-  batches: ScoredBatch[];
+  chunks: ScoredChunk[];
   /** Shape: buckets x 2 classes. */
   buckets: Float64Array | null;
 }
@@ -36,25 +37,21 @@ function bucketOf(probability: number): number {
   return probability > 0.5 ? 2 * MIDDLE_BUCKET - fromEnd : fromEnd;
 }
 
-function addToBuckets(buckets: Float64Array, { label, prediction, weight }: ScoredBatch): void {
+function addToBuckets(buckets: Float64Array, { label, prediction, weight }: ScoredChunk): void {
   for (let row = 0; row < label.length; row++)
     buckets[2 * bucketOf(prediction[row]) + label[row]] += weight ? weight[row] : 1;
 }
 
-export function noScores(room: number): ScoreTally {
-  return { room, batches: [], buckets: null };
-}
-
-export function addScores(tally: ScoreTally, { label, prediction, weight }: ScoredBatch): void {
-  tally.batches.push({ label, prediction, weight });
+function addScores(tally: ScoreTally, { label, prediction, weight }: ScoredChunk): void {
+  tally.chunks.push({ label, prediction, weight });
   tally.room -= label.length;
   if (tally.room >= 0) return;
   tally.buckets ??= new Float64Array(2 * (2 * MIDDLE_BUCKET + 1));
-  for (const batch of tally.batches.splice(0)) addToBuckets(tally.buckets, batch);
+  for (const chunk of tally.chunks.splice(0)) addToBuckets(tally.buckets, chunk);
 }
 
 /** Each bucket that holds a class stands in as one row of that class, scored by the bucket's number. */
-function bucketsAsRows(buckets: Float64Array): ScoredBatch {
+function bucketsAsRows(buckets: Float64Array): ScoredChunk {
   const cells: number[] = [];
   for (let cell = 0; cell < buckets.length; cell++) if (buckets[cell] > 0) cells.push(cell);
   return {
@@ -64,7 +61,14 @@ function bucketsAsRows(buckets: Float64Array): ScoredBatch {
   };
 }
 
-export function rankingOf({ batches, buckets }: ScoreTally): Ranking | null {
-  const rows = buckets ? [bucketsAsRows(buckets)] : batches;
-  return rankScores(concatBatches({ task: 'binary', classCount: 2 }, rows));
+function rankingOf({ chunks, buckets }: ScoreTally): Ranking | null {
+  const rows = buckets ? [bucketsAsRows(buckets)] : chunks;
+  return rankScores(concatChunks({ task: 'binary', classCount: 2 }, rows));
 }
+
+export const rankedScores: Tally<ScoreTally, Ranking | null> = {
+  name: 'scores',
+  start: (_, room) => ({ room, chunks: [], buckets: null }),
+  add: addScores,
+  finish: rankingOf,
+};

@@ -1,30 +1,25 @@
 import { outputCount } from '../learners/types.js';
-import {
-  addDecisions,
-  addLogLoss,
-  confusionRows,
-  decisionMetrics,
-  type LossTotals,
-} from './classification.js';
-import { areaUnderPr, areaUnderRoc } from './ranking.js';
-import { addErrors, noErrors, regressionMetrics, type RegressionTotals } from './regression.js';
-import { addScores, MAX_RANKED_ROWS, noScores, rankingOf, type ScoreTally } from './score-tally.js';
-import { TASK_METRICS, type MetricName, type Metrics, type ScoredBatch, type Target } from './types.js';
+import { rowsWhere } from '../table/select-rows.js';
+import { takeChunk } from './chunks.js';
+import { decisions, type Confusion } from './classification.js';
+import type { Tally } from './metric.js';
+import { MAX_RANKED_ROWS } from './score-tally.js';
+import { METRICS } from './table.js';
+import { TASK_METRICS, type MetricName, type Metrics, type ScoredChunk, type Target } from './types.js';
 
-/**
- * What some metrics need to know of any number of rows, in bounded memory. A part that none of them needs is null.
- * It is plain data, so a checkpoint can hold it, and how the rows were cut into batches leaves no trace in it.
- */
+/** What some metrics need to know of any number of rows. It is plain data, so a checkpoint can hold it. */
 export interface MetricTotals extends Target {
   names: readonly MetricName[];
   /** Those with a label and a weight above 0. */
   rows: number;
   allFinite: boolean;
-  errors: RegressionTotals | null;
-  loss: LossTotals | null;
-  /** Shape: actual class x predicted class. */
-  decisions: Float64Array | null;
-  scores: ScoreTally | null;
+  /** The total of each tally that the metrics need, by its name. */
+  tallies: Record<string, unknown>;
+}
+
+function talliesOf({ task }: Target, names: readonly MetricName[]): Tally<unknown>[] {
+  const metrics = names.map((name) => METRICS[name]).filter(({ tasks }) => tasks.includes(task));
+  return [...new Set(metrics.map(({ tally }) => tally))];
 }
 
 export function newTotals(
@@ -32,15 +27,11 @@ export function newTotals(
   names = TASK_METRICS[task],
   maxRankedRows = MAX_RANKED_ROWS,
 ): MetricTotals {
-  const wants = (...some: MetricName[]): boolean =>
-    some.some((name) => names.includes(name) && TASK_METRICS[task].includes(name));
-  return {
-    ...{ task, classCount, names, rows: 0, allFinite: true },
-    errors: wants('rmse', 'mae', 'r2') ? noErrors() : null,
-    loss: wants('logLoss') ? { loss: 0, weight: 0 } : null,
-    decisions: wants('accuracy', 'precision', 'recall', 'f1') ? new Float64Array(classCount ** 2) : null,
-    scores: wants('auc', 'aucPr') ? noScores(maxRankedRows) : null,
-  };
+  const target = { task, classCount };
+  const started = talliesOf(target, names).map(
+    (tally) => [tally.name, tally.start(target, maxRankedRows)] as const,
+  );
+  return { ...target, names, rows: 0, allFinite: true, tallies: Object.fromEntries(started) };
 }
 
 function allPositive(values: Float64Array): boolean {
@@ -49,15 +40,11 @@ function allPositive(values: Float64Array): boolean {
 }
 
 /** Leaves out the rows without a label or without weight. */
-export function countedRows(target: Target, { label, prediction, weight }: ScoredBatch): ScoredBatch {
-  if (!label.includes(NaN) && (!weight || allPositive(weight))) return { label, prediction, weight };
-  const counts = (row: number): boolean => !Number.isNaN(label[row]) && (!weight || weight[row] > 0);
-  const outputs = outputCount(target);
-  return {
-    label: label.filter((_, i) => counts(i)),
-    prediction: prediction.filter((_, i) => counts(Math.floor(i / outputs))),
-    weight: weight && weight.filter((_, i) => counts(i)),
-  };
+export function countedRows(target: Target, chunk: ScoredChunk): ScoredChunk {
+  const { label, weight } = chunk;
+  if (!label.includes(NaN) && (!weight || allPositive(weight))) return chunk;
+  const counted = rowsWhere(label.length, (row) => !Number.isNaN(label[row]) && (!weight || weight[row] > 0));
+  return takeChunk(chunk, counted, outputCount(target));
 }
 
 function allFinite(values: Float64Array): boolean {
@@ -65,37 +52,31 @@ function allFinite(values: Float64Array): boolean {
   return true;
 }
 
-/** The totals may keep the batch's arrays, which must then stay as they are. */
-export function addRows(totals: MetricTotals, batch: ScoredBatch): void {
-  const { task, classCount, errors, loss, decisions, scores } = totals;
-  const rows = { task, classCount, ...countedRows(totals, batch) };
+/** The totals may keep the chunk's arrays, which must then stay as they are. */
+export function addRows(totals: MetricTotals, chunk: ScoredChunk): void {
+  const { task, classCount, names, tallies } = totals;
+  const rows = { ...countedRows(totals, chunk), task, classCount };
   totals.rows += rows.label.length;
   totals.allFinite &&= allFinite(rows.prediction);
-  if (errors) addErrors(errors, rows);
-  if (loss) addLogLoss(loss, rows);
-  if (decisions) addDecisions(decisions, rows);
-  if (scores && totals.allFinite) addScores(scores, rows);
+  if (totals.allFinite) for (const tally of talliesOf(totals, names)) tally.add(tallies[tally.name], rows);
 }
 
-/** The weight of the rows, by actual class and then by predicted class. Undefined unless a metric needed it. */
-export function confusionOf({ decisions, classCount }: MetricTotals): number[][] | undefined {
-  return decisions ? confusionRows(decisions, classCount) : undefined;
+/** Undefined unless one of the metrics needed that tally. */
+function summaryOf<Summary>(totals: MetricTotals, tally: Tally<unknown, Summary>): Summary | undefined {
+  return tally.name in totals.tallies ? tally.finish(totals.tallies[tally.name], totals) : undefined;
 }
 
-function definedMetrics(totals: MetricTotals): Metrics {
-  if (totals.rows === 0 || !totals.allFinite) return {};
-  const { task, names, errors, loss, scores } = totals;
-  const [confusion, ranking] = [confusionOf(totals), scores && rankingOf(scores)];
-  return {
-    ...(errors && regressionMetrics(errors)),
-    ...(loss && { logLoss: loss.loss / loss.weight }),
-    ...(confusion && decisionMetrics(task, confusion)),
-    auc: ranking && names.includes('auc') ? areaUnderRoc(ranking) : null,
-    aucPr: ranking && names.includes('aucPr') ? areaUnderPr(ranking) : null,
-  };
+export function confusionOf(totals: MetricTotals): Confusion | undefined {
+  return summaryOf(totals, decisions);
 }
 
 export function metricsOf(totals: MetricTotals): Metrics {
-  const metrics = definedMetrics(totals);
-  return Object.fromEntries(totals.names.map((name) => [name, metrics[name] ?? null]));
+  const tallies = totals.rows > 0 && totals.allFinite ? talliesOf(totals, totals.names) : [];
+  const summaries = new Map(tallies.map((tally) => [tally, summaryOf(totals, tally)]));
+  const valueOf = (name: MetricName): number | null => {
+    const metric = METRICS[name];
+    const value = summaries.has(metric.tally) ? metric.value(summaries.get(metric.tally), totals) : null;
+    return Number.isFinite(value) ? value : null;
+  };
+  return Object.fromEntries(totals.names.map((name) => [name, valueOf(name)]));
 }

@@ -1,28 +1,22 @@
 import type { Task } from '../learners/types.js';
+import { METRICS, type MetricName } from './table.js';
 
-export const METRIC_NAMES = [
-  'auc',
-  'aucPr',
-  'logLoss',
-  'f1',
-  'precision',
-  'recall',
-  'accuracy',
-  'rmse',
-  'mae',
-  'r2',
-] as const;
-export type MetricName = (typeof METRIC_NAMES)[number];
+export type { MetricName };
+
+export const METRIC_NAMES = Object.keys(METRICS) as [MetricName, ...MetricName[]];
+
+const namesFor = (task: Task): MetricName[] =>
+  METRIC_NAMES.filter((name) => METRICS[name].tasks.includes(task));
 
 /** The metrics that apply to each task. The first is the default. */
 export const TASK_METRICS: Record<Task, readonly MetricName[]> = {
-  binary: ['auc', 'aucPr', 'logLoss', 'accuracy', 'precision', 'recall', 'f1'],
-  multiclass: ['logLoss', 'accuracy', 'precision', 'recall', 'f1'],
-  regression: ['rmse', 'mae', 'r2'],
+  binary: namesFor('binary'),
+  multiclass: namesFor('multiclass'),
+  regression: namesFor('regression'),
 };
 
 export function lowerIsBetter(metric: MetricName): boolean {
-  return metric === 'logLoss' || metric === 'rmse' || metric === 'mae';
+  return METRICS[metric].better === 'lower';
 }
 
 /** Null marks a metric that these rows leave undefined, such as AUC with one class. */
@@ -33,12 +27,20 @@ export interface Target {
   classCount: number;
 }
 
-/** Named fields, so that labels and predictions cannot be swapped. */
-export interface ScoredBatch {
-  label: Float64Array;
+/** What a model answers for some rows. */
+export interface Outputs {
   /** Row-major: the number, the probability of class 1, or the probability of each class. */
   prediction: Float64Array;
+  /** The class that was decided for each row. Where nothing has decided, as in a trial, the likeliest counts. */
+  classes?: Int32Array;
+}
+
+/** Named fields, so that labels and predictions cannot be swapped. */
+export interface ScoredChunk extends Outputs {
+  label: Float64Array;
   weight: Float64Array | null;
 }
 
-export type ScoredRows = Target & ScoredBatch;
+export type ScoredBatch = ScoredChunk;
+
+export type ScoredRows = Target & ScoredChunk;

@@ -1,12 +1,13 @@
 import { columnsOf } from '../features/encode.js';
 import type { LabelEncoding } from '../features/types.js';
 import { findColumn, type ColumnSpec, type ColumnType } from '../table/frame.js';
-import { predictions } from '../learners/onnx.js';
+import { fittedKind } from '../learners/fitted.js';
 import { problemOf, type ModelFile } from './model-file.js';
 import { softwareVersion } from '../software.js';
 import { FeatureValues, numberSpelled, type InputColumn } from '../features/onnx.js';
-import { Graph, OPSETS, type Value } from '../onnx/graph.js';
+import { Graph, OPSETS } from '../onnx/graph.js';
 import { encodeModel, type Port, type Tensor } from '../onnx/protobuf.js';
+import { exportOutputs } from '../outputs/index.js';
 
 export interface OnnxExport {
   bytes: Uint8Array;
@@ -33,8 +34,12 @@ export async function exportOnnx(model: ModelFile): Promise<OnnxExport> {
   const graph = new Graph([...outputNames, ...columns.map(({ input }) => input)]);
 
   const values = new FeatureValues(graph, model.features, columns);
-  const predicted = predictions(graph, values, model.fitted, problemOf(model));
-  const results = model.task === 'regression' ? [predicted] : [classOf(graph, predicted, model), predicted];
+  const problem = problemOf(model);
+  const predicted = fittedKind.onnx(model.fitted, problem, graph, values);
+  const { prediction, classes } = exportOutputs(model.outputs, predicted, { graph, problem });
+  const results = classes
+    ? [graph.op('Gather', [graph.constant(classTensor(model.label)), classes]), prediction]
+    : [prediction];
   results.forEach((value, i) => graph.output(outputNames[i], value));
 
   const inputs = columns.map(({ name, type, input }) => ({
@@ -93,14 +98,6 @@ function outputPorts({ task, label: { column, classes, classType } }: ModelFile)
           doc: `of the classes ${classes.join(', ')}`,
         },
   ];
-}
-
-function classOf(graph: Graph, probabilities: Value, { task, label }: ModelFile): Value {
-  const index =
-    task === 'binary'
-      ? graph.cast(graph.op('Greater', [probabilities, 0.5]), 'int64')
-      : graph.op('ArgMax', [probabilities], { axis: { int: 1 } });
-  return graph.op('Gather', [graph.constant(classTensor(label)), index]);
 }
 
 function classTensor({ classes, classType }: LabelEncoding): Tensor {

@@ -5,6 +5,7 @@ import type { NamedSql, SourceFile } from '../ingest/types.js';
 import type { FittedModel } from '../learners/fitted.js';
 import type { Params, Problem, Task } from '../learners/types.js';
 import type { MetricName, Metrics } from '../metrics/types.js';
+import type { StoredOutputs } from '../outputs/index.js';
 import type { Recipe } from '../recipe/schema.js';
 
 export interface Lineage {
@@ -39,6 +40,8 @@ export interface ModelFile {
   learner: string;
   params: Params;
   fitted: FittedModel;
+  /** The steps from the fitted model's predictions to what a caller gets. */
+  outputs?: StoredOutputs;
   metric: MetricName;
   metrics: { validation: { mean: number; std: number; folds: number[] }; test: Metrics };
   /** For each feature, its training rows in each bin or level, and last those that were missing. */

@@ -3,51 +3,65 @@ import { columnNamed } from '../table/columns.js';
 import type { Column, ColumnSpec, Frame } from '../table/frame.js';
 import { fittedKind } from '../learners/fitted.js';
 import { outputCount, type Matrix } from '../learners/types.js';
-import { predictedClass } from '../metrics/index.js';
+import type { Outputs } from '../metrics/types.js';
+import { applyOutputs } from '../outputs/index.js';
 import { problemOf, type ModelFile } from './model-file.js';
 import { countMissing, tallyFeatures, type FeatureTally } from './tally.js';
 
-export interface ScoredFrame {
+/** The parts of a model that its answers depend on. */
+export type Predictor = Pick<ModelFile, 'task' | 'label' | 'features' | 'fitted' | 'outputs'>;
+
+export interface PredictedFrame {
   matrix: Matrix;
-  /** Row-major: the number, the probability of the positive class, or the probability of each class. */
-  outputs: Float64Array;
+  outputs: Outputs;
+}
+
+export interface ScoredFrame extends PredictedFrame {
   /** One per feature. */
   tallies: FeatureTally[];
   /** Empty cells, for each of the model's inputs. */
   missing: number[];
 }
 
+/** For rows whose features are already encoded. */
+export function predictMatrix(model: Predictor, matrix: Matrix): Outputs {
+  const problem = problemOf(model);
+  return applyOutputs(model.outputs, fittedKind.predict(model.fitted, problem, matrix), { problem, matrix });
+}
+
 /**
- * The one path from columns to predictions, for files, requests and in-process calls.
+ * The one path from columns to outputs: for testing, comparing, files, requests and in-process calls.
  *
  * @param frame Holds the model's inputs and derived columns.
  */
-export function scoreFrame(model: ModelFile, frame: Frame): ScoredFrame {
+export function predictFrame(model: Predictor, frame: Frame): PredictedFrame {
   const matrix = encodeFeatures(model.features, frame);
+  return { matrix, outputs: predictMatrix(model, matrix) };
+}
+
+/** `predictFrame`, with the counts that drift and empty cells are told from. */
+export function scoreFrame(model: ModelFile, frame: Frame): ScoredFrame {
+  const { matrix, outputs } = predictFrame(model, frame);
   return {
     matrix,
-    outputs: fittedKind.predict(model.fitted, problemOf(model), matrix),
+    outputs,
     tallies: tallyFeatures(model.features, frame, matrix),
     missing: model.inputs.map(({ name }) => countMissing(columnNamed(frame, name))),
   };
 }
 
 /** `prediction`, then `probability` or a `probability_<class>` for each class. */
-export function predictionColumns(model: ModelFile, outputs: Float64Array): Column[] {
-  if (model.task === 'regression') return [{ name: 'prediction', type: 'number', values: outputs }];
-  const problem = problemOf(model);
-  const width = outputCount(problem);
-  const rows = outputs.length / width;
-  const scored = { ...problem, prediction: outputs };
-  const codes = new Int32Array(rows).map((_, row) => predictedClass(scored, row));
+export function predictionColumns(model: ModelFile, { prediction, classes }: Outputs): Column[] {
+  if (!classes) return [{ name: 'prediction', type: 'number', values: prediction }];
+  const width = outputCount(problemOf(model));
   const names =
     model.task === 'binary' ? ['probability'] : model.label.classes.map((name) => `probability_${name}`);
   return [
-    classColumn(model, codes),
+    classColumn(model, classes),
     ...names.map((name, output) => ({
       name,
       type: 'number' as const,
-      values: new Float64Array(rows).map((_, row) => outputs[row * width + output]),
+      values: new Float64Array(classes.length).map((_, row) => prediction[row * width + output]),
     })),
   ];
 }
@@ -63,7 +77,11 @@ function classColumn({ label: { classes, classType } }: ModelFile, codes: Int32A
 }
 
 export function predictionSpecs(model: ModelFile): ColumnSpec[] {
-  return predictionColumns(model, new Float64Array()).map(({ name, type }) => ({ name, type }));
+  const none = {
+    prediction: new Float64Array(),
+    ...(model.task !== 'regression' && { classes: new Int32Array() }),
+  };
+  return predictionColumns(model, none).map(({ name, type }) => ({ name, type }));
 }
 
 /** Counts by name, without the zeros. */

@@ -1,21 +1,13 @@
 // Written without Intl: its first use takes longer than drawing a report, and its output depends on the machine.
 import type { Params } from '../learners/types.js';
-import type { MetricName } from '../metrics/types.js';
+import { METRICS } from '../metrics/table.js';
+import { METRIC_NAMES, type MetricName } from '../metrics/types.js';
 
 export const NO_VALUE = '–';
 
-export const METRIC_LABELS: Record<MetricName, string> = {
-  auc: 'AUC',
-  aucPr: 'PR AUC',
-  logLoss: 'Log loss',
-  f1: 'F1',
-  precision: 'Precision',
-  recall: 'Recall',
-  accuracy: 'Accuracy',
-  rmse: 'RMSE',
-  mae: 'MAE',
-  r2: 'R²',
-};
+export const METRIC_LABELS = Object.fromEntries(
+  METRIC_NAMES.map((name) => [name, METRICS[name].label]),
+) as Record<MetricName, string>;
 
 function typeset(digits: string): string {
   return digits
@@ -54,7 +46,7 @@ export function formatDatum(value: number | null): string {
 export function formatScore(metric: MetricName, value: number | null | undefined, like = value): string {
   if (value === null || value === undefined) return NO_VALUE;
   const size = Math.abs(like ?? value);
-  if (metric !== 'rmse' && metric !== 'mae' && size < 10) return formatFixed(value, 4);
+  if (!METRICS[metric].inTargetUnits && size < 10) return formatFixed(value, 4);
   if (size < 1e-4 || size >= 1e12) return formatNumber(value);
   return formatFixed(value, Math.max(0, 3 - Math.floor(Math.log10(size))));
 }

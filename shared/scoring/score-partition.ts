@@ -59,7 +59,10 @@ export async function scorePartition(
   const labels = plan.hasLabels ? await readLabels(model, frame, read, warnings) : null;
   const named = [...kept, ...predictions].map((column, i) => ({ ...column, name: plan.outputs[i].name }));
   return {
-    ...{ outputs, tallies, missing, warnings },
+    outputs,
+    tallies,
+    missing,
+    warnings,
     frame: { rows: frame.rows, columns: named },
     label: labels && (readable ? takeCells(labels.label, readable) : labels.label),
     unknownLabels: labels?.unknown ?? 0,

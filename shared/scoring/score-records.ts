@@ -2,7 +2,6 @@ import { sum } from '../arithmetic.js';
 import { frameFromRecords, recordsOf } from '../ingest/records.js';
 import { fittedKind } from '../learners/fitted.js';
 import { outputCount } from '../learners/types.js';
-import { predictedClass } from '../metrics/index.js';
 import { problemOf, type ModelFile } from '../model/model-file.js';
 import { deriveRows } from './derive-rows.js';
 import {
@@ -66,7 +65,7 @@ function explainRows(model: ModelFile, { matrix, outputs }: ScoredFrame): Explan
   const { scale, values } = fittedKind.contributions(model.fitted, problem, matrix);
   const width = model.features.length + 1;
   return Array.from({ length: matrix.rows }, (_, row) => {
-    const output = model.task === 'multiclass' ? predictedClass({ ...problem, prediction: outputs }, row) : 0;
+    const output = model.task === 'multiclass' ? (outputs.classes?.[row] ?? 0) : 0;
     const start = (row * outputCount(problem) + output) * width;
     const parts = values.subarray(start, start + width);
     return {

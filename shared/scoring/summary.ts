@@ -60,7 +60,7 @@ export class Summarizer {
     this.unknownLabels += part.unknownLabels;
     this.tallies = addTallies(this.tallies, part.tallies);
     this.missing = part.missing.map((count, input) => count + (this.missing[input] ?? 0));
-    if (part.label) addRows(this.labelled, { label: part.label, prediction: part.outputs, weight: null });
+    if (part.label) addRows(this.labelled, { ...part.outputs, label: part.label, weight: null });
     for (const warning of part.warnings) {
       if (!this.warningsByCode.has(warning.code)) this.warningsByCode.set(warning.code, warning);
     }
@@ -76,7 +76,11 @@ export class Summarizer {
     const drift =
       tallies.length > 0 ? measureDrift(model, tallies, driftThreshold) : { psi: {}, warnings: [] };
     return {
-      ...{ model: model.name, version: model.version ?? null, rows, unreadable, unreadableRows },
+      model: model.name,
+      version: model.version ?? null,
+      rows,
+      unreadable,
+      unreadableRows,
       ...cellCounts(model, { missing, tallies }),
       labelledRows: labelled.rows,
       metrics: labelled.rows > 0 ? metricsOf(labelled) : null,

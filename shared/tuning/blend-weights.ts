@@ -1,4 +1,5 @@
 import { computeMetric } from '../metrics/index.js';
+import { METRICS } from '../metrics/table.js';
 import type { MetricName, ScoredRows } from '../metrics/types.js';
 import { summarizeFolds, type Validated } from './standings.js';
 
@@ -11,9 +12,10 @@ export interface FoldPredictions extends Omit<ScoredRows, 'prediction'> {
 const STEPS = 10;
 const MAX_ROWS = 30_000;
 
-/** For each member, one number per row from which the blend's loss follows: the error, or the true class's probability. */
+/** For each member, one number per row from which the blend's loss follows: the prediction, or the true class's probability. */
 interface Evidence {
   members: Float64Array[];
+  label: Float64Array;
   weight: Float64Array;
 }
 
@@ -25,31 +27,29 @@ function evidenceOf(
   const each = (valueOf: (row: number) => number): Float64Array =>
     Float64Array.from({ length: Math.floor(label.length / stride) }, (_, i) => valueOf(i * stride));
   const reduce = (prediction: Float32Array, row: number): number => {
-    if (task === 'regression') return prediction[row] - label[row];
+    if (task === 'regression') return prediction[row];
     if (task === 'binary') return label[row] === 1 ? prediction[row] : 1 - prediction[row];
     return prediction[row * classCount + label[row]];
   };
   return {
     members: members.map((prediction) => each((row) => reduce(prediction, row))),
+    label: each((row) => label[row]),
     weight: each((row) => weight?.[row] ?? 1),
   };
 }
 
-/** The loss of (sum + member) / size. It is smooth, which ranks blends more steadily than a metric such as accuracy. */
+/** The loss of (sum + member) / size. */
 function lossWith(
   sum: Float64Array,
   member: Float64Array,
   size: number,
-  weight: Float64Array,
-  metric: MetricName,
+  { label, weight }: Evidence,
+  name: MetricName,
 ): number {
+  const metric = METRICS[name];
   let loss = 0;
-  for (let row = 0; row < sum.length; row++) {
-    const mean = (sum[row] + member[row]) / size;
-    if (metric === 'mae') loss += weight[row] * Math.abs(mean);
-    else if (metric === 'rmse' || metric === 'r2') loss += weight[row] * mean * mean;
-    else loss -= weight[row] * Math.log(Math.max(mean, 1e-15));
-  }
+  for (let row = 0; row < sum.length; row++)
+    loss += weight[row] * metric.rowLoss((sum[row] + member[row]) / size, label[row]);
   return loss;
 }
 
@@ -59,10 +59,7 @@ function selectWeights(folds: Evidence[], metric: MetricName): number[] {
   const sums = folds.map(({ weight }) => new Float64Array(weight.length));
   for (let size = 1; size <= STEPS; size++) {
     const losses = picks.map((_, member) =>
-      folds.reduce(
-        (loss, fold, f) => loss + lossWith(sums[f], fold.members[member], size, fold.weight, metric),
-        0,
-      ),
+      folds.reduce((loss, fold, f) => loss + lossWith(sums[f], fold.members[member], size, fold, metric), 0),
     );
     const best = Math.max(0, losses.indexOf(Math.min(...losses)));
     picks[best]++;

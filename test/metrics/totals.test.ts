@@ -7,11 +7,11 @@ import { totalsOf } from '../support/metrics.js';
 import { randomStream } from '../support/training.js';
 
 it.each(['binary', 'multiclass', 'regression'] as const)(
-  'gives the same bits for any batches (%s)',
+  'gives the same bits for any chunks (%s)',
   (task) => {
     const rows = scoredRows(task, 3000);
-    for (const batchRows of [1, 777])
-      expect(metricsOf(totalsOf(rows, batchRows))).toEqual(computeMetrics(rows));
+    for (const chunkRows of [1, 777])
+      expect(metricsOf(totalsOf(rows, chunkRows))).toEqual(computeMetrics(rows));
   },
 );
 
@@ -51,7 +51,7 @@ describe('past the rows that it ranks one by one', () => {
   ])('finds the areas of scores %s to four decimals', (_, probabilityAt) => {
     const rows = binary(probabilityAt);
     const [exact, totals] = [computeMetrics(rows), totalsOf(rows, 30_000, 50_000)];
-    expect(totals.scores.batches).toEqual([]);
+    expect(totals.tallies.scores.chunks).toEqual([]);
     expect(metricsOf(totals)).toEqual({
       ...exact,
       auc: expect.closeTo(exact.auc, 4),

@@ -170,8 +170,8 @@ async function expectSamePredictions(model: ModelFile, frame = awkwardFrame()) {
   const { prediction, probability, probabilities } = await runOnnx((await exportOnnx(model)).bytes, frame);
   const { outputs } = scoreFrame(model, frame);
   const exported = probability ?? probabilities ?? prediction;
-  expect(exported.dims).toEqual([frame.rows, outputs.length / frame.rows]);
-  expect(largestGap(exported.data as Float64Array, outputs)).toBeLessThan(
+  expect(exported.dims).toEqual([frame.rows, outputs.prediction.length / frame.rows]);
+  expect(largestGap(exported.data as Float64Array, outputs.prediction)).toBeLessThan(
     model.task === 'regression' ? 1e-5 : 1e-9,
   );
   if (model.task === 'regression') return;

@@ -47,8 +47,8 @@ function cellKeys(rows: ScoredRows): (row: number) => number {
         24,
       ),
     );
-    const { bands } = bandsOf(prediction, [...edges, 0.5]);
-    return (row) => 2 * bands[row] + label[row];
+    const { bands } = bandsOf(prediction, edges);
+    return (row) => 4 * bands[row] + 2 * label[row] + predictedClass(rows, row);
   }
   if (task === 'regression') {
     const residuals = perRow((row) => label[row] - prediction[row]);
@@ -67,7 +67,7 @@ export function condense(rows: ScoredRows): Cells {
   const keyOf = cellKeys(rows);
   const cells = new Map<
     number,
-    { weight: number; squares: number; label: number; prediction: Float64Array }
+    { weight: number; squares: number; label: number; prediction: Float64Array; firstRow: number }
   >();
   for (let row = 0; row < rows.label.length; row++) {
     const weight = rows.weight ? rows.weight[row] : 1;
@@ -75,7 +75,10 @@ export function condense(rows: ScoredRows): Cells {
     const key = keyOf(row);
     let cell = cells.get(key);
     if (!cell)
-      cells.set(key, (cell = { weight: 0, squares: 0, label: 0, prediction: new Float64Array(outputs) }));
+      cells.set(
+        key,
+        (cell = { weight: 0, squares: 0, label: 0, prediction: new Float64Array(outputs), firstRow: row }),
+      );
     cell.weight += weight;
     cell.squares += weight * weight;
     // A running mean of equal values is exactly that value, which keeps ties tied.
@@ -84,6 +87,7 @@ export function condense(rows: ScoredRows): Cells {
     for (let k = 0; k < outputs; k++)
       cell.prediction[k] += step * (rows.prediction[row * outputs + k] - cell.prediction[k]);
   }
+  const { classes } = rows;
   const list = [...cells.values()];
   const prediction = new Float64Array(list.length * outputs);
   list.forEach((cell, i) => prediction.set(cell.prediction, i * outputs));
@@ -91,6 +95,7 @@ export function condense(rows: ScoredRows): Cells {
     task: rows.task,
     classCount: rows.classCount,
     prediction,
+    ...(classes && { classes: Int32Array.from(list, ({ firstRow }) => classes[firstRow]) }),
     label: Float64Array.from(list, ({ label }) => label),
     weight: Float64Array.from(list, ({ weight }) => weight),
     size: Float64Array.from(list, ({ weight, squares }) => (weight * weight) / squares),

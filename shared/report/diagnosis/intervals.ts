@@ -2,8 +2,11 @@
 // Resampling cells instead of rows therefore costs the same for a thousand test rows as for ten million.
 import { quantile, sortFinite } from '../../metrics/distribution.js';
 import { outputCount } from '../../learners/types.js';
+import { takeChunk } from '../../metrics/chunks.js';
 import { computeMetrics } from '../../metrics/index.js';
-import { lowerIsBetter, TASK_METRICS, type Metrics, type ScoredRows } from '../../metrics/types.js';
+import { METRICS } from '../../metrics/table.js';
+import { TASK_METRICS, type Metrics, type ScoredRows } from '../../metrics/types.js';
+import { rowsWhere } from '../../table/select-rows.js';
 import type { Intervals } from '../types.js';
 import { condense, type Cells } from './cells.js';
 import { drawPoisson, type Random } from './random.js';
@@ -13,26 +16,12 @@ const MIN_ROWS = 20;
 const REPLICATES = 200;
 
 function resample(cells: Cells, growth: number, random: Random): ScoredRows {
-  const outputs = outputCount(cells);
-  const label = cells.label.slice();
-  const weight = cells.weight.slice();
-  const prediction = cells.prediction.slice();
-  let kept = 0;
-  for (let cell = 0; cell < label.length; cell++) {
-    const copies = drawPoisson(cells.size[cell] * growth, random);
-    if (copies === 0) continue;
-    label[kept] = label[cell];
-    weight[kept] = (weight[cell] * copies) / cells.size[cell];
-    for (let k = 0; k < outputs; k++) prediction[kept * outputs + k] = prediction[cell * outputs + k];
-    kept++;
-  }
-  return {
-    task: cells.task,
-    classCount: cells.classCount,
-    label: label.subarray(0, kept),
-    weight: weight.subarray(0, kept),
-    prediction: prediction.subarray(0, kept * outputs),
-  };
+  const { task, classCount, size } = cells;
+  const weight = cells.weight.map(
+    (total, cell) => (total * drawPoisson(size[cell] * growth, random)) / size[cell],
+  );
+  const drawn = rowsWhere(weight.length, (cell) => weight[cell] > 0);
+  return { task, classCount, ...takeChunk({ ...cells, weight }, drawn, outputCount(cells)) };
 }
 
 /**
@@ -58,7 +47,7 @@ export function bootstrapIntervals(
     const [score, centre] = [test.metrics[metric], centres[metric]];
     const sorted = sortFinite(replicates.map((metrics) => metrics[metric] ?? NaN));
     if (typeof score !== 'number' || typeof centre !== 'number' || sorted.length < REPLICATES / 2) continue;
-    const [least, most] = [metric === 'r2' ? -Infinity : 0, lowerIsBetter(metric) ? Infinity : 1];
+    const [least, most] = METRICS[metric].range;
     const end = (share: number): number =>
       Math.min(most, Math.max(least, score + quantile(sorted, share) - centre));
     intervals[metric] = [end(0.025), end(0.975)];

@@ -1,4 +1,6 @@
-import { lowerIsBetter, TASK_METRICS, type MetricName } from '../../metrics/types.js';
+import { METRICS } from '../../metrics/table.js';
+import { lowerIsBetter, TASK_METRICS } from '../../metrics/types.js';
+import { LIKELIEST } from '../../outputs/decision.js';
 import { unitAxis } from '../charts/axis.js';
 import { guide, plot, type Mark, type Point } from '../charts/plot.js';
 import { clip, countOf, formatCount, formatScore, formatShare, METRIC_LABELS, NO_VALUE } from '../format.js';
@@ -9,19 +11,6 @@ import { confusionFigure, mistakesFigure, recallFigure, SMALL_MATRIX } from './c
 import { regressionFigures } from './regression.js';
 import { intervalText, type ReportedModel } from './summary.js';
 import { classNames, positiveCase } from '../targets.js';
-
-const MEANINGS: Record<MetricName, string> = {
-  auc: 'How often a positive row is ranked above a negative one',
-  aucPr: 'Precision, averaged over all levels of recall',
-  logLoss: 'How far the probabilities are from what happened',
-  accuracy: 'The share of rows classed correctly',
-  precision: 'Of the rows given a class, the share that have it',
-  recall: 'Of the rows that have a class, the share given it',
-  f1: 'The harmonic mean of precision and recall',
-  rmse: 'The typical error, with large ones counting more',
-  mae: 'The average error',
-  r2: "The share of the target's variance that is explained",
-};
 
 const DIAGONAL = guide([0, 0], [1, 1]);
 
@@ -44,7 +33,7 @@ function metricsTable({ result, diagnostics }: ReportedModel): Html {
       optional: true,
       kind: 'wide',
       cell: (metric) =>
-        html`<small>${MEANINGS[metric]}${lowerIsBetter(metric) && '; lower is better'}</small>`,
+        html`<small>${METRICS[metric].meaning}${lowerIsBetter(metric) && '; lower is better'}</small>`,
     },
   ]);
 }
@@ -102,7 +91,7 @@ function thresholdFigures({ thresholds }: BinaryDiagnostics): Html[] {
     figure(
       'Choosing a threshold',
       table(listed, [{ heading: 'Above', cell: ({ threshold }) => threshold }, ...columns]),
-      'Predictions use 0.5. For another, compare the probability with it.',
+      `Predictions use ${LIKELIEST.threshold}. For another, compare the probability with it.`,
     ),
   ];
 }
