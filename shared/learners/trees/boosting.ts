@@ -1,18 +1,25 @@
 // The loop that both boosting learners run.
+import type { LinkName } from '../links.js';
 import type { FitControl, FitResult } from '../types.js';
 import type { EarlyStopping } from './early-stopping.js';
 import type { Grower } from './grower.js';
+import type { Address } from './kernel.js';
+import type { RowState } from './losses/types.js';
 import type { Tree, TreeModel } from './model.js';
-import type { Objective } from './objectives.js';
 import { loadTrees, packTrees } from './packed-trees.js';
 import { treeKey } from './params.js';
 
 export interface BoostingScheme {
-  objective: Objective;
+  link: LinkName;
+  /** The score of each output before any tree. */
+  base: number[];
+  state: RowState;
   rounds: number;
   seed: number;
   /** Tells the kernel what to fit this tree to, and returns the tree's weight. */
   prepareTree(round: number, output: number): number;
+  /** Changes the values of the tree just grown, both in `tree` and in the kernel. */
+  refitLeaves?: (tree: Tree, scores: Address) => void;
   stopping?: EarlyStopping;
 }
 
@@ -23,14 +30,14 @@ export function boost(
   control: FitControl<TreeModel>,
 ): FitResult<TreeModel> {
   const { kernel } = grower;
-  const { objective, stopping } = scheme;
-  const outputs = objective.base.length;
+  const { link, base, state, stopping } = scheme;
+  const outputs = base.length;
   const trees = [...(control.resume?.trees ?? [])];
   const model: TreeModel = {
     kind: 'trees',
     ensemble: 'boosting',
-    link: objective.link,
-    base: objective.base,
+    link,
+    base,
     trees,
   };
 
@@ -38,21 +45,23 @@ export function boost(
   const resumedRounds = trees.length / outputs;
   const addResumedTree = loadTrees(kernel, packTrees(model, grower.problem, grower.merges), 1);
 
-  objective.refresh();
+  state.refresh();
   for (let round = 0; round < scheme.rounds && !stopping?.isDue(); round++) {
     if (round > resumedRounds && control.shouldPause()) return { model, paused: true, iterations: round };
     for (let output = 0; output < outputs; output++) {
       const index = round * outputs + output;
-      const scores = objective.scores(output);
+      const scores = state.scores(output);
       if (round < resumedRounds) {
-        addResumedTree(index, objective.direction * trees[index].weight, scores, grower.set.rows);
+        addResumedTree(index, state.direction * trees[index].weight, scores, grower.set.rows);
       } else {
         const weight = scheme.prepareTree(round, output);
-        trees.push(withLeafValuesOnly(grower.grow(treeKey(scheme.seed, index), weight)));
-        kernel.addGrownTree(scores, objective.direction * weight);
+        const tree = grower.grow(treeKey(scheme.seed, index), weight);
+        scheme.refitLeaves?.(tree, scores);
+        trees.push(withLeafValuesOnly(tree));
+        kernel.addGrownTree(scores, state.direction * weight);
       }
     }
-    objective.refresh();
+    state.refresh();
     stopping?.endRound();
   }
 

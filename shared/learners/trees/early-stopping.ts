@@ -1,7 +1,7 @@
 import type { TrainingSet } from '../types.js';
 import type { Grower } from './grower.js';
 import { view } from './kernel.js';
-import type { Objective } from './objectives.js';
+import type { RowState } from './losses/types.js';
 
 /** Fewer held-out rows than this say too little to stop on, and the fit cannot spare them. */
 const MIN_ROWS = 10;
@@ -26,7 +26,7 @@ export class EarlyStopping {
 
   constructor(
     private readonly grower: Grower,
-    private readonly objective: Objective,
+    private readonly state: RowState,
     private readonly heldOut: Int32Array,
     private readonly patience: number,
   ) {}
@@ -45,17 +45,14 @@ export class EarlyStopping {
   }
 
   private loss(): number {
-    const { grower, objective, heldOut } = this;
+    const { grower, state, heldOut } = this;
     const { kernel, set } = grower;
-    const residuals = objective.base.map((_, k) =>
-      view(kernel, Float64Array, objective.residuals(k), set.rows),
-    );
+    const lossOf = state.rowLosses();
     const weight = grower.weights === 0 ? null : view(kernel, Float32Array, grower.weights, set.rows);
     let sum = 0;
     for (let i = 0; i < heldOut.length; i++) {
       const row = heldOut[i];
-      const output = residuals.length > 1 ? set.label[row] : 0;
-      sum += objective.loss(residuals[output][row]) * (weight === null ? 1 : weight[row]);
+      sum += lossOf(row) * (weight === null ? 1 : weight[row]);
     }
     return sum;
   }

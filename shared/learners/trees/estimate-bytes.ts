@@ -1,5 +1,5 @@
 import type { Problem } from '../types.js';
-import { histogramsOf, maxNodesOf, needsWideMoments, type GrowthPlan } from './grower.js';
+import { histogramsOf, maxNodesOf, needsWideCells, type GrowthPlan } from './grower.js';
 
 /** The kernel's node, rule, level set, cover, gain and place in the open list. */
 const KERNEL_NODE_BYTES = 160;
@@ -17,7 +17,7 @@ export function estimateFitBytes(
   { tree }: GrowthPlan,
   { treeCount, doublesPerRow }: { treeCount: number; doublesPerRow: number },
 ): number {
-  const isWide = needsWideMoments(tree, rows, true);
+  const isWide = needsWideCells(tree, rows, true);
   const histograms = histogramsOf(tree, isWide);
   const byClass = tree.classCount > 0;
   const panelSlots = [8, 16].find((slots) => tree.featuresPerTree <= slots) ?? 32;
@@ -27,7 +27,7 @@ export function estimateFitBytes(
   const bookkeepingBytes = 8 + 4 + 2 + 1 + 1;
   const rowBytes = problem.features.length + panelBytes + momentBytes + bookkeepingBytes + 8 * doublesPerRow;
 
-  const nodes = maxNodesOf(tree, Math.ceil(rows / tree.minRows));
+  const nodes = maxNodesOf(tree, Math.ceil(rows / tree.minRowsPerSide));
   const valueBytes = 8 * Math.max(1, tree.classCount);
   return (
     FIXED_BYTES +

@@ -5,32 +5,24 @@ import type { Tree } from './model.js';
 import { readTree, type BinMerge } from './packed-trees.js';
 import { labelScaleOf, loadBins, loadColumn, loadEligibleRows, loadWeights } from './training-table.js';
 
-/** What a learner's parameters mean for each tree. Each is a global of kernel/settings.ts. */
+/** What a learner's parameters mean for each tree. Each is a global of kernel/settings.ts, and is described there. */
 export interface TreeSettings {
   maxDepth: number;
-  /** 0 for no limit. */
   maxLeaves: number;
-  /** For each side of a split: its rows, with their repeats, and its hessian. */
-  minRows: number;
-  minWeight: number;
+  minRowsPerSide: number;
+  minHessianPerSide: number;
   minGain: number;
-  /** Whether `minGain` is per unit of the node's weight, as impurity is. */
   gainIsPerWeight: boolean;
-  /** The L2 and L1 penalties on leaf values. */
-  lambda: number;
-  alpha: number;
-  /** The greatest size of a leaf value. */
-  maxValue: number;
+  l2Penalty: number;
+  l1Penalty: number;
+  maxLeafValue: number;
   categorySmoothing: number;
   categoryPenalty: number;
   featuresPerTree: number;
   featuresPerNode: number;
-  /** Above 0, splits are judged by the impurity of classes instead of by residuals. */
   classCount: number;
-  entropy: boolean;
-  /** Whether the hessian is that of log loss. Otherwise it is the row's weight. */
-  curved: boolean;
-  /** Whether each tree is to be added to the rows' scores. */
+  usesEntropy: boolean;
+  hessiansVary: boolean;
   needsLeafRows: boolean;
 }
 
@@ -49,20 +41,20 @@ export function plainTree(problem: Problem): TreeSettings {
   return {
     maxDepth: 0,
     maxLeaves: 0,
-    minRows: 1,
-    minWeight: 0,
+    minRowsPerSide: 1,
+    minHessianPerSide: 0,
     minGain: 0,
     gainIsPerWeight: true,
-    lambda: 0,
-    alpha: 0,
-    maxValue: Infinity,
+    l2Penalty: 0,
+    l1Penalty: 0,
+    maxLeafValue: Infinity,
     categorySmoothing: 0,
     categoryPenalty: 0,
     featuresPerTree: problem.features.length,
     featuresPerNode: problem.features.length,
     classCount: 0,
-    entropy: false,
-    curved: false,
+    usesEntropy: false,
+    hessiansVary: false,
     needsLeafRows: true,
   };
 }
@@ -71,7 +63,7 @@ const MAX_NODES = 2 ** 21;
 /** Past this, nodes do without a histogram of their own, which is slower but gives the same tree. */
 const HISTOGRAM_BYTES = 2 ** 27;
 /** With more rows than this, 32 bits are too few for the sums of a gradient and a hessian. */
-const MAX_NARROW_CURVED_ROWS = 2 ** 22;
+const MAX_ROWS_FOR_PACKED_HESSIANS = 2 ** 22;
 /** Smaller tables stay in cache in any order, and with more features no order keeps like rows together. */
 const MIN_CLUSTERED_ROWS = 100_000;
 const MAX_CLUSTERED_FEATURES = 16;
@@ -79,12 +71,12 @@ const MAX_CLUSTERED_FEATURES = 16;
 const MAX_REPEATS = 8;
 
 /** Whether gradient, hessian and row count need 16 bytes; see kernel/moments.ts. */
-export function needsWideMoments(
-  { curved, minRows }: TreeSettings,
+export function needsWideCells(
+  { hessiansVary, minRowsPerSide }: TreeSettings,
   rows: number,
   isWeighted: boolean,
 ): boolean {
-  return curved ? minRows > 1 || rows > MAX_NARROW_CURVED_ROWS : isWeighted;
+  return hessiansVary ? minRowsPerSide > 1 || rows > MAX_ROWS_FOR_PACKED_HESSIANS : isWeighted;
 }
 
 export function maxNodesOf({ maxDepth, maxLeaves }: TreeSettings, rows: number): number {
@@ -142,14 +134,18 @@ export class Grower {
     this.classes = problem.task === 'regression' ? 0 : loadColumn(kernel, Uint16Array, set.label, this.order);
     this.width = plan.tree.classCount > 2 ? plan.tree.classCount : 1;
 
-    const wide = needsWideMoments(plan.tree, set.rows, set.weight !== null);
+    const hasWideCells = needsWideCells(plan.tree, set.rows, set.weight !== null);
     const globals = kernel as unknown as Record<string, WebAssembly.Global>;
-    for (const [name, value] of Object.entries({ ...plan.tree, wide, labelUnit: this.labelUnit })) {
+    for (const [name, value] of Object.entries({ ...plan.tree, hasWideCells, labelUnit: this.labelUnit })) {
       globals[name].value = Number(value);
     }
     const limits = hashLimits(plan);
     kernel.createSampler(this.weights, this.eligible, copyIn(kernel, Int32Array, limits), limits.length);
-    kernel.createGrower(maxNodesOf(plan.tree, set.rows), histogramsOf(plan.tree, wide).count, this.classes);
+    kernel.createGrower(
+      maxNodesOf(plan.tree, set.rows),
+      histogramsOf(plan.tree, hasWideCells).count,
+      this.classes,
+    );
   }
 
   /** The labels as doubles. Call it before the first tree is grown. */

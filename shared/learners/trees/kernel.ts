@@ -29,9 +29,11 @@ export interface Kernel {
 
   createSampler(weights: Address, eligible: Address, hashLimits: Address, limitCount: number): void;
   createGrower(maxNodes: number, maxHistograms: number, labels: Address): void;
-  fitTo(residuals: Address, center: number, factor: number): void;
+  fitTo(residuals: Address, hessians: Address, center: number, factor: number): void;
   growTree(key: number): number;
   addGrownTree(scores: Address, weight: number): void;
+  rowsOf(node: number): Address;
+  rowCountOf(node: number): number;
   rules: { value: Address };
   levelSets: { value: Address };
   values: { value: Address };

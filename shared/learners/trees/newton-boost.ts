@@ -1,19 +1,19 @@
 // Second-order boosting, as in XGBoost and LightGBM: a leaf's value is the Newton step G / (H + regLambda).
 import * as z from 'zod';
 import { outputCount, type BinLearner, type Problem } from '../types.js';
-import { boost, firstRounds } from './boosting.js';
+import { boost, firstRounds, type BoostingScheme } from './boosting.js';
 import { EarlyStopping, heldOutRows } from './early-stopping.js';
 import { estimateFitBytes } from './estimate-bytes.js';
 import { Grower, plainTree, type GrowthPlan } from './grower.js';
 import { withKernel } from './kernel.js';
+import { checkLabels, LOSS_NAMES, LOSSES, lossNameFor } from './losses/index.js';
+import type { Loss, RowState } from './losses/types.js';
 import type { TreeModel } from './model.js';
-import { bestConstant, crossEntropy, squaredError } from './objectives.js';
 import * as shared from './params.js';
 import { predictBins } from './predict.js';
+import { leafRefitter } from './refit-leaves.js';
 
 const DEFAULT_DEPTH = 6;
-/** The most that one tree may move a log-odds. Where the hessian is near 0, a Newton step overshoots wildly. */
-const MAX_LOGIT_STEP = 4;
 
 const penalty = z.number().min(0);
 
@@ -70,26 +70,25 @@ const params = z
   .overwrite(shared.resolveNumTrees);
 export type NewtonBoostParams = z.infer<typeof params>;
 
-function planOf(problem: Problem, given: NewtonBoostParams): GrowthPlan {
-  const curved = problem.task !== 'regression';
+function planOf(problem: Problem, given: NewtonBoostParams, loss: Loss): GrowthPlan {
   const featuresPerTree = shared.shareOfFeatures(given.colsampleByTree, problem.features.length);
   return {
     tree: {
       ...plainTree(problem),
       maxDepth: given.maxDepth ?? (given.maxLeaves === undefined ? DEFAULT_DEPTH : shared.MAX_DEPTH),
       maxLeaves: given.maxLeaves ?? 0,
-      minRows: given.minInstancesPerNode,
-      minWeight: given.minChildWeight,
+      minRowsPerSide: given.minInstancesPerNode,
+      minHessianPerSide: given.minChildWeight,
       minGain: given.minInfoGain,
       gainIsPerWeight: false,
-      lambda: given.regLambda,
-      alpha: given.regAlpha,
-      maxValue: curved ? MAX_LOGIT_STEP / given.stepSize : Infinity,
+      l2Penalty: given.regLambda,
+      l1Penalty: given.regAlpha,
+      maxLeafValue: loss.maxStep / given.stepSize,
       categorySmoothing: given.categorySmoothing,
       categoryPenalty: given.categoryPenalty,
       featuresPerTree,
       featuresPerNode: shared.featuresPerNode(given.featureSubsetStrategy, featuresPerTree),
-      curved,
+      hessiansVary: loss.hessian !== 'one',
     },
     maxBins: given.maxBins,
     samplingRate: given.subsamplingRate,
@@ -103,31 +102,42 @@ export const newtonBoost: BinLearner<NewtonBoostParams, TreeModel> = {
   params,
   version: 3,
 
-  fit: (problem, set, given, control) =>
-    withKernel((kernel) => {
+  fit(problem, set, given, control) {
+    const lossName = lossNameFor(problem, undefined, LOSS_NAMES);
+    const loss = LOSSES[lossName];
+    checkLabels(lossName, set);
+    return withKernel((kernel) => {
       const patience = given.earlyStoppingRounds ?? 0;
       const heldOut = patience > 0 ? heldOutRows(set) : new Int32Array(0);
-      const grower = new Grower(kernel, problem, set, planOf(problem, given), heldOut);
-      const base = bestConstant(grower);
-      const objective =
-        problem.task === 'regression' ? squaredError(grower, base[0]) : crossEntropy(grower, base);
-      const prepareTree = (_round: number, output: number): number => {
-        kernel.fitTo(objective.residuals(output), 0, 1);
-        return given.stepSize;
+      const grower = new Grower(kernel, problem, set, planOf(problem, given, loss), heldOut);
+      const base = loss.startingScores(grower);
+      const state: RowState = loss.track(grower, base);
+      const scheme: BoostingScheme = {
+        link: loss.link,
+        base,
+        state,
+        rounds: given.maxIter,
+        seed: given.seed ?? control.seed,
+        prepareTree(_round, output) {
+          kernel.fitTo(state.gradients(output), state.hessians?.(output) ?? 0, 0, 1);
+          return given.stepSize;
+        },
+        refitLeaves: loss.refitLeaf === null ? undefined : leafRefitter(grower, loss.refitLeaf),
+        stopping: heldOut.length > 0 ? new EarlyStopping(grower, state, heldOut, patience) : undefined,
       };
-      const stopping =
-        heldOut.length > 0 ? new EarlyStopping(grower, objective, heldOut, patience) : undefined;
-      const seed = given.seed ?? control.seed;
-      return boost(grower, { objective, rounds: given.maxIter, seed, prepareTree, stopping }, control);
-    }),
+      return boost(grower, scheme, control);
+    });
+  },
 
   predictBins,
 
-  estimateBytes: (problem, rows, given) =>
-    estimateFitBytes(problem, rows, planOf(problem, given), {
+  estimateBytes(problem, rows, given) {
+    const loss = LOSSES[lossNameFor(problem, undefined, LOSS_NAMES)];
+    return estimateFitBytes(problem, rows, planOf(problem, given, loss), {
       treeCount: given.maxIter * outputCount(problem),
-      doublesPerRow: problem.task === 'regression' ? 1 : 2 * outputCount(problem),
-    }),
+      doublesPerRow: loss.doublesPerRow * outputCount(problem),
+    });
+  },
 
   // With early stopping, a shorter fit may have another best round.
   nestedParams: ({ earlyStoppingRounds }) => (earlyStoppingRounds ? [] : ['maxIter']),

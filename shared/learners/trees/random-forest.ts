@@ -34,19 +34,19 @@ export type ForestParams = z.infer<typeof params>;
 
 function planOf(problem: Problem, forest: ForestParams): GrowthPlan {
   const isRegression = problem.task === 'regression';
-  const entropy = forest.impurity === 'entropy';
-  const byClass = problem.task === 'multiclass' || entropy;
+  const usesEntropy = forest.impurity === 'entropy';
+  const byClass = problem.task === 'multiclass' || usesEntropy;
   const auto = forest.numTrees === 1 ? 'all' : isRegression ? 'onethird' : 'sqrt';
   return {
     tree: {
       ...plainTree(problem),
       maxDepth: forest.maxDepth,
-      minRows: forest.minInstancesPerNode,
+      minRowsPerSide: forest.minInstancesPerNode,
       // The Gini impurity of two classes is twice the variance of their 0 and 1 labels, which is quicker to find.
       minGain: isRegression || byClass ? forest.minInfoGain : forest.minInfoGain / 2,
       featuresPerNode: shared.featuresPerNode(forest.featureSubsetStrategy, problem.features.length, auto),
       classCount: byClass ? problem.classCount : 0,
-      entropy,
+      usesEntropy,
       needsLeafRows: false,
     },
     maxBins: forest.maxBins,
@@ -82,7 +82,7 @@ export const randomForest: BinLearner<ForestParams, TreeModel> = {
     withKernel((kernel) => {
       const grower = new Grower(kernel, problem, set, plan);
       if (plan.tree.classCount === 0) {
-        kernel.fitTo(grower.loadLabels(), grower.labelCenter, 1);
+        kernel.fitTo(grower.loadLabels(), 0, grower.labelCenter, 1);
       }
       while (trees.length < count) {
         const tree = grower.grow(shared.treeKey(forest.seed ?? seed, first + trees.length), 1);

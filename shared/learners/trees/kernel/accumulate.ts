@@ -2,7 +2,7 @@
 import { at, put } from './memory';
 import { moments } from './moments';
 import { GROUP_SLOTS, panelSlots } from './panels';
-import { wide } from './settings';
+import { hasWideCells } from './settings';
 
 /** Eight more than there are bins, so that the slots start in different cache sets. */
 export const SLOT_CELLS: usize = 264;
@@ -20,7 +20,7 @@ function gather<Cell>(rows: usize, count: i32, target: usize): void {
 }
 
 export function gatherMoments(rows: usize, count: i32, target: usize): void {
-  if (wide) gather<v128>(rows, count, target);
+  if (hasWideCells) gather<v128>(rows, count, target);
   else gather<i64>(rows, count, target);
 }
 
@@ -31,7 +31,7 @@ export function gatherMoments(rows: usize, count: i32, target: usize): void {
 export function prefetch(panel: usize, rows: usize, count: i32): void {
   const stride = panelSlots;
   const source = moments;
-  const shift = wide ? 4 : 3;
+  const shift = hasWideCells ? 4 : 3;
   let bits = 0;
   for (let next = rows, end = rows + usize(count) * 4; next < end; next += 4) {
     const row = load<u32>(next);
@@ -75,6 +75,6 @@ function addToSlots<Cell>(cells: usize, panel: usize, rows: usize, count: i32, s
 
 /** Adds rows to the first so many slots from `cells` on, at most eight. */
 export function addToGroup(cells: usize, panel: usize, rows: usize, count: i32, slots: i32): void {
-  if (wide) addToSlots<v128>(cells, panel, rows, count, slots);
+  if (hasWideCells) addToSlots<v128>(cells, panel, rows, count, slots);
   else addToSlots<i64>(cells, panel, rows, count, slots);
 }

@@ -4,7 +4,7 @@ import { Node, levelSets, rules } from './node';
 import { BY_LEVEL, LEVEL_SET_BYTES, MISSING_LEFT, MISSING_RIGHT, ruleAt } from './partition';
 import { MISSING, isCategorical } from './table';
 
-/** Bytes. */
+/** A byte per position: the bin that is there. */
 export const ORDER = memory.data(272, 16);
 /** A double for each bin, by which `sortBins` orders them. */
 export const SORT_KEYS = memory.data(2048, 16);
@@ -12,6 +12,7 @@ export const SORT_KEYS = memory.data(2048, 16);
 export const TOUCHED = memory.data(256, 16);
 const SHELL_GAPS = memory.data<u8>([57, 23, 10, 4, 1]);
 
+/** The positions of `ORDER` that are in use. */
 export let orderLength: i32 = 0;
 
 export function setOrderLength(length: i32): void {

@@ -14,7 +14,7 @@ import { allocate, allocateArray, at, put } from './memory';
 import { Node, covers, valueWidth, values } from './node';
 import { featureIn } from './panels';
 import { repeats, weights } from './sample';
-import { classCount, entropy, minGain, minRows } from './settings';
+import { classCount, usesEntropy, minGain, minRowsPerSide } from './settings';
 import { binCountOf, columnOf, isCategorical, rowCount } from './table';
 
 /** A gain below this share of the node's weight is rounding error. */
@@ -26,25 +26,31 @@ const ORDERING_CLASSES: i32 = 8;
 const BIN_TOTALS = memory.data(4096, 16);
 /** Shape: bins x `stride`. Only the classes present in the node have a place, which keeps deep nodes quick. */
 let cells: usize = 0;
+/** `presentCount`, made even. */
 let stride: i32 = 0;
+/** The classes that have rows in the node. */
 let presentCount: i32 = 0;
 
 /** 16 bits per row. */
 let labels: usize = 0;
-/** By class. */
+/** A double per class: its weight in the node being searched. */
 let classWeights: usize = 0;
+/** 16 bits per class: its place among the classes present. */
 let places: usize = 0;
-/** By place. */
+/** A double per place: its weight in the node, and on the left side of the split being tried. */
 let nodeWeights: usize = 0;
 let leftWeights: usize = 0;
+/** The places, as 32-bit integers, by falling weight. */
 let heaviestFirst: usize = 0;
-/** For each of the node's rows in turn. */
+/** For each of the node's rows in turn: the place of its class, in 16 bits. */
 let rowPlaces: usize = 0;
+/** For each of them, two floats: its weight and its repeats. */
 let rowTotals: usize = 0;
 
 let parentScore: f64 = 0;
+/** Of the best split so far, or until there is one, what a split must beat. */
 let bestScore: f64 = 0;
-let found = false;
+let hasFoundSplit = false;
 
 export function createClassSearch(rowLabels: usize): void {
   labels = rowLabels;
@@ -105,17 +111,17 @@ export function beginClassSearch(node: Node): void {
   let sum: f64 = 0;
   for (let place = 0; place < presentCount; place++) {
     const weight = at<f64>(nodeWeights, place);
-    sum += entropy ? timesLog(weight) : weight * weight;
+    sum += usesEntropy ? timesLog(weight) : weight * weight;
   }
-  parentScore = entropy ? sum - timesLog(node.hessian) : sum / node.hessian;
+  parentScore = usesEntropy ? sum - timesLog(node.hessian) : sum / node.hessian;
   bestScore = parentScore + node.hessian * max(minGain - NOISE, NOISE);
-  found = false;
+  hasFoundSplit = false;
 }
 
 /** Returns whether a split was found. */
 export function endClassSearch(node: Node): bool {
   node.gain = bestScore - parentScore;
-  return found;
+  return hasFoundSplit;
 }
 
 function fillCells(node: Node, feature: i32): void {
@@ -157,7 +163,7 @@ function scoreWith(bin: i32, leftWeight: f64, rightWeight: f64): f64 {
     leftSquares = f64x2.add(leftSquares, f64x2.mul(left, left));
     rightSquares = f64x2.add(rightSquares, f64x2.mul(right, right));
   }
-  if (!entropy) return sumOfLanes(leftSquares) / leftWeight + sumOfLanes(rightSquares) / rightWeight;
+  if (!usesEntropy) return sumOfLanes(leftSquares) / leftWeight + sumOfLanes(rightSquares) / rightWeight;
 
   let score = -timesLog(leftWeight) - timesLog(rightWeight);
   for (let place = 0; place < presentCount; place++) {
@@ -177,15 +183,15 @@ function scan(node: Node, feature: i32, minLength: i32): void {
     const bin = binAt(length - 1);
     weight += at<f64>(BIN_TOTALS, 2 * bin);
     size += at<f64>(BIN_TOTALS, 2 * bin + 1);
-    if (node.size - size < minRows || node.hessian - weight <= node.hessian * NOISE) break;
+    if (node.size - size < minRowsPerSide || node.hessian - weight <= node.hessian * NOISE) break;
     const score = scoreWith(bin, weight, node.hessian - weight);
-    if (score <= bestScore || length < minLength || size < minRows) continue;
+    if (score <= bestScore || length < minLength || size < minRowsPerSide) continue;
     bestScore = score;
     bestLength = length;
     node.leftHessian = weight;
   }
   if (bestLength == 0) return;
-  found = true;
+  hasFoundSplit = true;
   recordSplit(node, feature, bestLength, 2 * node.leftHessian > node.hessian);
 }
 

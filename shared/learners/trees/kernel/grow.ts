@@ -29,16 +29,16 @@ import {
   featuresPerTree,
   maxDepth,
   maxLeaves,
-  minRows,
+  minRowsPerSide,
 } from './settings';
 import { rowCount } from './table';
 
-/** The leaves that have a split worth making. */
-let open: usize = 0;
+/** The leaves that have a split worth making: `openCount` addresses of nodes. */
+let openLeaves: usize = 0;
 let openCount: i32 = 0;
 
 export function createGrower(maxNodes: i32, maxHistograms: i32, labels: usize): void {
-  open = allocateArray<usize>(maxNodes);
+  openLeaves = allocateArray<usize>(maxNodes);
   createNodes(maxNodes);
   createPanels();
   createSearch(labels);
@@ -65,12 +65,12 @@ function needsSearch(node: Node): bool {
 }
 
 function offer(node: Node, isWorthSearching: bool): void {
-  if (isWorthSearching && findSplit(node)) put<Node>(open, openCount++, node);
+  if (isWorthSearching && findSplit(node)) put<Node>(openLeaves, openCount++, node);
   else releaseHistogram(node);
 }
 
 function openByClasses(node: Node): void {
-  offer(node, weighClasses(node) && mayGrow(node) && node.size >= 2 * minRows);
+  offer(node, weighClasses(node) && mayGrow(node) && node.size >= 2 * minRowsPerSide);
 }
 
 function openAlone(node: Node): void {
@@ -142,10 +142,11 @@ function split(node: Node): void {
 function takeOpenLeaf(): Node {
   let pick = --openCount;
   if (maxLeaves > 0) {
-    for (let i = 0; i < openCount; i++) if (at<Node>(open, i).gain > at<Node>(open, pick).gain) pick = i;
+    for (let i = 0; i < openCount; i++)
+      if (at<Node>(openLeaves, i).gain > at<Node>(openLeaves, pick).gain) pick = i;
   }
-  const node = at<Node>(open, pick);
-  put<Node>(open, pick, at<Node>(open, openCount));
+  const node = at<Node>(openLeaves, pick);
+  put<Node>(openLeaves, pick, at<Node>(openLeaves, openCount));
   return node;
 }
 

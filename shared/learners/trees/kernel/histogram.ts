@@ -14,6 +14,7 @@ const MIN_PREFETCHED_BYTES: f64 = 12e6;
 
 /** Free histograms, each holding the address of the next. */
 let freeList: usize = 0;
+/** How many more may be made. */
 let unallocated: i32 = 0;
 
 export function createHistograms(limit: i32): void {

@@ -5,7 +5,7 @@ export { addGrownTree, createGrower, growTree } from './grow';
 export { logisticResiduals, signsOf, softmaxResiduals } from './losses';
 export { allocate, emptyArena } from './memory';
 export { fitTo } from './moments';
-export { covers, gains, levelSets, rules, values } from './node';
+export { covers, gains, levelSets, rowCountOf, rowsOf, rules, values } from './node';
 export { createRowLists } from './partition';
 export { addToScores, routeAllRows, useTree } from './route';
 export { createSampler } from './sample';

@@ -7,20 +7,21 @@ const SLACK: u64 = 256;
 const PAGE_BITS: u64 = 16;
 const LIMIT: u64 = 0xffff0000;
 
-let top: u64 = 0;
+/** The first byte that is not in use. */
+let arenaEnd: u64 = 0;
 
 export function emptyArena(): void {
-  top = __heap_base;
+  arenaEnd = __heap_base;
 }
 
 /** The size is a double so that a request beyond 32 bits fails instead of wrapping round. */
 export function allocate(bytes: f64): usize {
-  const start = (top + 63) & ~63;
+  const start = (arenaEnd + 63) & ~63;
   const end = start + u64(bytes) + SLACK;
   if (end > LIMIT) outOfMemory();
   const missingPages = i32(end >> PAGE_BITS) + 1 - memory.size();
   if (missingPages > 0 && memory.grow(missingPages) < 0) outOfMemory();
-  top = end;
+  arenaEnd = end;
   return usize(start);
 }
 

@@ -1,5 +1,5 @@
-// Finds splits from sums of gradients G and hessians H. A side scores G^2 / (H + lambda), and a split gains what its
-// sides score above their parent. With lambda 0 and the weight as hessian, that is the fall in squared error.
+// Finds splits from sums of gradients G and hessians H. A side scores G^2 / (H + l2Penalty), and a split gains what its
+// sides score above their parent. With no penalty and the weight as hessian, that is the fall in squared error.
 import { addCells, gatherMoments } from './accumulate';
 import {
   ORDER,
@@ -28,15 +28,17 @@ const MAX_GATHERED: i32 = 1 << 20;
 
 /** The histogram of one feature, for a node that has none of its own. All 0 between uses. */
 const LONE_CELLS = memory.data(4096, 16);
+/** The packed moments of the rows of a node without a histogram, in the order of those rows. */
 let gathered: usize = 0;
 
-// The node being searched, in its integer units.
-let lambda: f64 = 0;
-let alpha: f64 = 0;
+// The node being searched, in its integer units: the penalties and `minHessianPerSide`, then the scores.
+let scaledL2: f64 = 0;
+let scaledL1: f64 = 0;
 let minHessian: f64 = 0;
 let parentScore: f64 = 0;
+/** Of the best split so far, or until there is one, what a split must beat. */
 export let bestScore: f64 = 0;
-let found = false;
+let hasFoundSplit = false;
 
 export function createMomentSearch(): void {
   gathered = allocateArray<v128>(min(rowCount, MAX_GATHERED));
@@ -49,25 +51,31 @@ function shrunk(gradient: f64, by: f64): f64 {
 
 export function recordMomentValue(node: Node): void {
   const hessian = node.hessian / hessianScale;
-  const value = shrunk(node.gradient / node.gradientScale, settings.alpha) / (hessian + settings.lambda);
-  put<f64>(values, node.index, center + max(-settings.maxValue, min(settings.maxValue, value)));
-  put<f64>(covers, node.index, settings.curved ? f64(node.count) : hessian);
+  const value =
+    shrunk(node.gradient / node.gradientScale, settings.l1Penalty) / (hessian + settings.l2Penalty);
+  put<f64>(values, node.index, center + max(-settings.maxLeafValue, min(settings.maxLeafValue, value)));
+  put<f64>(covers, node.index, settings.hessiansVary ? f64(node.count) : hessian);
 }
 
 export function hasRoomToSplit(node: Node): bool {
-  return node.size >= 2 * settings.minRows && node.hessian >= 2 * settings.minWeight * hessianScale;
+  return (
+    node.size >= 2 * settings.minRowsPerSide && node.hessian >= 2 * settings.minHessianPerSide * hessianScale
+  );
 }
 
 export function beginMomentSearch(node: Node): void {
-  lambda = settings.lambda * hessianScale;
-  alpha = settings.alpha * node.gradientScale;
-  minHessian = max(settings.minWeight * hessianScale, settings.wide ? 0 : settings.minRows);
-  const gradient = shrunk(node.gradient, alpha);
-  parentScore = (gradient * gradient) / (node.hessian + lambda);
+  scaledL2 = settings.l2Penalty * hessianScale;
+  scaledL1 = settings.l1Penalty * node.gradientScale;
+  minHessian = max(
+    settings.minHessianPerSide * hessianScale,
+    settings.hasWideCells ? 0 : settings.minRowsPerSide,
+  );
+  const gradient = shrunk(node.gradient, scaledL1);
+  parentScore = (gradient * gradient) / (node.hessian + scaledL2);
   const minGain = settings.minGain * (settings.gainIsPerWeight ? node.hessian / hessianScale : 1);
   const minScoreGain = ((minGain * node.gradientScale) / hessianScale) * node.gradientScale;
   bestScore = parentScore + max(minScoreGain - parentScore * NOISE, parentScore * NOISE);
-  found = false;
+  hasFoundSplit = false;
   if (!node.histogram && node.count <= MAX_GATHERED) gatherMoments(node.rows, node.count, gathered);
 }
 
@@ -75,7 +83,7 @@ export function beginMomentSearch(node: Node): void {
 export function endMomentSearch(node: Node): bool {
   const unit = node.gradientScale * settings.labelUnit;
   node.gain = (((bestScore - parentScore) / unit) * hessianScale) / unit;
-  return found;
+  return hasFoundSplit;
 }
 
 function addColumn<Cell>(column: usize, rows: usize, count: i32): void {
@@ -97,7 +105,7 @@ function fillLoneCells(node: Node, feature: i32): void {
     const rows = node.rows + usize(first) * 4;
     const count = min(MAX_GATHERED, node.count - first);
     if (node.count > MAX_GATHERED) gatherMoments(rows, count, gathered);
-    if (settings.wide) addColumn<v128>(columnOf(feature), rows, count);
+    if (settings.hasWideCells) addColumn<v128>(columnOf(feature), rows, count);
     else addColumn<i64>(columnOf(feature), rows, count);
   }
   listTouchedBins(binCountOf(feature));
@@ -105,7 +113,7 @@ function fillLoneCells(node: Node, feature: i32): void {
 
 function clearLoneCells(): void {
   for (let position = 0; position < orderLength; position++) {
-    if (settings.wide) put<v128>(LONE_CELLS, binAt(position), i64x2.splat(0));
+    if (settings.hasWideCells) put<v128>(LONE_CELLS, binAt(position), i64x2.splat(0));
     else put<i64>(LONE_CELLS, binAt(position), 0);
   }
 }
@@ -130,8 +138,10 @@ function sortLevels(node: Node, cells: usize): void {
     const bin = binAt(position);
     const cell = cells + usize(bin) * cellBytes();
     const first = load<i64>(cell);
-    const gradient = f64(settings.wide ? first : first >> lowBits);
-    const hessian = f64(settings.wide ? load<i64>(cell, 8) >> lowBits : first & ((i64(1) << lowBits) - 1));
+    const gradient = f64(settings.hasWideCells ? first : first >> lowBits);
+    const hessian = f64(
+      settings.hasWideCells ? load<i64>(cell, 8) >> lowBits : first & ((i64(1) << lowBits) - 1),
+    );
     put<f64>(SORT_KEYS, bin, (gradient + priorShare * node.gradient) / (hessian + priorShare * node.hessian));
   }
   sortBins();
@@ -143,8 +153,8 @@ function scanCells<Cell>(node: Node, cells: usize, minLength: i32): i32 {
   const lowMask = (i64(1) << shift) - 1;
   const totalGradient = node.gradient;
   const totalHessian = node.hessian;
-  const l1 = alpha;
-  const l2 = lambda;
+  const l1 = scaledL1;
+  const l2 = scaledL2;
   let best = bestScore;
   let bestLength = 0;
   // A narrow cell has only a first word.
@@ -164,7 +174,7 @@ function scanCells<Cell>(node: Node, cells: usize, minLength: i32): i32 {
     if (score <= best || length < minLength) continue;
 
     const size = isVector<Cell>() ? f64(second & lowMask) : hessian;
-    if (size < settings.minRows || node.size - size < settings.minRows) continue;
+    if (size < settings.minRowsPerSide || node.size - size < settings.minRowsPerSide) continue;
     if (hessian < minHessian || totalHessian - hessian < minHessian) continue;
     best = score;
     bestLength = length;
@@ -177,11 +187,11 @@ function scanCells<Cell>(node: Node, cells: usize, minLength: i32): i32 {
 }
 
 function scan(node: Node, feature: i32, cells: usize, minLength: i32): void {
-  const bestLength = settings.wide
+  const bestLength = settings.hasWideCells
     ? scanCells<v128>(node, cells, minLength)
     : scanCells<i64>(node, cells, minLength);
   if (bestLength == 0) return;
-  found = true;
+  hasFoundSplit = true;
   if (recordSplit(node, feature, bestLength, 2 * node.leftHessian > node.hessian)) return;
   node.leftGradient = node.gradient - node.leftGradient;
   node.leftHessian = node.hessian - node.leftHessian;
@@ -205,7 +215,7 @@ function scanLevels(node: Node, feature: i32, cells: usize): void {
 export function momentBound(node: Node, slot: i32): f64 {
   const feature = featureIn(slot);
   if (!node.histogram || isCategorical(feature)) return Infinity;
-  return scoreBound(node, cellsOf(node.histogram, slot), binCountOf(feature), lambda, minHessian);
+  return scoreBound(node, cellsOf(node.histogram, slot), binCountOf(feature), scaledL2, minHessian);
 }
 
 /** Returns whether the feature varies within the node. */

@@ -9,7 +9,7 @@
 import { allocate, at, put } from './memory';
 import { Node } from './node';
 import { repeats, weights } from './sample';
-import { curved, wide } from './settings';
+import { hessiansVary, hasWideCells } from './settings';
 import { rowCount } from './table';
 
 /** Adding 1.5 x 2^52 to a double leaves the nearest integer in its low bits. */
@@ -18,7 +18,9 @@ const MAX_SUM_BITS: i32 = 51;
 /** A node whose gradients all round to less than this is packed again, on a scale of its own. */
 const COARSE: i64 = 1 << 14;
 
+/** One packed cell per row. */
 export let moments: usize = 0;
+/** The width of the lower field of a packed word; see above. */
 export let lowBits: i64 = 0;
 /** Integer units per unit of hessian. */
 export let hessianScale: f64 = 1;
@@ -28,13 +30,19 @@ export let hasCoarseRows = false;
 
 /** A double per row. The tree is fitted to (residual - center) x factor. */
 let residuals: usize = 0;
+/** A double per row, or 0 where the hessian is the row's weight or follows from its residual. */
+let givenHessians: usize = 0;
 export let center: f64 = 0;
 let factor: f64 = 1;
 
+// Sums over the rows of the node last measured, with their weights and repeats.
 let absoluteGradientSum: f64 = 0;
 /** The same without weights. */
 let unweightedGradientSum: f64 = 0;
+/** Only where hessians are given. */
+let squaredGradientSum: f64 = 0;
 let hessianSum: f64 = 0;
+/** Its rows, with their repeats. */
 let repeatSum: i64 = 0;
 
 export function createMoments(): void {
@@ -42,10 +50,17 @@ export function createMoments(): void {
 }
 
 export function cellBytes(): usize {
-  return wide ? 16 : 8;
+  return hasWideCells ? 16 : 8;
 }
 
-export function fitTo(rowResiduals: usize, residualCenter: f64, residualFactor: f64): void {
+/** Where hessians vary and `rowHessians` is 0, they are those of log loss. Neither array includes the rows' weights. */
+export function fitTo(
+  rowResiduals: usize,
+  rowHessians: usize,
+  residualCenter: f64,
+  residualFactor: f64,
+): void {
+  givenHessians = rowHessians;
   residuals = rowResiduals;
   center = residualCenter;
   factor = residualFactor;
@@ -62,8 +77,8 @@ function roundedHessian(value: f64): i64 {
 }
 
 /** Under log loss the residual is label - p, and the hessian is p (1 - p) whichever the label. */
-function curvature(residual: f64): f64 {
-  return abs(residual) * (1 - abs(residual));
+function hessianOf(row: i32, residual: f64, rowHessians: usize): f64 {
+  return rowHessians ? at<f64>(rowHessians, row) : abs(residual) * (1 - abs(residual));
 }
 
 /** The greatest power of two that keeps a sum within so many bits, with a quarter spare for rounding. */
@@ -72,11 +87,12 @@ function scaleFor(sum: f64, bits: i32): f64 {
   return reinterpret<f64>(reinterpret<i64>(scale) & 0x7ff0000000000000);
 }
 
-function measure(node: Node, isCurved: bool, rowRepeats: usize, rowWeights: usize): void {
+function measure(node: Node, varies: bool, rowHessians: usize, rowRepeats: usize, rowWeights: usize): void {
   const source = residuals;
   const offset = center;
   let gradients: f64 = 0;
   let unweighted: f64 = 0;
+  let squares: f64 = 0;
   let hessians: f64 = 0;
   let size: i64 = 0;
   for (let next = node.rows, end = next + usize(node.count) * 4; next < end; next += 4) {
@@ -86,16 +102,24 @@ function measure(node: Node, isCurved: bool, rowRepeats: usize, rowWeights: usiz
     const residual = at<f64>(source, row) - offset;
     gradients += abs(residual) * weight;
     if (rowWeights) unweighted += abs(residual) * f64(times);
-    hessians += isCurved ? curvature(residual) * weight : weight;
+    if (rowHessians) squares += residual * residual * weight;
+    hessians += varies ? inline.always(hessianOf(row, residual, rowHessians)) * weight : weight;
     size += times;
   }
   absoluteGradientSum = gradients * factor;
   unweightedGradientSum = unweighted * factor;
+  squaredGradientSum = squares * factor * factor;
   hessianSum = hessians;
   repeatSum = size;
 }
 
-function packNarrow(node: Node, isCurved: bool, rowRepeats: usize, rowWeights: usize): void {
+function packNarrow(
+  node: Node,
+  varies: bool,
+  rowHessians: usize,
+  rowRepeats: usize,
+  rowWeights: usize,
+): void {
   const source = residuals;
   const target = moments;
   const offset = center;
@@ -107,7 +131,9 @@ function packNarrow(node: Node, isCurved: bool, rowRepeats: usize, rowWeights: u
     const row = load<i32>(next);
     const residual = at<f64>(source, row) - offset;
     const weight: f64 = rowWeights ? at<f32>(rowWeights, row) : 1;
-    const hessian = isCurved ? roundedHessian(curvature(residual) * weight * toHessian) : 1;
+    const hessian = varies
+      ? roundedHessian(inline.always(hessianOf(row, residual, rowHessians)) * weight * toHessian)
+      : 1;
     let cell = (rounded(residual * weight * toGradient) << shift) + hessian;
     if (rowRepeats) cell *= at<u8>(rowRepeats, row);
     put<i64>(target, row, cell);
@@ -127,9 +153,11 @@ function packWide(node: Node): void {
     const residual = at<f64>(residuals, row) - center;
     const times: i64 = repeats ? at<u8>(repeats, row) : 1;
     const weight: f64 = weights ? at<f32>(weights, row) : 1;
-    const hessian = roundedHessian((curved ? curvature(residual) : 1) * weight * hessianScale);
+    const hessian = roundedHessian(
+      (hessiansVary ? hessianOf(row, residual, givenHessians) : 1) * weight * hessianScale,
+    );
     // Weighing by the rounded hessian keeps a node's mean exact however light its rows are.
-    const gradient = rounded(residual * (curved ? weight : f64(hessian) / hessianScale) * toGradient);
+    const gradient = rounded(residual * (hessiansVary ? weight : f64(hessian) / hessianScale) * toGradient);
     put<i64>(moments, 2 * row, gradient * times);
     put<i64>(moments, 2 * row + 1, ((hessian << lowBits) + 1) * times);
     gradients += gradient * times;
@@ -142,37 +170,45 @@ function packWide(node: Node): void {
 
 /** The common cases are spelled out so that each is compiled without the tests that it does not need. */
 function measureRows(node: Node): void {
-  if (weights) inline.always(measure(node, curved, repeats, weights));
-  else if (curved) inline.always(measure(node, true, 0, 0));
-  else if (repeats) inline.always(measure(node, false, repeats, 0));
-  else inline.always(measure(node, false, 0, 0));
+  if (weights || givenHessians) inline.always(measure(node, hessiansVary, givenHessians, repeats, weights));
+  else if (hessiansVary) inline.always(measure(node, true, 0, 0, 0));
+  else if (repeats) inline.always(measure(node, false, 0, repeats, 0));
+  else inline.always(measure(node, false, 0, 0, 0));
+}
+
+/** The variance of a gradient per unit of hessian, in the unit of a split's score. */
+function noiseOf(gradientScale: f64): f64 {
+  if (givenHessians)
+    return (((squaredGradientSum / hessianSum) * gradientScale) / hessianScale) * gradientScale;
+  // A normal variable's variance is pi / 2 times the square of its mean size. Under log loss, a gradient's variance
+  // is the hessian, and its mean size is twice that while the model is calibrated.
+  const meanSize = (absoluteGradientSum * gradientScale) / hessianSum;
+  return (meanSize * (hessiansVary ? gradientScale / 2 : (meanSize * Math.PI) / 2)) / hessianScale;
 }
 
 function packRows(node: Node): void {
   // Rounding can make each row heavier by one integer unit.
-  const bound = absoluteGradientSum + (curved ? 0 : unweightedGradientSum / hessianScale);
-  node.gradientScale = scaleFor(bound, wide ? MAX_SUM_BITS : 63 - i32(lowBits));
-  // A normal variable's variance is pi / 2 times the square of its mean size. Under log loss, a gradient's variance
-  // is the hessian, and its mean size is twice that while the model is calibrated.
-  const meanSize = (absoluteGradientSum * node.gradientScale) / hessianSum;
-  node.noise = (meanSize * (curved ? node.gradientScale / 2 : (meanSize * Math.PI) / 2)) / hessianScale;
-  if (wide) packWide(node);
-  else if (curved) inline.always(packNarrow(node, true, 0, weights));
-  else inline.always(packNarrow(node, false, repeats, 0));
+  const bound = absoluteGradientSum + (hessiansVary ? 0 : unweightedGradientSum / hessianScale);
+  node.gradientScale = scaleFor(bound, hasWideCells ? MAX_SUM_BITS : 63 - i32(lowBits));
+  node.noise = noiseOf(node.gradientScale);
+  if (hasWideCells) packWide(node);
+  else if (givenHessians) inline.always(packNarrow(node, true, givenHessians, 0, weights));
+  else if (hessiansVary) inline.always(packNarrow(node, true, 0, 0, weights));
+  else inline.always(packNarrow(node, false, 0, repeats, 0));
 }
 
 /** Chooses the scales for a tree, packs its rows and fills in the root's sums. */
 export function packRoot(root: Node): void {
   measureRows(root);
-  lowBits = curved && !wide ? 32 : 64 - clz(repeatSum);
-  if (wide) hessianScale = scaleFor(hessianSum, 63 - i32(lowBits));
-  else hessianScale = curved ? scaleFor(hessianSum, 32) : 1;
+  lowBits = hessiansVary && !hasWideCells ? 32 : 64 - clz(repeatSum);
+  if (hasWideCells) hessianScale = scaleFor(hessianSum, 63 - i32(lowBits));
+  else hessianScale = hessiansVary ? scaleFor(hessianSum, 32) : 1;
   packRows(root);
-  hasCoarseRows = !curved && sampleHasCoarseRows(root);
+  hasCoarseRows = !hessiansVary && sampleHasCoarseRows(root);
 }
 
 function gradientOf(row: i32): i64 {
-  return wide ? at<i64>(moments, 2 * row) : at<i64>(moments, row) >> lowBits;
+  return hasWideCells ? at<i64>(moments, 2 * row) : at<i64>(moments, row) >> lowBits;
 }
 
 function sampleHasCoarseRows(root: Node): bool {
@@ -185,10 +221,10 @@ function sampleHasCoarseRows(root: Node): bool {
 
 /** Whether all rows have the same residual, so that no split can help. */
 export function isPure(node: Node): bool {
-  if (!curved && !wide && i64(node.gradient) % i64(node.size) != 0) return false;
+  if (!hessiansVary && !hasWideCells && i64(node.gradient) % i64(node.size) != 0) return false;
   const first = at<f64>(residuals, at<i32>(node.rows, 0));
   for (let i = 1; i < node.count; i++) if (at<f64>(residuals, at<i32>(node.rows, i)) != first) return false;
-  return !curved || first == 0;
+  return !hessiansVary || first == 0;
 }
 
 /**

@@ -26,6 +26,7 @@ export class Node {
   depth: i32;
   /** Decides the node's random choices. It depends only on the path from the root. */
   key: u32;
+  /** The node's rows: `count` row numbers in one of the lists of partition.ts. */
   rows: usize;
   count: i32;
   /** 0 when it has none. */
@@ -33,13 +34,16 @@ export class Node {
 }
 
 export let nodeCount: i32 = 0;
+/** A `Rule` per node. */
 export let rules: usize = 0;
-/** One for each node. */
+/** `LEVEL_SET_BYTES` per node. */
 export let levelSets: usize = 0;
-/** Shape: nodes x `valueWidth`. */
+/** Doubles. Shape: nodes x `valueWidth`. */
 export let values: usize = 0;
+/** A double per node each; see `Tree` in ../model.ts. */
 export let covers: usize = 0;
 export let gains: usize = 0;
+/** Room for `capacity` of `Node`. */
 let nodes: usize = 0;
 let capacity: i32 = 0;
 
@@ -64,6 +68,14 @@ export function clearNodes(): void {
 
 export function nodeAt(index: i32): Node {
   return changetype<Node>(nodes + usize(index) * offsetof<Node>());
+}
+
+export function rowsOf(index: i32): usize {
+  return nodeAt(index).rows;
+}
+
+export function rowCountOf(index: i32): i32 {
+  return nodeAt(index).count;
 }
 
 export function addNode(depth: i32, key: u32, rows: usize, count: i32): Node {

@@ -13,17 +13,20 @@ export const GROUP_SLOTS: i32 = 8;
 export let panelSlots: i32 = 0;
 /** The bins of all slots together. */
 export let totalBins: i32 = 0;
+/** A 32-bit feature number per slot. */
 let slotFeatures: usize = 0;
+/** Bytes. Shape: panels x rows x `panelSlots`, each panel taking `panelBytes`. 0 until first used. */
 let panels: usize = 0;
 let panelBytes: usize = 0;
-let isFilled = false;
+/** Whether they hold the current tree's features. */
+let arePanelsFilled = false;
 
 export function createPanels(): void {
   slotFeatures = allocateArray<i32>(featuresPerTree);
   panelSlots = featuresPerTree > 16 ? 32 : featuresPerTree > 8 ? 16 : 8;
   panelBytes = usize((rowCount + 15) & ~15) * panelSlots;
   panels = 0;
-  isFilled = false;
+  arePanelsFilled = false;
 }
 
 export function featureIn(slot: i32): i32 {
@@ -38,14 +41,14 @@ export function drawTreeFeatures(key: u32): void {
     put<i32>(slotFeatures, slot++, feature);
     totalBins += binCountOf(feature);
   }
-  if (featuresPerTree < featureCount) isFilled = false;
+  if (featuresPerTree < featureCount) arePanelsFilled = false;
 }
 
 /** Panels are made on first use: a forest that looks at few features per node never needs them. */
 export function fillPanels(): void {
   if (!panels) panels = allocate(f64(panelBytes) * f64((featuresPerTree + panelSlots - 1) / panelSlots));
-  if (!isFilled) for (let slot = 0; slot < featuresPerTree; slot += GROUP_SLOTS) fillGroup(slot);
-  isFilled = true;
+  if (!arePanelsFilled) for (let slot = 0; slot < featuresPerTree; slot += GROUP_SLOTS) fillGroup(slot);
+  arePanelsFilled = true;
 }
 
 /** Where the first row's bin for a slot is. */

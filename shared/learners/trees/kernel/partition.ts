@@ -24,6 +24,7 @@ export function ruleAt(rules: usize, node: i32): Rule {
   return changetype<Rule>(rules + usize(node) * offsetof<Rule>());
 }
 
+/** A 32-bit row number per row each. */
 export let firstList: usize = 0;
 export let secondList: usize = 0;
 

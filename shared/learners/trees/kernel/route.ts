@@ -13,13 +13,15 @@ import {
 } from './partition';
 import { columnOf } from './table';
 
+// The tree in use, laid out as in node.ts, and where it is added.
 let rules: usize = 0;
 let levelSets: usize = 0;
-/** Shape: nodes x width. */
+/** Doubles. Shape: nodes x width. */
 let values: usize = 0;
 let width: i32 = 1;
+/** What the tree's values are multiplied by. */
 let weight: f64 = 1;
-/** Shape: rows x width. */
+/** Doubles. Shape: rows x width. */
 let scores: usize = 0;
 
 export function useTree(treeRules: usize, treeLevelSets: usize, treeValues: usize, treeWidth: i32): void {

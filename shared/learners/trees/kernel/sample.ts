@@ -11,6 +11,7 @@ export let weights: usize = 0;
 /** The sample is the end of `firstList`. The rows before it were left out. */
 export let leftOutCount: i32 = 0;
 
+/** A byte per row: how often it was drawn. 0 when every tree takes all eligible rows. */
 let draws: usize = 0;
 /** A byte per row: 255 where it may be drawn, else 0. The pointer is 0 when all may. */
 let eligible: usize = 0;

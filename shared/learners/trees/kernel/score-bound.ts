@@ -6,7 +6,7 @@
 
 import { cellBytes, lowBits } from './moments';
 import { Node } from './node';
-import { wide } from './settings';
+import { hasWideCells } from './settings';
 import { MISSING } from './table';
 
 /** An integer below 2^52 with these bits set is the double 2^52 + itself. */
@@ -23,7 +23,7 @@ function bestFromBothEnds<Cell>(
   cells: usize,
   bins: i32,
   start: usize,
-  lambda: f64,
+  l2Penalty: f64,
   minHessian: f64,
 ): f64 {
   const shift = i32(lowBits);
@@ -35,7 +35,7 @@ function bestFromBothEnds<Cell>(
   const gradientOffset = i64x2.splat(TWO_TO_52 + bias);
   const totalGradient = f64x2.splat(node.gradient);
   const totalHessian = f64x2.splat(node.hessian);
-  const penalty = f64x2.splat(lambda);
+  const penalty = f64x2.splat(l2Penalty);
   const least = f64x2.splat(max(minHessian, 1));
 
   let firstWords = i64x2.splat(load<i64>(start) + (isVector<Cell>() ? bias : bias << shift));
@@ -72,15 +72,15 @@ function bestFromBothEnds<Cell>(
   return max(f64x2.extract_lane(best, 0), f64x2.extract_lane(best, 1));
 }
 
-function bestFrom(node: Node, cells: usize, bins: i32, start: usize, lambda: f64, minHessian: f64): f64 {
-  if (wide) return bestFromBothEnds<v128>(node, cells, bins, start, lambda, minHessian);
-  return bestFromBothEnds<i64>(node, cells, bins, start, lambda, minHessian);
+function bestFrom(node: Node, cells: usize, bins: i32, start: usize, l2Penalty: f64, minHessian: f64): f64 {
+  if (hasWideCells) return bestFromBothEnds<v128>(node, cells, bins, start, l2Penalty, minHessian);
+  return bestFromBothEnds<i64>(node, cells, bins, start, l2Penalty, minHessian);
 }
 
 /** The missing values are first left with the other side, and then, if there are any, taken from the start. */
-export function scoreBound(node: Node, cells: usize, bins: i32, lambda: f64, minHessian: f64): f64 {
-  const bound = bestFrom(node, cells, bins, EMPTY_CELL, lambda, minHessian);
+export function scoreBound(node: Node, cells: usize, bins: i32, l2Penalty: f64, minHessian: f64): f64 {
+  const bound = bestFrom(node, cells, bins, EMPTY_CELL, l2Penalty, minHessian);
   const missing = cells + usize(MISSING) * cellBytes();
   if (load<i64>(missing + cellBytes() - 8) == 0) return bound;
-  return max(bound, bestFrom(node, cells, bins, missing, lambda, minHessian));
+  return max(bound, bestFrom(node, cells, bins, missing, l2Penalty, minHessian));
 }

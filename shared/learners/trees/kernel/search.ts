@@ -14,9 +14,9 @@ import { listAllRows } from './partition';
 import { randomBelow } from './random';
 import { classCount, featuresPerNode, featuresPerTree } from './settings';
 
-/** The slots in the order in which they are drawn. */
+/** The slots, as 32-bit integers, in the order in which they are drawn. */
 let slots: usize = 0;
-/** For each slot drawn, the most that it can score. */
+/** A double for each slot drawn: the most that it can score. */
 let bounds: usize = 0;
 
 export function createSearch(labels: usize): void {

@@ -5,6 +5,7 @@ export const MISSING: i32 = 255;
 
 export let rowCount: i32 = 0;
 export let featureCount: i32 = 0;
+/** Bytes. Shape: features x rows, each column taking `columnBytes`. */
 let columns: usize = 0;
 let columnBytes: usize = 0;
 /** One byte per feature each. */

@@ -1,0 +1,53 @@
+import type { LinkName } from '../../links.js';
+import type { Task } from '../../types.js';
+import type { Grower } from '../grower.js';
+import type { Address } from '../kernel.js';
+
+/** What a loss keeps for each row during a fit. Every address is that of one double per row, in the kernel. */
+export interface RowState {
+  /** Where an output's trees are added, after being multiplied by `direction`. */
+  scores(output: number): Address;
+  /** -1 where label - score is kept in place of the score. */
+  direction: 1 | -1;
+  /** Brings gradients and hessians up to date with the scores. */
+  refresh(): void;
+  /** The negative gradient of the loss: the way in which each score should move. */
+  gradients(output: number): Address;
+  /** Only for a loss whose hessian is its `own`. None may be negative. */
+  hessians?(output: number): Address;
+  /** The loss of each row as the scores stand, but for a constant. The function is good until the next tree is grown. */
+  rowLosses(): (row: number) => number;
+}
+
+interface LossBase {
+  tasks: readonly Task[];
+  /** How scores become predictions. */
+  link: LinkName;
+  /** Why the loss cannot take these labels, as in "needs labels above 0". Null when it can. */
+  checkLabels(labels: Float64Array): string | null;
+  /** For each output, the constant score with the least loss on the rows that trees are grown on. */
+  startingScores(grower: Grower): number[];
+  /** The most that one tree may move a score. Where the hessian is near 0, a Newton step overshoots wildly. */
+  maxStep: number;
+  /**
+   * The best value for a leaf, from the `scores` and the weights of its rows, which it may reorder. Null where the
+   * Newton step is good enough.
+   */
+  refitLeaf: ((scores: Float64Array, weights: Float64Array | null) => number) | null;
+  /** What its `RowState` holds for each output, for the estimate of memory. */
+  doublesPerRow: number;
+}
+
+/** The kernel knows these two hessians, which saves storing them: 1, and p (1 - p) for a gradient of label - p. */
+interface LossWithKnownHessian extends LossBase {
+  hessian: 'one' | 'log-loss';
+  track(grower: Grower, startingScores: number[]): RowState;
+}
+
+interface LossWithOwnHessian extends LossBase {
+  hessian: 'own';
+  track(grower: Grower, startingScores: number[]): Required<RowState>;
+}
+
+/** What boosting lowers. Gradients, hessians and losses are those of a row of weight 1. */
+export type Loss = LossWithKnownHessian | LossWithOwnHessian;

@@ -1,0 +1,28 @@
+import type { Grower } from './grower.js';
+import { view, type Address } from './kernel.js';
+import type { Loss } from './losses/types.js';
+import type { Tree } from './model.js';
+
+/** Gives each leaf of the tree just grown the value that the loss finds best for the rows that it was grown on. */
+export function leafRefitter(
+  { kernel, set, weights }: Grower,
+  refitLeaf: NonNullable<Loss['refitLeaf']>,
+): (tree: Tree, scores: Address) => void {
+  const leafScores = new Float64Array(set.rows);
+  const leafWeights = weights === 0 ? null : new Float64Array(set.rows);
+  return (tree, scores) => {
+    const values = view(kernel, Float64Array, kernel.values.value, tree.left.length);
+    const rowScores = view(kernel, Float64Array, scores, set.rows);
+    const rowWeights = view(kernel, Float32Array, weights, weights === 0 ? 0 : set.rows);
+    for (let node = 0; node < values.length; node++) {
+      if (tree.left[node] !== 0) continue;
+      const count = kernel.rowCountOf(node);
+      const rows = view(kernel, Int32Array, kernel.rowsOf(node), count);
+      for (let i = 0; i < count; i++) leafScores[i] = rowScores[rows[i]];
+      if (leafWeights !== null) for (let i = 0; i < count; i++) leafWeights[i] = rowWeights[rows[i]];
+      const value = refitLeaf(leafScores.subarray(0, count), leafWeights?.subarray(0, count) ?? null);
+      // Adding zero turns -0, which JSON cannot hold, into 0.
+      tree.value[node] = values[node] = value + 0;
+    }
+  };
+}
