@@ -1,4 +1,4 @@
-import type { DatePart } from './types.js';
+import type { DatePart } from './date-parts.js';
 import { DAY_MILLISECONDS } from '../units.js';
 import type { Graph, Value } from '../onnx/graph.js';
 

@@ -1,7 +1,8 @@
 import { formatPercent, sum } from '../arithmetic.js';
 import type { Warning } from '../errors.js';
-import type { Feature } from '../features/types.js';
-import { MAX_BINS } from '../learners/types.js';
+import { quantileBin } from '../features/shapes.js';
+import { groupsOf } from '../features/transformers/index.js';
+import { MAX_BINS, type FeatureShape } from '../learners/types.js';
 import type { ModelFile } from './model-file.js';
 import type { FeatureTally } from './tally.js';
 
@@ -27,6 +28,9 @@ export function measureDrift(
 ): DriftReport {
   const indices: [string, number][] = [];
   const warnings: Warning[] = [];
+  const warns = groupsOf(model.features).flatMap(({ transformer, features }) =>
+    features.map((_, member) => transformer.warnsOfDrift(features, member)),
+  );
   model.features.forEach((feature, index) => {
     const trained = model.distributions[index];
     const tally = tallies[index];
@@ -35,7 +39,7 @@ export function measureDrift(
 
     const { psi, chanceLimit } = stabilityIndex(trained, tally.counts);
     indices.push([feature.name, psi]);
-    if (rows < MIN_DRIFT_ROWS || followsCalendar(feature) || continuesColumn(model.features, index)) return;
+    if (rows < MIN_DRIFT_ROWS || !warns[index]) return;
 
     const isNew = hasNewCategories(feature, trained, tally);
     if (!isNew && psi <= Math.max(threshold, chanceLimit)) return;
@@ -94,25 +98,12 @@ function chiSquaredLimit(degrees: number): number {
   return degrees * (1 - variance + SIGNIFICANCE * Math.sqrt(variance)) ** 3;
 }
 
-/** Later rows have later dates, and one day's rows have one weekday. That is no news. */
-function followsCalendar(feature: Feature): boolean {
-  return (
-    feature.kind === 'numeric' && feature.factors.some(({ part }) => part !== undefined && part !== 'hour')
-  );
-}
-
-/** A column with many levels goes on in further features. The first speaks for them all. */
-function continuesColumn(features: Feature[], index: number): boolean {
-  const [before, feature] = [features[index - 1], features[index]];
-  return before?.kind === 'categorical' && feature.kind === 'categorical' && before.column === feature.column;
-}
-
 /**
  * A new category on a few percent of the rows barely moves the index, so it has a test of its own. Some unknown
  * values are to be expected: about as many as the training rows had of levels seen once (the Good-Turing estimate),
  * plus those too rare to be given a level, which were counted with the missing ones.
  */
-function hasNewCategories(feature: Feature, trained: number[], { counts, unseen }: FeatureTally): boolean {
+function hasNewCategories(feature: FeatureShape, trained: number[], { counts, unseen }: FeatureTally): boolean {
   if (feature.kind !== 'categorical') return false;
   const rows = sum(counts);
   const seenOnce = trained.slice(0, -1).filter((count) => count === 1).length;
@@ -129,7 +120,7 @@ function describeNewCategories({ counts, unseen, unseenExamples }: FeatureTally)
 }
 
 /** Names the plainest change: in the missing values, in the median, or in the share of one level. */
-function describeShift(feature: Feature, trained: number[], counts: number[]): string {
+function describeShift(feature: FeatureShape, trained: number[], counts: number[]): string {
   const [before, now] = [trained, counts].map((bins) => bins.map((count) => count / sum(bins)));
   const changes = now.map((share, bin) => Math.abs(share - before[bin]));
   const bin = changes.indexOf(Math.max(...changes));
@@ -148,11 +139,4 @@ function describeMedian(edges: number[], counts: number[]): string {
   const rounded = (value: number): number => Number(value.toPrecision(3));
   if (bin >= edges.length) return `above ${rounded(edges[edges.length - 1])}`;
   return bin === 0 ? `at most ${rounded(edges[0])}` : `about ${rounded((edges[bin - 1] + edges[bin]) / 2)}`;
-}
-
-/** The bin that holds a quantile of the values, given counts by bin with the missing ones last. */
-export function quantileBin(counts: number[], quantile: number): number {
-  const values = counts.slice(0, -1);
-  let remaining = quantile * sum(values);
-  return values.findIndex((count) => (remaining -= count) <= 0);
 }

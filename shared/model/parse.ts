@@ -1,9 +1,10 @@
 import * as z from 'zod';
 import { UserError } from '../errors.js';
 import { columnsOf } from '../features/encode.js';
+import { binCount } from '../features/shapes.js';
+import { groupsOf, transformerName, TRANSFORMERS } from '../features/transformers/index.js';
 import { COLUMN_TYPES, findColumn } from '../table/frame.js';
 import { readOptionsSchema } from '../ingest/read-options.js';
-import { MAX_BINS } from '../learners/types.js';
 import { METRIC_NAMES } from '../metrics/types.js';
 import { parseDocument } from '../storage/documents.js';
 import { fittedFault, fittedSchema } from './check-fitted.js';
@@ -12,34 +13,14 @@ import { problemOf, type ModelFile } from './model-file.js';
 const columns = z.array(z.object({ name: z.string(), type: z.enum(COLUMN_TYPES) }));
 const expressions = z.array(z.object({ name: z.string(), sql: z.string() }));
 
-const factor = z.object({
-  column: z.string(),
-  part: z.enum(['epoch', 'month', 'day', 'weekday', 'hour']).optional(),
-  level: z.string().optional(),
+/** A feature is checked by the schema of the transformer that it names. */
+const feature = z.looseObject({}).superRefine((stored, context) => {
+  const name = transformerName(stored);
+  const [, transformer] = Object.entries(TRANSFORMERS).find(([known]) => known === name) ?? [];
+  if (!transformer) return context.addIssue(`there is no transformer ${JSON.stringify(name)}`);
+  for (const { path, message } of transformer.schema.safeParse(stored).error?.issues ?? [])
+    context.addIssue({ code: 'custom', path, message });
 });
-
-const feature = z.discriminatedUnion('kind', [
-  z.object({
-    kind: z.literal('numeric'),
-    name: z.string(),
-    factors: z.array(factor).min(1),
-    center: z.number(),
-    edges: z
-      .array(z.number())
-      .max(MAX_BINS - 1)
-      .refine(
-        (edges) => edges.every((edge, i) => i === 0 || edges[i - 1] <= edge),
-        'expected ascending numbers',
-      ),
-  }),
-  z.object({
-    kind: z.literal('categorical'),
-    name: z.string(),
-    column: z.string(),
-    levels: z.array(z.string()).max(MAX_BINS),
-    oneHotLevels: z.int().min(0).max(MAX_BINS),
-  }),
-]);
 
 /** What scoring and inspection rely on. Other keys pass, so that a later release may add some. */
 const modelFileSchema = z.object({
@@ -98,20 +79,15 @@ function mismatchIn(model: ModelFile): string | null {
   for (const [index, feature] of model.features.entries()) {
     const unknown = columnsOf(feature).find((column) => !findColumn(known, column));
     if (unknown !== undefined) return `the column ${JSON.stringify(unknown)} is neither an input nor derived`;
-    const asNumbers =
-      feature.kind === 'numeric' ? feature.factors.filter(({ level }) => level === undefined) : [];
-    if (
-      asNumbers.some(
-        ({ column }) =>
-          !findColumn(model.derive, column) && findColumn(model.inputs, column)?.type === 'text',
-      )
-    ) {
-      return `${JSON.stringify(feature.name)} is a number, but its input is text`;
-    }
-    const bins = feature.kind === 'numeric' ? feature.edges.length + 1 : feature.levels.length;
-    if (model.distributions[index]?.length !== bins + 1) {
+    if (model.distributions[index]?.length !== binCount(feature) + 1) {
       return `the bins of ${JSON.stringify(feature.name)} do not match its distribution`;
     }
+  }
+  // A derived column may replace an input of another type.
+  const inputs = model.inputs.filter(({ name }) => !findColumn(model.derive, name));
+  for (const { transformer, features } of groupsOf(model.features)) {
+    const fault = transformer.fault(features, inputs);
+    if (fault !== null) return fault;
   }
   return fittedFault(model.fitted, problemOf(model));
 }

@@ -1,6 +1,6 @@
 import { binCounts, binMatrix } from '../features/encode.js';
 import { columnNamed } from '../table/columns.js';
-import type { Feature } from '../features/types.js';
+import { groupsOf, type Feature, type FeatureGroup } from '../features/transformers/index.js';
 import { cellText, type Column, type Frame } from '../table/frame.js';
 import type { Matrix } from '../learners/types.js';
 
@@ -16,32 +16,38 @@ export interface FeatureTally {
 const MAX_EXAMPLES = 3;
 const MAX_EXAMPLE_LENGTH = 40;
 
+/** Counts the cells of a group's column that hold a value, yet are missing in all of its features. */
+function countUnseen(
+  { transformer, features, first }: FeatureGroup,
+  frame: Frame,
+  matrix: Matrix,
+): Omit<FeatureTally, 'counts'> {
+  const column = columnNamed(frame, transformer.columns(features[0])[0]);
+  const values = matrix.columns.slice(first, first + features.length);
+  const examples = new Set<string>();
+  let unseen = 0;
+  for (let row = 0; row < frame.rows; row++) {
+    const isUnknown = Number.isNaN(values[0][row]) && values.every((cells) => Number.isNaN(cells[row]));
+    const spelled = isUnknown ? cellText(column, row) : null;
+    if (spelled === null) continue;
+    unseen++;
+    if (examples.size < MAX_EXAMPLES) examples.add(spelled.slice(0, MAX_EXAMPLE_LENGTH));
+  }
+  return { unseen, unseenExamples: [...examples] };
+}
+
 /** @param matrix The frame's encoded features. */
 export function tallyFeatures(features: Feature[], frame: Frame, matrix: Matrix): FeatureTally[] {
-  return binCounts(features, binMatrix(features, matrix)).map((counts, index) => {
-    const feature = features[index];
-    const tally: FeatureTally = { counts, unseen: 0, unseenExamples: [] };
-    if (feature.kind === 'numeric' || counts[counts.length - 1] === 0) return tally;
-
-    // A column with many levels continues in further features. Its first one counts what none of them knows.
-    const sharing = matrix.columns.filter(
-      (_, i) => features[i].kind === 'categorical' && features[i].column === feature.column,
-    );
-    if (sharing[0] !== matrix.columns[index]) return tally;
-
-    const column = columnNamed(frame, feature.column);
-    const examples = new Set<string>();
-    matrix.columns[index].forEach((level, row) => {
-      const spelled =
-        Number.isNaN(level) && sharing.every((levels) => Number.isNaN(levels[row]))
-          ? cellText(column, row)
-          : null;
-      if (spelled === null) return;
-      tally.unseen++;
-      if (examples.size < MAX_EXAMPLES) examples.add(spelled.slice(0, MAX_EXAMPLE_LENGTH));
-    });
-    return { ...tally, unseenExamples: [...examples] };
-  });
+  const tallies = binCounts(features, binMatrix(features, matrix)).map(
+    (counts): FeatureTally => ({ counts, unseen: 0, unseenExamples: [] }),
+  );
+  for (const group of groupsOf(features)) {
+    // A group's first feature counts what none of them knows.
+    const tally = tallies[group.first];
+    if (tally.counts.at(-1) !== 0 && group.transformer.levels(group.features))
+      Object.assign(tally, countUnseen(group, frame, matrix));
+  }
+  return tallies;
 }
 
 /** An empty list stands for no rows. */

@@ -1,4 +1,5 @@
 import type { Warning } from '../errors.js';
+import { groupsOf } from '../features/transformers/index.js';
 import { columnNamed } from '../table/columns.js';
 import type { Frame } from '../table/frame.js';
 import { quoteValue } from '../ingest/values/cell-rules.js';
@@ -12,12 +13,10 @@ function codeOf(text: string): string {
 
 /** Warns of a category that training knew in another spelling. It stays unseen, since 007 and 7 may differ. */
 export function respelledWarnings({ features }: ModelFile, frame: Frame): Warning[] {
-  const levelsByColumn = new Map<string, string[]>();
-  for (const feature of features) {
-    if (feature.kind === 'numeric') continue;
-    levelsByColumn.set(feature.column, [...(levelsByColumn.get(feature.column) ?? []), ...feature.levels]);
-  }
-  for (const [name, levels] of levelsByColumn) {
+  for (const { transformer, features: group } of groupsOf(features)) {
+    const levels = transformer.levels(group);
+    if (!levels) continue;
+    const [name] = transformer.columns(group[0]);
     const column = columnNamed(frame, name);
     if (column.type !== 'text') continue;
     const known = new Set(levels);

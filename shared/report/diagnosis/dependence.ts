@@ -1,6 +1,5 @@
 import { sortFinite } from '../../metrics/distribution.js';
-import type { Feature } from '../../features/types.js';
-import { outputCount } from '../../learners/types.js';
+import { outputCount, type FeatureShape } from '../../learners/types.js';
 import { spreadIndexes } from '../distribution.js';
 import type { Dependence, DiagnosisInput, ModelDiagnostics } from '../types.js';
 import { affordableRows, pickRows, predictChanged } from './probe.js';
@@ -12,7 +11,7 @@ const MAX_CURVES = 3;
 const [MIN_ROWS, MAX_ROWS] = [30, 200];
 
 /** The commonest levels; or every value, if they are few; or else quantiles, so that the curve stays where the data is. */
-function gridOf(feature: Feature, values: Float64Array): number[] {
+function gridOf(feature: FeatureShape, values: Float64Array): number[] {
   if (feature.kind === 'categorical') return [...feature.levels.keys()].slice(0, MAX_LEVELS);
   const sorted = sortFinite(values);
   const distinct = new Set(sorted);

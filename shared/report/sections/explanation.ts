@@ -1,3 +1,4 @@
+import { transformerOf } from '../../features/transformers/index.js';
 import type { ModelFile } from '../../model/model-file.js';
 import type { ModelResult } from '../../runs/types.js';
 import { DAY_MILLISECONDS } from '../../units.js';
@@ -96,7 +97,7 @@ function dependenceFigure(
         : '';
     return figure(feature.name, [rowChart(rows, axis), legend(names)], cut);
   }
-  const isTime = feature.factors.length === 1 && feature.factors[0].part === 'epoch';
+  const isTime = transformerOf(feature).axis(feature) === 'days';
   const xs = isTime ? grid.map((days) => days * DAY_MILLISECONDS) : grid;
   const marks = curves.flatMap(({ values }, series): Mark[] => {
     const points = values.map((value, i): [number, number] => [xs[i], value]);
