@@ -68,6 +68,8 @@ export function chooseFeatures(
       `Left out ${quoteAll(identifiers)}: different on nearly every row, like an identifier. List a column under features to use it.`,
     ],
   ];
-  const leftOut = notes.filter(([, names]) => names.length > 0).map(([code, , message]) => ({ code, message }));
+  const leftOut = notes
+    .filter(([, names]) => names.length > 0)
+    .map(([code, , message]) => ({ code, message }));
   return { features, warnings: [...leftOut, ...plans.flatMap(({ warnings }) => warnings)] };
 }

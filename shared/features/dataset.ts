@@ -129,7 +129,12 @@ export function planDataset({ recipe, index, columns, stats, target, rowsKey }: 
   );
   const { features, warnings } = chooseFeatures(spec, columns, stats);
   const content = {
-    task, label, classCounts, features, weight: columns.weight, folds: folding.folds,
+    task,
+    label,
+    classCounts,
+    features,
+    weight: columns.weight,
+    folds: folding.folds,
     labelDeviation: deviation(encodeLabel(label, stats.sample)),
     classWeights: spec.balance ? classCounts.map((count) => rows / (classCounts.length * count)) : undefined,
     rows: { train: rows, test: classes.testRows },

@@ -20,7 +20,8 @@ export function originsOf(features: readonly Feature[]): FeatureOrigin[] {
 export function sumByColumn(origins: FeatureOrigin[], amounts: ArrayLike<number>): Map<string, number> {
   const sums = new Map<string, number>();
   origins.forEach(({ columns }, feature) => {
-    for (const column of columns) sums.set(column, (sums.get(column) ?? 0) + amounts[feature] / columns.length);
+    for (const column of columns)
+      sums.set(column, (sums.get(column) ?? 0) + amounts[feature] / columns.length);
   });
   return sums;
 }

@@ -12,7 +12,10 @@ export const numericShape = z.object({
   edges: z
     .array(z.number())
     .max(MAX_BINS - 1)
-    .refine((edges) => edges.every((edge, i) => i === 0 || edges[i - 1] <= edge), 'expected ascending numbers'),
+    .refine(
+      (edges) => edges.every((edge, i) => i === 0 || edges[i - 1] <= edge),
+      'expected ascending numbers',
+    ),
 });
 
 export const categoricalShape = z.object({

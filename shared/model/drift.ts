@@ -103,7 +103,11 @@ function chiSquaredLimit(degrees: number): number {
  * values are to be expected: about as many as the training rows had of levels seen once (the Good-Turing estimate),
  * plus those too rare to be given a level, which were counted with the missing ones.
  */
-function hasNewCategories(feature: FeatureShape, trained: number[], { counts, unseen }: FeatureTally): boolean {
+function hasNewCategories(
+  feature: FeatureShape,
+  trained: number[],
+  { counts, unseen }: FeatureTally,
+): boolean {
   if (feature.kind !== 'categorical') return false;
   const rows = sum(counts);
   const seenOnce = trained.slice(0, -1).filter((count) => count === 1).length;

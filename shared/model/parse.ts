@@ -5,9 +5,10 @@ import { binCount } from '../features/shapes.js';
 import { groupsOf, transformerName, TRANSFORMERS } from '../features/transformers/index.js';
 import { COLUMN_TYPES, findColumn } from '../table/frame.js';
 import { readOptionsSchema } from '../ingest/read-options.js';
+import { fittedKind } from '../learners/fitted.js';
 import { METRIC_NAMES } from '../metrics/types.js';
+import { outputsFault } from '../outputs/index.js';
 import { parseDocument } from '../storage/documents.js';
-import { fittedFault, fittedSchema } from './check-fitted.js';
 import { problemOf, type ModelFile } from './model-file.js';
 
 const columns = z.array(z.object({ name: z.string(), type: z.enum(COLUMN_TYPES) }));
@@ -39,7 +40,7 @@ const modelFileSchema = z.object({
   labelSource: z.object({ inputs: columns, derive: expressions }),
   learner: z.string(),
   params: z.object({}),
-  fitted: fittedSchema,
+  fitted: fittedKind.schema,
   metric: z.enum(METRIC_NAMES),
   metrics: z.object({ validation: z.object({}), test: z.object({}) }),
   distributions: z.array(z.array(z.number().min(0))),
@@ -89,5 +90,6 @@ function mismatchIn(model: ModelFile): string | null {
     const fault = transformer.fault(features, inputs);
     if (fault !== null) return fault;
   }
-  return fittedFault(model.fitted, problemOf(model));
+  const problem = problemOf(model);
+  return fittedKind.faultIn(model.fitted, problem) ?? outputsFault(model.outputs, problem);
 }

@@ -38,9 +38,11 @@ function countUnseen(
 
 /** @param matrix The frame's encoded features. */
 export function tallyFeatures(features: Feature[], frame: Frame, matrix: Matrix): FeatureTally[] {
-  const tallies = binCounts(features, binMatrix(features, matrix)).map(
-    (counts): FeatureTally => ({ counts, unseen: 0, unseenExamples: [] }),
-  );
+  const tallies = binCounts(features, binMatrix(features, matrix)).map((counts): FeatureTally => ({
+    counts,
+    unseen: 0,
+    unseenExamples: [],
+  }));
   for (const group of groupsOf(features)) {
     // A group's first feature counts what none of them knows.
     const tally = tallies[group.first];

@@ -19,7 +19,13 @@ function featuresOf(column: string, all: string[], dropsLast: boolean): Categori
   return Array.from({ length: count }, (_, i) => {
     const levels = all.slice(i * MAX_BINS, (i + 1) * MAX_BINS);
     const oneHotLevels = levels.length - Number(dropsLast && levels.length > 0 && i === count - 1);
-    return { kind: 'categorical', name: i === 0 ? column : `${column}#${i + 1}`, column, levels, oneHotLevels };
+    return {
+      kind: 'categorical',
+      name: i === 0 ? column : `${column}#${i + 1}`,
+      column,
+      levels,
+      oneHotLevels,
+    };
   });
 }
 
@@ -60,7 +66,8 @@ function typedLevel({ type }: ColumnSpec, level: string): Cell {
 export const category: Transformer<CategoricalFeature> = {
   plan,
   learning: null,
-  apply: (group, frame) => group.map(({ column, levels }) => levelIndexes(columnNamed(frame, column), levels)),
+  apply: (group, frame) =>
+    group.map(({ column, levels }) => levelIndexes(columnNamed(frame, column), levels)),
   onnx: (group, member, columns) => columns.codes(group[member].column, group[member].levels),
 
   schema: categoricalShape.extend({ column: z.string() }),

@@ -58,10 +58,15 @@ const factorTitle = ({ column, part = 'epoch', level }: Factor): string =>
   level !== undefined ? `(${column} is ${level})` : DATE_PARTS[part].title + column;
 
 /** Every value of a plain column, if they are few enough to have been counted. A sample could miss a rare one. */
-function countedValues([{ column, part, level }, ...others]: Factor[], stats: TrainingStats): Float64Array | null {
+function countedValues(
+  [{ column, part, level }, ...others]: Factor[],
+  stats: TrainingStats,
+): Float64Array | null {
   const { type, counts } = statsOf(stats, column);
   if (!counts || others.length > 0 || part !== undefined || level !== undefined) return null;
-  return Float64Array.from(counts.keys(), (spelled) => Number(type === 'boolean' ? spelled === 'true' : spelled));
+  return Float64Array.from(counts.keys(), (spelled) =>
+    Number(type === 'boolean' ? spelled === 'true' : spelled),
+  );
 }
 
 function numericFeature(factors: Factor[], stats: TrainingStats): NumericFeature {

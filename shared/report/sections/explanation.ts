@@ -1,4 +1,5 @@
 import { transformerOf } from '../../features/transformers/index.js';
+import { fittedKind } from '../../learners/fitted.js';
 import type { ModelFile } from '../../model/model-file.js';
 import type { ModelResult } from '../../runs/types.js';
 import { DAY_MILLISECONDS } from '../../units.js';
@@ -23,11 +24,7 @@ function importanceFigure({ model, diagnostics }: ReportedModel): Html {
   const bars = diagnostics.importance
     .map((value, feature) => ({ label: model.features[feature].name, value, text: formatShare(value) }))
     .sort((a, b) => b.value - a.value);
-  const meaning = {
-    linear: "Each feature's share of the coefficients, on a common scale.",
-    trees: "Each feature's share of the gain from all splits.",
-    blend: "Each feature's share, averaged over the blend's members.",
-  }[model.fitted.kind];
+  const meaning = fittedKind.importanceMeaning(model.fitted);
   return figure('What the model relies on', barChart(bars.slice(0, MAX_BARS)), meaning + topOf(bars.length));
 }
 
