@@ -1,5 +1,6 @@
 import type { InvocationContext } from '@azure/functions';
 import * as df from 'durable-functions';
+import { stamped } from '../orchestrations/call.js';
 import type { BatchStarter } from '../shared/batch/start.js';
 import { onBlobCreated } from './blob-events.js';
 import { dispatcherFor } from './dispatcher.js';
@@ -10,7 +11,7 @@ export async function batchStarterFor(context: InvocationContext): Promise<Batch
   return {
     ...(await dispatcherFor(context)),
     launchBatch: async (batchId) =>
-      void (await client.startNew('scoreBatch', { instanceId: batchId, input: { batchId } })),
+      void (await client.startNew('scoreBatch', { instanceId: batchId, input: stamped({ batchId }) })),
   };
 }
 

@@ -1,5 +1,6 @@
 import type { InvocationContext } from '@azure/functions';
 import * as df from 'durable-functions';
+import { stamped } from '../orchestrations/call.js';
 import { messageOf } from '../shared/errors.js';
 import type { OrchestrationState } from '../shared/runs/settle.js';
 import type { Dispatcher } from '../shared/runs/triggers.js';
@@ -46,7 +47,7 @@ export async function dispatcherFor(context: InvocationContext): Promise<Dispatc
     warn: (message) => context.warn(message),
     orchestrationOf: (runId) => orchestrationOf(client, runId),
     launch: async (runId) =>
-      void (await client.startNew('trainRun', { instanceId: runId, input: { runId } })),
+      void (await client.startNew('trainRun', { instanceId: runId, input: stamped({ runId }) })),
     startWatch: async (watch) => void (await client.startNew('watchTrigger', { input: watch })),
   };
 }

@@ -1,8 +1,10 @@
 import * as df from 'durable-functions';
-import { runBatch } from '../orchestrations/fan-out.js';
-import { scoreBatch } from '../orchestrations/score-batch.js';
+import { runTaskGroup } from '../orchestrations/fan-out.js';
+import { scoreFiles } from '../orchestrations/score-files.js';
 import { trainRun } from '../orchestrations/train-run.js';
 
 df.app.orchestration('trainRun', trainRun);
-df.app.orchestration('scoreBatch', scoreBatch);
-df.app.orchestration('runBatch', runBatch);
+df.app.orchestration('scoreBatch', scoreFiles);
+df.app.orchestration('runTaskGroup', runTaskGroup);
+// What version 1 calls it.
+df.app.orchestration('runBatch', runTaskGroup);

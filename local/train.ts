@@ -1,4 +1,5 @@
 import { createServices, type Services } from '../functions/services.js';
+import { stamped } from '../orchestrations/call.js';
 import { messageOf } from '../shared/errors.js';
 import type { Recipe, RecipeInput } from '../shared/recipe/schema.js';
 import { abandonRun, createRun, readRun, requestCancel } from '../shared/runs/lifecycle.js';
@@ -71,7 +72,7 @@ export async function trainOn(
     stopFollowing = onProgress && followProgress(store, runId, onProgress);
 
     const message = await host
-      .runOrchestration('trainRun', runId, { runId })
+      .runOrchestration('trainRun', runId, stamped({ runId }))
       .then(() => 'The run ended without a result.', messageOf);
     signal?.removeEventListener('abort', cancel);
     const run = await readRun(store, runId);

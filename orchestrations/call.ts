@@ -1,5 +1,11 @@
 import type { OrchestrationContext, RetryOptions, Task } from 'durable-functions';
-import type { StepInput, StepName, StepOutcome, StepOutput } from '../shared/activities/steps.js';
+import type {
+  ActivityInput,
+  ActivityName,
+  ActivityOutcome,
+  ActivityOutput,
+} from '../shared/activities/names.js';
+import { ORCHESTRATION_VERSION } from '../shared/orchestration-version.js';
 import type { Watch } from '../shared/runs/triggers.js';
 import type { RunFailure } from '../shared/runs/types.js';
 
@@ -13,29 +19,33 @@ const RETRY = {
   maxNumberOfAttempts: 4,
 } as RetryOptions;
 
-/** A step reported a failure that a retry cannot mend. */
-export class StepFailure extends Error {
+/** An activity reported a failure that a retry cannot mend. */
+export class ActivityFailure extends Error {
   constructor(readonly failure: RunFailure) {
     super(failure.message);
   }
 }
 
-export function stepTask<Name extends StepName>(
-  context: OrchestrationContext,
-  name: Name,
-  input: StepInput<Name>,
-): Task {
+export function activityTask(context: OrchestrationContext, name: string, input: object): Task {
   return context.df.callActivityWithRetry(name, RETRY, input);
 }
 
-export function* callStep<Name extends StepName>(
+/** The value of an activity's outcome. Throws its failure. */
+export function valueOf<Output>(outcome: unknown): Output {
+  const known = outcome as ActivityOutcome<Output>;
+  if ('failure' in known) throw new ActivityFailure(known.failure);
+  return known.value;
+}
+
+/** An activity does its work only for the orchestration version that its own code belongs to. */
+export const stamped = (input: object): object => ({ ...input, version: ORCHESTRATION_VERSION });
+
+export function* callActivity<Name extends ActivityName>(
   context: OrchestrationContext,
   name: Name,
-  input: StepInput<Name>,
-): Flow<StepOutput<Name>> {
-  const outcome = (yield stepTask(context, name, input)) as StepOutcome<StepOutput<Name>>;
-  if ('failure' in outcome) throw new StepFailure(outcome.failure);
-  return outcome.value;
+  input: ActivityInput<Name>,
+): Flow<ActivityOutput<Name>> {
+  return valueOf(yield activityTask(context, name, stamped(input)));
 }
 
 /** The activities that start orchestrations. They need the Durable client, so they run on the main thread. */
@@ -54,7 +64,7 @@ export function* callWithClient<Name extends keyof ClientActivities>(
 const MAX_MESSAGE_LENGTH = 1000;
 
 export function failureOf(error: unknown): RunFailure {
-  if (error instanceof StepFailure) return error.failure;
+  if (error instanceof ActivityFailure) return error.failure;
   // The engine pads an activity's message, may wrap it in labels, and appends a serialized .NET exception.
   const text = error instanceof Error ? error.message : String(error);
   const cause = text

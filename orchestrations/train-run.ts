@@ -1,36 +1,24 @@
 import type { OrchestrationContext } from 'durable-functions';
 import type { RunStatus } from '../shared/runs/types.js';
-import { callStep, failureOf, type Flow } from './call.js';
-import { fanOut } from './fan-out.js';
-
-/**
- * In each stage a planner lists the work that is not cached, and one activity does each task. A planner that needs
- * those results to plan more, as a search does, is called again.
- */
-const STAGES = [
-  { planner: 'planRun', task: 'scanPartition' },
-  { planner: 'planCleaning', task: 'cleanPartition' },
-  { planner: 'mergeStatistics', task: 'featurizeBlock' },
-  { planner: 'planTrials', task: 'runTrial' },
-  { planner: 'planRefit', task: 'refitModel' },
-  { planner: 'planEvaluation', task: 'evaluateModel' },
-  { planner: 'planCharts', task: 'queryChart' },
-] as const;
+import { callActivity, failureOf, type Flow } from './call.js';
+import { Run } from './run.js';
+import { evaluate, prepare, publish, refit, search } from './stages.js';
+import { trainRunOfVersion1 } from './version-1.js';
 
 /** From files to published models. However it ends, it leaves a result that says so. */
 export function* trainRun(context: OrchestrationContext): Flow<{ status: RunStatus }> {
-  const { runId } = context.df.getInput<{ runId: string }>();
+  const { runId, version } = context.df.getInput<{ runId: string; version?: number }>();
+  const ended = version === undefined && (yield* trainRunOfVersion1(context, runId));
+  if (ended) return ended;
+
+  const run = new Run(context, runId);
   try {
-    let batch = 0;
-    for (const { planner, task } of STAGES) {
-      for (let more = true; more; batch++) {
-        const planned = yield* callStep(context, planner, { runId, batch });
-        yield* fanOut(context, task, { runId, batch }, planned.count);
-        more = planned.more;
-      }
-    }
-    return yield* callStep(context, 'completeRun', { runId });
+    yield* prepare(run);
+    yield* search(run);
+    yield* refit(run);
+    yield* evaluate(run);
+    return yield* publish(run);
   } catch (error) {
-    return yield* callStep(context, 'endRun', { runId, failure: failureOf(error) });
+    return yield* callActivity(context, 'endRun', { runId, failure: failureOf(error) });
   }
 }

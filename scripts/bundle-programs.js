@@ -7,14 +7,14 @@ import { build } from 'esbuild';
 export const PROGRAMS = ['local/cli/main.ts', 'shared/activities/worker.ts'].map(path.normalize);
 
 /** The dependencies that consist of many files, or that `require` cannot load. */
-const INLINED = ['zod', 'yaml', 'hyparquet', 'pbf'];
+const INLINED = ['zod', 'yaml', 'hyparquet', 'pbf', 'arquero', 'acorn', '@uwdata/flechette'];
 
 /** A bundle would hoist every import to its top. Through `require`, a package still loads only when it is first needed. */
 const requireLazily = {
   name: 'require-lazily',
   setup(bundler) {
     bundler.onResolve({ filter: /^[@a-z]/ }, ({ path: name, kind }) =>
-      kind === 'entry-point' || INLINED.includes(name.split('/')[0])
+      kind === 'entry-point' || INLINED.some((inlined) => `${name}/`.startsWith(`${inlined}/`))
         ? undefined
         : { path: name, namespace: 'lazy' },
     );

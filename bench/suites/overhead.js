@@ -45,7 +45,9 @@ function repeatedRun(options) {
     { learner: 'random-forest', params: { maxBins: 255 }, grid: { maxDepth: [5, 10], numTrees: [25, 50] } },
   ];
   const recipe = {
-    ...{ data: referenceData('taxi-2013'), where: TAXI.where, split: { testWhere: TAXI.testWhere } },
+    data: referenceData('taxi-2013'),
+    where: TAXI.where,
+    split: { testWhere: TAXI.testWhere },
     models: [{ target: 'tip_amount', features: [...TAXI.numbers, ...TAXI.categories], candidates }],
   };
   return withTempFolder(async (folder) => {

@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { UserError } from '../../shared/errors.js';
-import { COLUMN_TYPES } from '../../shared/table/frame.js';
-import { runStep } from '../../shared/activities/compute.js';
+import { runActivity } from '../../shared/activities/compute.js';
 import type { UploadsProfile } from '../../shared/activities/profile-uploads.js';
+import { UserError } from '../../shared/errors.js';
 import { nameSchema } from '../../shared/recipe/schema.js';
 import { listUploads, MAX_UPLOAD_BYTES, uploadFolder } from '../../shared/runs/uploads.js';
+import { COLUMN_TYPES } from '../../shared/table/frame.js';
 import { dispatcherFor } from '../dispatcher.js';
 import { warnings } from './common-schemas.js';
 import { route } from './route.js';
@@ -95,7 +95,7 @@ route({
     }));
     if (files.length === 0 || query.profile === 'false') return { body: { files, profile: null } };
     try {
-      return { body: { files, profile: await runStep(compute, 'profileUploads', { recipe }) } };
+      return { body: { files, profile: await runActivity(compute, 'profileUploads', { recipe }) } };
     } catch (error) {
       // The caller needs the list all the more, to find the file to delete.
       if (!(error instanceof UserError)) throw error;

@@ -59,7 +59,9 @@ function withFlags({ recipe, baseDir }: LocatedRecipe, flags: RecipeFlags): Reci
   };
   const read = { ...recipe.read, ...readOptionsFrom(flags) };
   return parseRecipe({
-    ...{ ...recipe, budget, seed },
+    ...recipe,
+    budget,
+    seed,
     ...(Object.keys(read).length > 0 && { read }),
     name: name ?? recipe.name,
     data: data?.map((location) => rebase(location, baseDir)) ?? recipe.data,

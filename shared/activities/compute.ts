@@ -1,26 +1,35 @@
 import { pathToFileURL } from 'node:url';
 import type { Piscina } from 'piscina';
 import { UserError } from '../errors.js';
+import { CancelWatch, newCancelFlag } from '../runtime/cancel-watch.js';
 import type { Settings } from '../settings.js';
 import { builtFile } from '../software.js';
 import type { BlobStore } from '../storage/store.js';
-import { CancelWatch, newCancelFlag } from '../runtime/cancel-watch.js';
-import type { StepCall } from './execute.js';
-import { CANCELLED, type StepInput, type StepName, type StepOutcome, type StepOutput } from './steps.js';
+import type { ActivityCall } from './execute.js';
+import {
+  CANCELLED,
+  type ActivityInput,
+  type ActivityName,
+  type ActivityOutcome,
+  type ActivityOutput,
+} from './names.js';
 import type { WorkerTask } from './worker.js';
 
-/** Where steps run. */
+/** Where activities run. */
 export interface Compute {
-  /** A step whose input has a `runId` is stopped when that run is cancelled. */
-  run<Name extends StepName>(name: Name, input: StepInput<Name>): Promise<StepOutcome<StepOutput<Name>>>;
-  /** Starts the threads before the first step needs them. */
+  /** An activity whose input has a `runId` is stopped when that run is cancelled. */
+  run<Name extends ActivityName>(
+    name: Name,
+    input: ActivityInput<Name>,
+  ): Promise<ActivityOutcome<ActivityOutput<Name>>>;
+  /** Starts the threads before the first activity needs them. */
   warmUp(): void;
-  /** Stops the steps that are running. They reject, so that none is mistaken for a cancelled run. */
+  /** Stops the activities that are running. They reject, so that none is mistaken for a cancelled run. */
   close(): Promise<void>;
 }
 
 interface Executor {
-  execute(call: StepCall): Promise<StepOutcome<object>>;
+  execute(call: ActivityCall): Promise<ActivityOutcome<object>>;
   warmUp?(): void;
   close?(): Promise<void>;
 }
@@ -28,7 +37,7 @@ interface Executor {
 export function computeOn(executor: Executor, store: BlobStore): Compute {
   const cancelWatch = new CancelWatch(store);
   let closed = false;
-  const execute = async (call: StepCall): Promise<StepOutcome<object>> => {
+  const execute = async (call: ActivityCall): Promise<ActivityOutcome<object>> => {
     const outcome = closed ? null : await executor.execute(call);
     if (closed || outcome === null) throw new Error('The worker is shutting down.');
     return outcome;
@@ -39,7 +48,10 @@ export function computeOn(executor: Executor, store: BlobStore): Compute {
    * The orchestration hears of a cancellation only once all its queued tasks have been turned away, which for a
    * large sweep on Azure takes a minute. So they skip the threads, and the first one to stop records the result.
    */
-  const executeUnlessCancelled = async (call: StepCall, runId: string): Promise<StepOutcome<object>> => {
+  const executeUnlessCancelled = async (
+    call: ActivityCall,
+    runId: string,
+  ): Promise<ActivityOutcome<object>> => {
     const { cancelFlag } = call;
     const outcome = Atomics.load(cancelFlag, 0) !== 0 && !closed ? CANCELLED : await execute(call);
     if ('failure' in outcome && outcome.failure.code === 'cancelled' && !recorded.has(cancelFlag)) {
@@ -50,16 +62,16 @@ export function computeOn(executor: Executor, store: BlobStore): Compute {
     return outcome;
   };
   return {
-    run<Name extends StepName>(name: Name, input: StepInput<Name>) {
+    run<Name extends ActivityName>(name: Name, input: ActivityInput<Name>) {
       const { runId } = input as { runId?: string };
-      // endRun is what records the cancellation, so it must outlive it.
+      // endRun records the cancellation, and for completeRun it comes too late: the models are published.
       const outcome =
-        runId === undefined || name === 'endRun'
+        runId === undefined || name === 'endRun' || name === 'completeRun'
           ? execute({ name, input, cancelFlag: newCancelFlag() })
           : cancelWatch.during(runId, (cancelFlag) =>
               executeUnlessCancelled({ name, input, cancelFlag }, runId),
             );
-      return outcome as Promise<StepOutcome<StepOutput<Name>>>;
+      return outcome as Promise<ActivityOutcome<ActivityOutput<Name>>>;
     },
     warmUp: () => executor.warmUp?.(),
     async close() {
@@ -70,38 +82,38 @@ export function computeOn(executor: Executor, store: BlobStore): Compute {
   };
 }
 
-/** Runs steps in worker threads, so that the main thread stays free for replays and HTTP. */
+/** Runs activities in worker threads, so that the main thread stays free for replays and HTTP. */
 export function threadCompute(store: BlobStore, settings: Settings): Compute {
-  let pool: Promise<Piscina<WorkerTask, StepOutcome<object>>> | undefined;
+  let pool: Promise<Piscina<WorkerTask, ActivityOutcome<object>>> | undefined;
   const openPool = (): NonNullable<typeof pool> =>
     (pool ??= import('piscina').then(({ Piscina }) => {
-      const opened = new Piscina<WorkerTask, StepOutcome<object>>({
+      const opened = new Piscina<WorkerTask, ActivityOutcome<object>>({
         filename: pathToFileURL(builtFile('shared/activities/worker.js')).href,
         minThreads: settings.workers,
         maxThreads: settings.workers,
         // The default blocks an idle thread, and with it the socket events of the storage client.
         atomics: 'disabled',
       });
-      // A thread that dies while idle is replaced, and one that dies at work rejects its step.
+      // A thread that dies while idle is replaced, and one that dies at work rejects its activity.
       return opened.on('error', () => undefined);
     }));
   return computeOn(
     {
       execute: async (call) => (await openPool()).run({ call, spec: store.spec, settings }),
       warmUp: () => void openPool(),
-      // Running steps are waited for: ending a thread inside a native DuckDB call would abort the process.
+      // Running activities are waited for: ending a thread inside a native DuckDB call would abort the process.
       close: async () => (await pool)?.close({ force: true }),
     },
     store,
   );
 }
 
-/** Runs a step outside any orchestration, and throws its failure. */
-export async function runStep<Name extends StepName>(
+/** Runs an activity outside any orchestration, and throws its failure. */
+export async function runActivity<Name extends ActivityName>(
   compute: Compute,
   name: Name,
-  input: StepInput<Name>,
-): Promise<StepOutput<Name>> {
+  input: ActivityInput<Name>,
+): Promise<ActivityOutput<Name>> {
   const outcome = await compute.run(name, input);
   if ('value' in outcome) return outcome.value;
   const { code, message, userError } = outcome.failure;

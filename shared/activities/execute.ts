@@ -1,23 +1,26 @@
 import { CancelledError, UserError } from '../errors.js';
+import type { ActivityContext } from '../runtime/context.js';
 import type { Settings } from '../settings.js';
 import type { BlobStore } from '../storage/store.js';
-import type { StepContext } from '../runtime/context.js';
-import { STEP_CODE } from './step-code.js';
-import { CANCELLED, type StepName, type StepOutcome } from './steps.js';
+import { ACTIVITIES } from './code.js';
+import { CANCELLED, type ActivityName, type ActivityOutcome } from './names.js';
 
-export interface StepCall {
-  name: StepName;
+export interface ActivityCall {
+  name: ActivityName;
   input: unknown;
   /** Shared with the main thread, which sets element 0 when the run is cancelled. */
   cancelFlag: Int32Array;
 }
 
-export async function executeStep(
-  { name, input, cancelFlag }: StepCall,
+export async function executeActivity(
+  { name, input, cancelFlag }: ActivityCall,
   store: BlobStore,
   settings: Settings,
-): Promise<StepOutcome<object>> {
-  const step = (await STEP_CODE[name]()) as (input: unknown, context: StepContext) => Promise<object>;
+): Promise<ActivityOutcome<object>> {
+  const activity = (await ACTIVITIES[name]()) as (
+    input: unknown,
+    context: ActivityContext,
+  ) => Promise<object>;
   const checkCancelled = (): void => {
     if (Atomics.load(cancelFlag, 0) !== 0) throw new CancelledError();
   };
@@ -25,7 +28,7 @@ export async function executeStep(
   const isOverdue = (): boolean => Date.now() >= due;
   try {
     checkCancelled();
-    return { value: await step(input, { store, settings, checkCancelled, isOverdue }) };
+    return { value: await activity(input, { store, settings, checkCancelled, isOverdue }) };
   } catch (error) {
     if (error instanceof UserError)
       return { failure: { code: error.code, message: error.message, userError: true } };

@@ -1,4 +1,3 @@
-import { MEBIBYTE } from '../units.js';
 import { UserError, type Warning } from '../errors.js';
 import { profileTable } from '../explore/profile-table.js';
 import type { ColumnProfile } from '../explore/types.js';
@@ -6,7 +5,8 @@ import { openTable } from '../ingest/index.js';
 import { appReadContext } from '../runs/inputs.js';
 import { findRecipeBlob, loadRecipe } from '../runs/stored-recipes.js';
 import { listUploads, uploadFolder } from '../runs/uploads.js';
-import type { StepContext } from '../runtime/context.js';
+import type { ActivityContext } from '../runtime/context.js';
+import { MEBIBYTE } from '../units.js';
 
 export interface UploadsProfile {
   rows: number;
@@ -21,7 +21,7 @@ const MAX_MEBIBYTES = 256;
 /** Describes the raw columns in a recipe's upload folder, read with the recipe's `read` options if it is stored. */
 export async function profileUploads(
   { recipe }: { recipe: string },
-  app: StepContext,
+  app: ActivityContext,
 ): Promise<UploadsProfile> {
   const { store } = app;
   const [uploads, blob] = await Promise.all([listUploads(store, recipe), findRecipeBlob(store, recipe)]);

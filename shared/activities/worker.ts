@@ -2,11 +2,11 @@
 import type { Settings } from '../settings.js';
 import { openStore } from '../storage/open.js';
 import type { BlobStore, StoreSpec } from '../storage/store.js';
-import { executeStep, type StepCall } from './execute.js';
-import type { StepOutcome } from './steps.js';
+import { executeActivity, type ActivityCall } from './execute.js';
+import type { ActivityOutcome } from './names.js';
 
 export interface WorkerTask {
-  call: StepCall;
+  call: ActivityCall;
   spec: StoreSpec;
   settings: Settings;
 }
@@ -14,7 +14,11 @@ export interface WorkerTask {
 // A pool serves one store.
 let store: BlobStore | undefined;
 
-export default async function runTask({ call, spec, settings }: WorkerTask): Promise<StepOutcome<object>> {
+export default async function runTask({
+  call,
+  spec,
+  settings,
+}: WorkerTask): Promise<ActivityOutcome<object>> {
   store ??= await openStore(spec);
-  return executeStep(call, store, settings);
+  return executeActivity(call, store, settings);
 }

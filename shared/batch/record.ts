@@ -1,4 +1,5 @@
 import type { ReadOptions } from '../ingest/read-options.js';
+import { ORCHESTRATION_VERSION } from '../orchestration-version.js';
 import type { RunOwner } from '../runs/owner.js';
 import { redactSecrets } from '../runs/secrets.js';
 import type { RunFailure } from '../runs/types.js';
@@ -38,7 +39,7 @@ export function batchPaths(batchId: string): Record<'record' | 'secrets' | 'work
   return {
     record: `${BATCHES_FOLDER}${batchId}.json`,
     secrets: `${BATCHES_FOLDER}${batchId}.secrets`,
-    work: `cache/batches/${batchId}/`,
+    work: `cache/batches/${batchId}/v${ORCHESTRATION_VERSION}/`,
   };
 }
 

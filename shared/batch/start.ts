@@ -44,7 +44,12 @@ export async function startRequestedBatch(
   const batchId = newRunId(now);
   const paths = batchPaths(batchId);
   const record: BatchRecord = {
-    ...{ ...order, data, batchId, model: reference.name, version, owner },
+    ...order,
+    data,
+    batchId,
+    model: reference.name,
+    version,
+    owner,
     output: `predictions/${reference.name}/${batchId}.${order.format}`,
     startedAt: new Date(now).toISOString(),
     status: 'running',
@@ -83,8 +88,17 @@ export async function startUploadedBatch(starter: BatchStarter, path: string): P
 
   const batchId = contentKey(path, blob.etag);
   const fresh: BatchRecord = {
-    ...{ batchId, model: reference.name, version, data: [path], keep: [], format, output, owner },
-    ...{ uploadVersion: blob.etag, startedAt: new Date(starter.now()).toISOString(), status: 'running' },
+    batchId,
+    model: reference.name,
+    version,
+    data: [path],
+    keep: [],
+    format,
+    output,
+    owner,
+    uploadVersion: blob.etag,
+    startedAt: new Date(starter.now()).toISOString(),
+    status: 'running',
   };
   const record = await updateDocument<BatchRecord>(store, batchPaths(batchId).record, (earlier) =>
     !earlier

@@ -77,7 +77,7 @@ export interface FitResult<Model> {
   bestIteration?: number;
 }
 
-interface LearnerBase<P, Model> {
+export interface LearnerBase<P, Model> {
   tasks: readonly Task[];
   /** A strict object whose every key has a description, and a default unless it is optional. */
   params: z.ZodType<P> & Pick<z.ZodObject, 'shape'>;
@@ -115,17 +115,28 @@ export interface ValueLearner<P, Model> extends LearnerBase<P, Model> {
   ): FitResult<Model>;
 }
 
-/** Fits from sufficient statistics, so it never holds more than one block of rows. */
-export interface SummaryLearner<P, Model> extends LearnerBase<P, Model> {
-  input: 'summary';
-  summarize(problem: Problem, set: TrainingSet<Float64Array>): Float64Array;
-  /** The summary of both sets of rows. Changes neither argument. */
-  mergeSummaries(problem: Problem, a: Float64Array, b: Float64Array): Float64Array;
-  fit(problem: Problem, summary: Float64Array, params: P, control: FitControl<Model>): FitResult<Model>;
+/**
+ * Fits in passes over the table, so it never holds more than one block of rows. In a pass every block is mapped to
+ * sums, which are merged in the order of the blocks, and the fit advances on their total.
+ */
+export interface PassLearner<P, Model, State = unknown> extends LearnerBase<P, Model> {
+  input: 'passes';
+  /** Plain JSON. Null stands for a first pass that depends on no parameter, which all folds and combinations share. */
+  start(problem: Problem, params: P): State | null;
+  mapBlock(problem: Problem, state: State | null, set: TrainingSet<Float64Array>): Float64Array;
+  /** The sums of both sets of rows. Changes neither argument. */
+  merge(problem: Problem, a: Float64Array, b: Float64Array): Float64Array;
+  /** The state for another pass, or the end of the fit. */
+  advance(
+    problem: Problem,
+    pass: { state: State | null; sums: Float64Array },
+    params: P,
+    control: FitControl<Model>,
+  ): { next: State } | FitResult<Model>;
 }
 
-/** A fitted model is plain JSON: no typed array, NaN or Infinity. A fit that cannot succeed throws `UserError`. */
-export type Learner<P, Model> = BinLearner<P, Model> | ValueLearner<P, Model> | SummaryLearner<P, Model>;
+/** A fitted model is JSON without NaN or Infinity, and may hold typed arrays. A fit that cannot succeed throws `UserError`. */
+export type Learner<P, Model> = BinLearner<P, Model> | ValueLearner<P, Model> | PassLearner<P, Model>;
 
 export function outputCount({ task, classCount }: Pick<Problem, 'task' | 'classCount'>): number {
   return task === 'multiclass' ? classCount : 1;

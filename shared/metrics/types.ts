@@ -41,6 +41,4 @@ export interface ScoredChunk extends Outputs {
   weight: Float64Array | null;
 }
 
-export type ScoredBatch = ScoredChunk;
-
 export type ScoredRows = Target & ScoredChunk;

@@ -69,8 +69,17 @@ function withVersion(catalog: Catalog, model: PublishedModel): Catalog | null {
 
   const { runId, trainedAt, rows, contentKey } = model.lineage;
   const record: VersionRecord = {
-    ...{ version, task, target: label.column, learner, metric, metrics },
-    ...{ rows, runId, trainedAt, contentKey, decisions: [] },
+    version,
+    task,
+    target: label.column,
+    learner,
+    metric,
+    metrics,
+    rows,
+    runId,
+    trainedAt,
+    contentKey,
+    decisions: [],
   };
   if (version > 1) return { ...catalog, versions: [...catalog.versions, record] };
 

@@ -1,3 +1,4 @@
+import { table } from 'arquero';
 import { sortFinite } from '../metrics/distribution.js';
 import { firstEdgeFrom } from '../arithmetic.js';
 import { cellText, type Column } from '../table/frame.js';
@@ -11,14 +12,9 @@ export interface Group {
 /** The rows of each value, commonest first. Missing values form a group too. */
 export function groupByValue(column: Column): Group[] {
   const keys = column.type === 'text' ? column.codes : column.values;
-  const groups = new Map<number, number[]>();
-  for (let row = 0; row < keys.length; row++) {
-    const rows = groups.get(keys[row]);
-    if (rows) rows.push(row);
-    else groups.set(keys[row], [row]);
-  }
-  return [...groups]
-    .map(([, rows]) => ({ label: cellText(column, rows[0]) ?? '(missing)', rows }))
+  const groups = table({ key: keys }).groupby('key').partitions() as number[][];
+  return groups
+    .map((rows) => ({ label: cellText(column, rows[0]) ?? '(missing)', rows }))
     .sort((a, b) => b.rows.length - a.rows.length);
 }
 

@@ -1,3 +1,5 @@
+import { ORCHESTRATION_VERSION } from '../orchestration-version.js';
+
 /** Where a run keeps its files. Everything under `work` is scaffolding, not part of the stored format. */
 export function runPaths(
   runId: string,
@@ -17,6 +19,7 @@ export function runPaths(
     result: `${folder}result.json`,
     report: `${folder}report.html`,
     rejected: `${folder}rejected.csv`,
-    work: `cache/runs/${runId}/`,
+    /** By version, so that a run which an upgrade starts again meets nothing of its first try. */
+    work: `cache/runs/${runId}/v${ORCHESTRATION_VERSION}/`,
   };
 }

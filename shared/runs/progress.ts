@@ -5,39 +5,31 @@ import type { BlobStore } from '../storage/store.js';
 import { runPaths } from './paths.js';
 import type { ActivityRecord, CombinationProgress, RunningRun, Stage } from './types.js';
 
-/** What a planner logs about the tasks it listed. */
-export interface BatchLog {
+/** What a planner or a single task logs. */
+export interface TurnLog {
   stage: Stage;
-  tasks: number;
-  reused: number;
-  planning: ActivityRecord;
+  own: ActivityRecord;
+  /** Of a planner: the tasks that it listed, and those that the cache spared. */
+  tasks?: number;
+  reused?: number;
   combinations?: CombinationProgress[];
 }
 
-/** What a finished task logs. `combination` indexes the batch's combinations. */
+/** What a finished task logs. `combination` indexes the combinations of its list. */
 export interface ActivityLog extends ActivityRecord {
   scores?: { combination: number; fold: number; score: CombinationProgress['folds'][number] }[];
 }
 
-const batchFolder = (runId: string): string => `${runPaths(runId).work}batches/`;
-const activityFolder = (runId: string, batch: number): string =>
-  `${runPaths(runId).work}activities/${batch}/`;
+const turnFolder = (runId: string): string => `${runPaths(runId).work}turns/`;
+const activityFolder = (runId: string, turn: number): string => `${runPaths(runId).work}activities/${turn}/`;
 
-/** Padded, so that a listing is in the order of the batches. */
-export function batchPath({ runId, batch }: { runId: string; batch: number }): string {
-  return `${batchFolder(runId)}${String(batch).padStart(6, '0')}.json`;
+/** Padded, so that a listing is in the order of the turns. */
+export function turnPath({ runId, turn }: { runId: string; turn: number }): string {
+  return `${turnFolder(runId)}${String(turn).padStart(6, '0')}.json`;
 }
 
-export function activityPath({
-  runId,
-  batch,
-  index,
-}: {
-  runId: string;
-  batch: number;
-  index: number;
-}): string {
-  return `${activityFolder(runId, batch)}${index}.json`;
+export function activityPath({ runId, turn, index }: { runId: string; turn: number; index: number }): string {
+  return `${activityFolder(runId, turn)}${index}.json`;
 }
 
 /** Progress is polled, and a log does not change once it is written. */
@@ -53,31 +45,27 @@ async function readLogs<T extends object>(store: BlobStore, folder: string): Pro
   return found.filter((log) => log !== null);
 }
 
-export function readBatches(store: BlobStore, runId: string): Promise<BatchLog[]> {
-  return readLogs<BatchLog>(store, batchFolder(runId));
+export function readTurns(store: BlobStore, runId: string): Promise<TurnLog[]> {
+  return readLogs<TurnLog>(store, turnFolder(runId));
 }
 
 export async function readProgress(store: BlobStore, runId: string): Promise<RunningRun['progress']> {
-  const batches = await readBatches(store, runId);
-  const latest = batches.at(-1);
-  if (!latest) return { stage: 'plan', done: 0, total: 0, combinations: [] };
+  const turns = await readTurns(store, runId);
+  const latest = turns.findLastIndex(({ tasks }) => tasks !== undefined);
+  if (latest < 0) return { stage: 'plan', done: 0, total: 0, combinations: [] };
 
-  const finished = await readLogs<ActivityLog>(store, activityFolder(runId, batches.length - 1));
-  const combinations = structuredClone(batches.findLast((batch) => batch.combinations)?.combinations ?? []);
+  const { stage, tasks = 0, reused = 0 } = turns[latest];
+  const finished = await readLogs<ActivityLog>(store, activityFolder(runId, latest));
+  const combinations = structuredClone(turns.findLast((turn) => turn.combinations)?.combinations ?? []);
   for (const { combination, fold, score } of finished.flatMap(({ scores }) => scores ?? [])) {
     combinations[combination].folds[fold] = score;
   }
-  return {
-    stage: latest.stage,
-    done: latest.reused + finished.length,
-    total: latest.reused + latest.tasks,
-    combinations,
-  };
+  return { stage, done: reused + finished.length, total: reused + tasks, combinations };
 }
 
 /** Every activity that the run has finished, in the order of their start. */
 export async function readActivities(store: BlobStore, runId: string): Promise<ActivityRecord[]> {
-  const planners = (await readBatches(store, runId)).map(({ planning }) => planning);
+  const others = (await readTurns(store, runId)).map(({ own }) => own);
   const tasks = await readLogs<ActivityLog>(store, `${runPaths(runId).work}activities/`);
-  return [...planners, ...tasks].sort((a, b) => a.started - b.started);
+  return [...others, ...tasks].sort((a, b) => a.started - b.started);
 }

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { cacheBytes } from '../tuning/memory-limits.js';
-import type { StepContext } from './context.js';
+import type { ActivityContext } from './context.js';
 
 let cache: LRUCache<string, object> | undefined;
 
@@ -9,7 +9,7 @@ let cache: LRUCache<string, object> | undefined;
  * must never change, and nobody may change the value.
  */
 export async function remember<T extends object>(
-  { store, settings }: StepContext,
+  { store, settings }: ActivityContext,
   path: string,
   load: () => Promise<{ value: T; bytes: number }>,
 ): Promise<T> {

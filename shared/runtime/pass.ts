@@ -1,5 +1,5 @@
 import { save, tryLoad, type Artifact } from './artifacts.js';
-import type { StepContext } from './context.js';
+import type { ActivityContext } from './context.js';
 
 /** The blocks or partitions of a table. */
 export interface Parts<Part> {
@@ -9,7 +9,7 @@ export interface Parts<Part> {
 
 /** One part at a time, with the next already on its way. */
 export async function* readInTurn<Part>(
-  context: StepContext,
+  context: ActivityContext,
   { count, read }: Parts<Part>,
   first = 0,
 ): AsyncGenerator<Part> {
@@ -38,7 +38,7 @@ export interface Pass<State extends object, Part> {
  * The task's output is then still missing, so its planner lists it again, and the next activity goes on from there.
  */
 export async function runPass<State extends object, Part>(
-  context: StepContext,
+  context: ActivityContext,
   { parts, start, add, checkpoint }: Pass<State, Part>,
 ): Promise<State | null> {
   const earlier = checkpoint && parts.count > 1 ? await tryLoad(context, checkpoint) : null;

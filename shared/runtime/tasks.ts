@@ -1,11 +1,11 @@
 import { runPaths } from '../runs/paths.js';
-import { activityPath, batchPath, type ActivityLog, type BatchLog } from '../runs/progress.js';
+import { activityPath, turnPath, type ActivityLog, type TurnLog } from '../runs/progress.js';
 import type { ActivityRecord, CombinationProgress, Stage } from '../runs/types.js';
 import { writeDocument } from '../storage/documents.js';
 import { load, saveFirst, type Artifact } from './artifacts.js';
-import type { StepContext } from './context.js';
+import type { ActivityContext } from './context.js';
 
-export interface RunContext extends StepContext {
+export interface RunContext extends ActivityContext {
   runId: string;
 }
 
@@ -14,64 +14,79 @@ export function ofRun<T extends object>({ runId }: { runId: string }, name: stri
   return `${runPaths(runId).work}${name}`;
 }
 
-export interface Batch<Task> {
+export interface TaskList<Task> {
   /** The stage that the tasks belong to. */
   stage: Stage;
   /** Only the work whose output is not stored yet. */
   tasks: Task[];
   /** How many more tasks there would have been without the cache. */
   reused: number;
-  /** True when the planner must be asked again after these tasks. */
-  more?: boolean;
-  /** In a batch of trials, the search so far. */
+  /** In a list of trials, the search so far. */
   combinations?: CombinationProgress[];
 }
 
-export interface PlannerInput {
+export interface RunInput {
   runId: string;
-  /** Counts the batches of a run. */
-  batch: number;
+  /** Counts the planners and single tasks of a run. The tasks of a list have their planner's number. */
+  turn: number;
 }
 
-export type Planner = (
-  input: PlannerInput,
-  context: StepContext,
-) => Promise<{ count: number; more: boolean }>;
-export type TaskRunner = (input: PlannerInput & { index: number }, context: StepContext) => Promise<object>;
+type Activity<Input, Output> = (input: Input, context: ActivityContext) => Promise<Output>;
 
-const tasksOf = <Task>(input: PlannerInput): Artifact<Batch<Task>> => ofRun(input, `tasks/${input.batch}`);
+const tasksOf = <Task>(input: RunInput): Artifact<TaskList<Task>> => ofRun(input, `tasks/${input.turn}`);
 
 function stopwatch(): (stage: Stage, label: string) => ActivityRecord {
   const started = Date.now();
   return (stage, label) => ({ stage, label, started, milliseconds: Date.now() - started });
 }
 
-/** Makes a step that lists tasks in storage, so that the orchestration needs nothing but their number. */
+/** Makes an activity that lists tasks in storage, so that the orchestration needs nothing but their number. */
 export function planner<Task>(
   stage: Stage,
   label: string,
-  plan: (run: RunContext) => Promise<Batch<Task>>,
-): Planner {
+  plan: (run: RunContext) => Promise<TaskList<Task>>,
+): Activity<RunInput, { count: number }> {
   return async (input, context) => {
     const stop = stopwatch();
     const planned = await plan({ ...context, runId: input.runId });
-    const { tasks, more = false, ...progress } = await saveFirst(context, tasksOf<Task>(input), planned);
-    const log: BatchLog = { ...progress, tasks: tasks.length, planning: stop(stage, label) };
-    await writeDocument(context.store, batchPath(input), log, { ifAbsent: true });
-    return { count: tasks.length, more };
+    const { tasks, ...progress } = await saveFirst(context, tasksOf<Task>(input), planned);
+    const log: TurnLog = { ...progress, tasks: tasks.length, own: stop(stage, label) };
+    await writeDocument(context.store, turnPath(input), log, { ifAbsent: true });
+    return { count: tasks.length };
   };
 }
 
-/** Makes a step that does one task of a batch, and logs it for the progress display and the report. */
+/**
+ * Makes an activity that does one task of a list, and logs it for the progress display and the report. A task that
+ * saved a checkpoint instead of its output says that it is `unfinished`.
+ */
 export function taskRunner<Task>(
-  work: (task: Task, run: RunContext) => Promise<Pick<ActivityLog, 'label' | 'scores'>>,
-): TaskRunner {
+  work: (
+    task: Task,
+    run: RunContext,
+  ) => Promise<Pick<ActivityLog, 'label' | 'scores'> & { unfinished?: boolean }>,
+): Activity<RunInput & { index: number }, { unfinished?: boolean }> {
   return async (input, context) => {
     const stop = stopwatch();
     const { stage, tasks } = await load(context, tasksOf<Task>(input));
-    const { label, scores } = await work(tasks[input.index], { ...context, runId: input.runId });
+    const { label, scores, unfinished } = await work(tasks[input.index], { ...context, runId: input.runId });
     const log: ActivityLog = { ...stop(stage, label), scores };
     await writeDocument(context.store, activityPath(input), log);
-    return {};
+    return unfinished ? { unfinished } : {};
+  };
+}
+
+/** Makes an activity that a run needs just once, such as a merge. It is logged like the others. */
+export function singleTask<Output extends object>(
+  stage: Stage,
+  label: string,
+  work: (run: RunContext) => Promise<Output>,
+): Activity<RunInput, Output> {
+  return async (input, context) => {
+    const stop = stopwatch();
+    const output = await work({ ...context, runId: input.runId });
+    const log: TurnLog = { stage, own: stop(stage, label) };
+    await writeDocument(context.store, turnPath(input), log, { ifAbsent: true });
+    return output;
   };
 }

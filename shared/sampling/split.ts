@@ -1,8 +1,9 @@
 import { poissonCount } from '../arithmetic.js';
 import { hashNumber, hashText, mix, toUnit } from '../hash.js';
-import type { Column, Frame } from '../table/frame.js';
 import type { Recipe } from '../recipe/schema.js';
 import { columnNamed, numbersOf } from '../table/columns.js';
+import type { Column, Frame } from '../table/frame.js';
+import { rowsMarked, takeCells, takeRows } from '../table/select-rows.js';
 
 /** Rows that passed the filter and the sample. */
 export interface CleanRows {
@@ -121,4 +122,22 @@ export function assignRoles(rows: CleanRows, { test, window, targets }: RoleRule
   setUnless(labelled, roles, Role.unlabelled);
   if (window) setUnless(markLater(frame, window), roles, Role.outsideWindow);
   return roles;
+}
+
+export function takeCleanRows({ frame, hashes, flags }: CleanRows, rows: Uint32Array): CleanRows {
+  return {
+    frame: takeRows(frame, rows),
+    hashes: takeCells(hashes, rows),
+    flags: flags && takeCells(flags, rows),
+  };
+}
+
+/** The rows that have this role and a value in one model's target. */
+export function labelledRows(
+  clean: CleanRows,
+  rule: RoleRule,
+  role: number,
+  { label }: { label: { column: string } },
+): Uint32Array {
+  return rowsMarked(assignRoles(clean, { ...rule, targets: [label.column] }), role);
 }

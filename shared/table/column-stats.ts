@@ -72,8 +72,14 @@ function textStats(column: TextColumn, rows: Uint32Array): ColumnStats {
     if (byCode[code + 1] > 0) counts.set(dictionary[code], byCode[code + 1]);
   }
   return {
-    ...{ name, type, present: rows.length - byCode[0], missing: byCode[0] },
-    ...{ min: Infinity, max: -Infinity, sum: 0, whole: false },
+    name,
+    type,
+    present: rows.length - byCode[0],
+    missing: byCode[0],
+    min: Infinity,
+    max: -Infinity,
+    sum: 0,
+    whole: false,
     counts: counts.size > countLimit(column) ? null : counts,
   };
 }

@@ -17,8 +17,12 @@ const point = (
   minInstancesPerNode: number,
   subsamplingRate: number,
 ): Params => ({
-  ...{ maxLeaves, featureSubsetStrategy, minInstancesPerNode, subsamplingRate },
-  ...{ regLambda: 1, minChildWeight: 0.001 },
+  maxLeaves,
+  featureSubsetStrategy,
+  minInstancesPerNode,
+  subsamplingRate,
+  regLambda: 1,
+  minChildWeight: 0.001,
 });
 
 /** Middling, small and large trees. */

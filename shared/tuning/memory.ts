@@ -1,8 +1,8 @@
 import { UserError } from '../errors.js';
 import { learnerNamed } from '../learners/index.js';
 import type { Problem } from '../learners/types.js';
-import { MEBIBYTE } from '../units.js';
 import type { Combination } from '../recipe/combinations.js';
+import { MEBIBYTE } from '../units.js';
 import { bytesForFit } from './memory-limits.js';
 
 /** The label and the mark for early stopping. */
@@ -16,7 +16,7 @@ function fitBytes(
   const learner = learnerNamed(name);
   const cellBytes = learner.input === 'bins' ? 1 : 8;
   const setBytes =
-    learner.input === 'summary'
+    learner.input === 'passes'
       ? 0
       : rows * (BYTES_PER_ROW + (weighted ? 8 : 0) + cellBytes * problem.features.length);
   return setBytes + learner.estimateBytes(problem, rows, learner.params.parse(params));

@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { cpSync, readdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
@@ -60,21 +60,24 @@ describe('the result is the same', () => {
   it('when a slow machine cuts the refit of a forest into parts', async () => {
     const candidates = [{ learner: 'random-forest', params: { numTrees: 4, maxDepth: 3 } }];
     const forest = { models: [{ target: 'price', candidates }] };
-    const whole = await withRows(rows).train(forest, { settings: { workers: 1 } });
+    const [fast, slow] = [withRows(rows), withRows(rows)];
+    const whole = await fast.train(forest, { settings: { workers: 1 } });
     let now = Date.now();
     const slowClock = vi.spyOn(Date, 'now').mockImplementation(() => (now += 500));
-    const inParts = await withRows(rows)
-      .train(forest)
-      .finally(() => slowClock.mockRestore());
+    const inParts = await slow.train(forest).finally(() => slowClock.mockRestore());
     expect(essence(inParts)).toEqual(essence(whole));
+    const refits = async ({ store }, { runId }) =>
+      (await readActivities(store, runId)).filter(({ label }) => /^m: random-forest(, part.*)?$/.test(label));
+    expect(await refits(fast, whole)).toHaveLength(1);
+    expect((await refits(slow, inParts)).length).toBeGreaterThan(1);
   });
 
   it('when trials share their fits, from fewer activities', async () => {
     const { store, train } = withRows(rows);
     const result = await train({ ...recipe, sweep: { share: true } });
     expect(essence(result)).toEqual(expected);
-    const trialLogs = await store.list(`cache/runs/${result.runId}/activities/3/`);
-    expect([result.trials.total, trialLogs.length]).toEqual([30, 24]);
+    const fits = (await readActivities(store, result.runId)).filter(({ label }) => /, fold \d$/.test(label));
+    expect([result.trials.total, fits.length]).toEqual([30, 24]);
   });
 
   it('from Parquet', async () => {
@@ -147,15 +150,20 @@ describe('reuse', () => {
     fromScratch = essence(await withRows(rows.slice(0, 300)).train(sweep([2, 3])));
   });
 
-  it.each(['clean', 'summaries', 'blocks', 'trials', 'fits', 'evaluations', ''])(
-    'survives the loss of cache/%s',
-    async (part) => {
-      const { folder, train } = withRows(rows.slice(0, 300));
-      await train(sweep([2]));
-      rmSync(path.join(folder, 'store', 'cache', part), { recursive: true });
-      expect(essence(await train(sweep([2, 3])))).toEqual(fromScratch);
-    },
-  );
+  it('survives the loss of any one folder of the cache, or of all of it', async () => {
+    const { folder, train } = withRows(rows.slice(0, 300));
+    await train(sweep([2]));
+    const [cache, kept] = [path.join(folder, 'store', 'cache'), path.join(folder, 'kept')];
+    cpSync(cache, kept, { recursive: true });
+    const parts = readdirSync(cache);
+    expect(parts.length).toBeGreaterThan(5);
+    for (const part of [...parts, '']) {
+      rmSync(cache, { recursive: true });
+      cpSync(kept, cache, { recursive: true });
+      rmSync(path.join(cache, part), { recursive: true });
+      expect(essence(await train(sweep([2, 3]))), part).toEqual(fromScratch);
+    }
+  });
 });
 
 it('learns nothing from the test rows', async () => {

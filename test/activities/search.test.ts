@@ -98,16 +98,20 @@ describe('automatic search', () => {
 
   it('gives a model or a clear message for tables of 2 to 30 rows', async () => {
     const random = randomStream(1);
+    const trained = new Set();
     for (let size = 2; size <= 30; size++) {
       const target = ['price', 'sold', 'colour'][size % 3];
-      const { status, error } = await withRows(houseRows(size, size)).run({
-        target,
-        seed: Math.floor(random() * 1e6),
-      });
-      // Classes can be too rare at any of these sizes. Numbers cannot.
-      if (target === 'price' && size > 6) expect(status).toBe('succeeded');
-      else if (error)
+      const table = houseRows(size, size);
+      const { status, error } = await withRows(table).run({ target, seed: Math.floor(random() * 1e6) });
+      // With so many rows of each class, the split is sure enough to leave some to train on.
+      const rowsLike = (row) => table.filter((other) => other[target] === row[target]).length;
+      if (target === 'price' ? size > 6 : size > 12 && table.every((row) => rowsLike(row) >= 5)) {
+        expect(status, `${target} on ${size} rows`).toBe('succeeded');
+        trained.add(target);
+      } else if (error) {
         expect(['no-rows', 'too-few-rows', 'bad-target', 'unseen-classes']).toContain(error.code);
+      }
     }
+    expect(trained).toEqual(new Set(['price', 'sold', 'colour']));
   });
 });

@@ -131,7 +131,9 @@ describe('a file put in score/', () => {
     await publishModel(quiet, handMadeModel());
     const launched: string[] = [];
     const starter = {
-      ...{ store: quiet, settings, now: Date.now },
+      store: quiet,
+      settings,
+      now: Date.now,
       launchBatch: async (id: string) => void launched.push(id),
       orchestrationOf: async (id: string) =>
         ({ state: launched.includes(id) ? 'alive' : 'unknown' }) as const,

@@ -41,7 +41,11 @@ describe('fanfold predict', () => {
       'size',
     );
     expect(JSON.parse(stdout)).toMatchObject({
-      ...{ model: 'prices', version: 1, rows: 3, missing: { size: 1 }, unseen: { colour: 1 } },
+      model: 'prices',
+      version: 1,
+      rows: 3,
+      missing: { size: 1 },
+      unseen: { colour: 1 },
       predictions: [
         { size: 1, prediction: 13 },
         { size: 2, prediction: 14 },

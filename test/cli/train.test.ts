@@ -4,6 +4,8 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { builtFile } from '../../shared/software.js';
+import { listRunIds } from '../../shared/runs/lifecycle.js';
+import { readActivities } from '../../shared/runs/progress.js';
 import { houseRows, withRows } from '../support/training.js';
 
 function start(cwd: string, ...args: string[]) {
@@ -80,7 +82,12 @@ it.each([
   // Trials start from the end of the list, so the run is stopped inside this fit, which would take minutes.
   recipeWith({ learner: 'linear-sgd', params: { maxIter: 1e6, tol: 0, miniBatchFraction: 0.9 } });
   const first = start(folder, 'r.json', '--workers', '1');
-  await vi.waitUntil(async () => (await store.list('cache/trials/')).length >= 3, { timeout: 100_000 });
+  const hasThreeTrials = async () => {
+    const [runId] = await listRunIds(store);
+    const finished = runId ? await readActivities(store, runId) : [];
+    return finished.filter(({ label }) => /: linear, fold/.test(label)).length === 3;
+  };
+  await vi.waitUntil(hasThreeTrials, { timeout: 100_000 });
   first.child.kill(signal);
   expect(await first.ended).toMatchObject({ status, stderr: expect.stringContaining(advice) });
 

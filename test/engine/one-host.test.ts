@@ -70,7 +70,7 @@ describe("a run on Microsoft's engine", () => {
 
   it('is reported as failed even when it cannot record its own failure', async () => {
     engine.intercept = ({ name }) =>
-      name === 'planRun' || name === 'endRun' ? 'storage is gone' : undefined;
+      name === 'planScans' || name === 'endRun' ? 'storage is gone' : undefined;
     const run = await runToEnd(sweepOf(2)).finally(() => (engine.intercept = undefined));
     expect(run).toMatchObject({
       status: 'failed',
@@ -88,7 +88,7 @@ describe("a run on Microsoft's engine", () => {
     expect(await engine.runs.start(recipe, 'one-key')).toMatchObject({ runId, status: 'succeeded' });
     await expectAllEnded(engine);
     expect(
-      engine.calls.filter(({ name, input }) => name === 'planRun' && input.runId === runId),
+      engine.calls.filter(({ name, input }) => name === 'planScans' && input.runId === runId),
     ).toHaveLength(1);
   });
 
@@ -97,7 +97,7 @@ describe("a run on Microsoft's engine", () => {
     const { runId } = await engine.runs.start(recipe);
     const isFitting = () => trialsOf(engine, runId).filter(({ output }) => !output).length === 2;
     await vi.waitUntil(isFitting, PATIENTLY);
-    const children = async () => (await engine.unfinished()).filter(({ name }) => name === 'runBatch');
+    const children = async () => (await engine.unfinished()).filter(({ name }) => name === 'runTaskGroup');
     await expect.poll(children, PATIENTLY).toHaveLength(2);
     const began = performance.now();
     const note = (what: string) =>

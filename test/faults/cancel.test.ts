@@ -15,7 +15,7 @@ it('reports a run as cancelled once one task has stopped, without waiting for it
   await requestCancel(store, runId);
   expect(await readRun(store, runId)).toMatchObject({ status: 'running' });
 
-  const outcome = await compute.run('runTrial', { runId, batch: 0, index: 0 });
+  const outcome = await compute.run('runTrial', { runId, turn: 0, index: 0 });
   expect(outcome).toMatchObject({ failure: { code: 'cancelled' } });
   expect(await readRun(store, runId)).toMatchObject({ status: 'cancelled' });
 });

@@ -25,7 +25,10 @@ describe('the model routes', () => {
   it('score rows, count unseen categories, and explain on request', async () => {
     const { predict } = await startApp();
     expect((await predict({ rows: [row, { colour: 'pink', size: null }] })).body).toEqual({
-      ...{ name: 'prices', version: 1, missing: { size: 1 }, unseen: { colour: 1 } },
+      name: 'prices',
+      version: 1,
+      missing: { size: 1 },
+      unseen: { colour: 1 },
       predictions: [{ prediction: 17 }, { prediction: 20 }],
     });
     expect((await predict({ rows: [row], explain: true }, 'prices@2')).body.predictions).toEqual([

@@ -9,14 +9,15 @@ import { handMadeModel } from '../support/models.js';
 const parse = (text: string) => parseModelFile(Buffer.from(text), 'model.json');
 
 const tree = {
-  ...{ weight: 1, left: [1, 3, 0, 0, 0], feature: [0, 1, 0, 0, 0], split: [1, 0, 0, 0, 0] },
-  ...{
-    missingLeft: [1, 0, 0, 0, 0],
-    levelSets: [[0]],
-    value: [0, 0, 1, 2, 3],
-    cover: [4, 2, 2, 1, 1],
-    gain: [1, 1, 0, 0, 0],
-  },
+  weight: 1,
+  left: [1, 3, 0, 0, 0],
+  feature: [0, 1, 0, 0, 0],
+  split: [1, 0, 0, 0, 0],
+  missingLeft: [1, 0, 0, 0, 0],
+  levelSets: [[0]],
+  value: [0, 0, 1, 2, 3],
+  cover: [4, 2, 2, 1, 1],
+  gain: [1, 1, 0, 0, 0],
 };
 const forest = (changes = {}) =>
   ({

@@ -15,7 +15,11 @@ async function storeWithVersions(count: number) {
 }
 
 const challenger = (version: number, changes: Partial<Challenger> = {}): Challenger => ({
-  ...{ name: 'prices', version, runId: `run-${version}`, promote: 'ifBetter', promoteMargin: 0.01 },
+  name: 'prices',
+  version,
+  runId: `run-${version}`,
+  promote: 'ifBetter',
+  promoteMargin: 0.01,
   ...changes,
 });
 

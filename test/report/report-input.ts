@@ -99,21 +99,29 @@ export function reportInput(shape: Shape): RunReportInput {
   });
 
   const leaderboard = Array.from({ length: 200 }, (_, i): LeaderboardEntry => ({
-    ...{
-      learner: 'linear',
-      params: { regParam: 0.9 ** i, standardization: i % 2 === 0 },
-      rowShare: 1,
-      seconds: i / 10,
-    },
+    learner: 'linear',
+    params: { regParam: 0.9 ** i, standardization: i % 2 === 0 },
+    rowShare: 1,
+    seconds: i / 10,
     ...(i === 5
       ? { status: 'failed', validation: null, error: `It broke. ${text}` }
       : { status: 'succeeded', validation: { mean: 0.5, std: 0.1, folds: [0.4, 0.6] } }),
   }));
   const result: ModelResult = {
-    ...{ task, target, metric, classes, leaderboard, version: 1, path: '', rows: model.lineage.rows },
+    task,
+    target,
+    metric,
+    classes,
+    leaderboard,
+    version: 1,
+    path: '',
+    rows: model.lineage.rows,
     features: features.map(({ name }) => name),
     best: {
-      ...{ learner: 'linear', params: {}, validation: leaderboard[0].validation!, test: model.metrics.test },
+      learner: 'linear',
+      params: {},
+      validation: leaderboard[0].validation!,
+      test: model.metrics.test,
       confusion: confusionOf(totalsOf(scored)),
       coefficients: coefficientsOf(fitted, problem).map((set, i) => ({ ...set, class: classes[i] })),
     },
@@ -128,8 +136,13 @@ export function reportInput(shape: Shape): RunReportInput {
   const kept = rows + testRows;
   return {
     run: {
-      ...{ runId: 'run-1', recipe: 'synthetic', trigger: 'cli', status: 'succeeded', report: '' },
-      ...{ startedAt: '2026-01-01T00:00:00.000Z', finishedAt: '2026-01-01T00:00:10.000Z' },
+      runId: 'run-1',
+      recipe: 'synthetic',
+      trigger: 'cli',
+      status: 'succeeded',
+      report: '',
+      startedAt: '2026-01-01T00:00:00.000Z',
+      finishedAt: '2026-01-01T00:00:10.000Z',
       rows: {
         read: kept,
         rejected: 0,

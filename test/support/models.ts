@@ -42,8 +42,13 @@ export function handMadeModel(runId = 'run-1', changes: Partial<ModelFile> = {})
     lineage: {
       runId,
       recipe: {
-        ...{ name: 'prices', data: ['prices.csv'], models: [{ name: 'prices', target: 'price' }] },
-        ...{ seed: 1234, promote: 'ifBetter', promoteMargin: 0.001, driftThreshold: 0.25 },
+        name: 'prices',
+        data: ['prices.csv'],
+        models: [{ name: 'prices', target: 'price' }],
+        seed: 1234,
+        promote: 'ifBetter',
+        promoteMargin: 0.001,
+        driftThreshold: 0.25,
       },
       files: [{ location: 'prices.csv', size: 1, version: '1' }],
       rows: { train: 1000, test: 300 },

@@ -5,7 +5,10 @@ import { randomStream } from '../support/training.js';
 it('finds the weights that theory gives for independent errors: inverse to their variance', () => {
   const random = randomStream(1);
   const fold = () => ({
-    ...{ task: 'regression', classCount: 0, label: new Float64Array(5000), weight: null },
+    task: 'regression',
+    classCount: 0,
+    label: new Float64Array(5000),
+    weight: null,
     members: [1, 2, 50].map((deviation) =>
       Float32Array.from({ length: 5000 }, () => deviation * Math.sqrt(12) * (random() - 0.5)),
     ),

@@ -1,67 +1,24 @@
-import { columnStats, type ColumnStats } from '../../table/column-stats.js';
-import { columnNamed } from '../../table/columns.js';
 import { encodeLabel } from '../../features/label.js';
-import { rowsMarked, takeCells, takeRows } from '../../table/select-rows.js';
+import { readPartition } from '../../ingest/index.js';
+import { fileName } from '../../ingest/names.js';
+import { save } from '../../runtime/artifacts.js';
+import { readContextOf } from '../../runtime/read-context.js';
+import { taskRunner, type RunContext } from '../../runtime/tasks.js';
 import {
   assignRoles,
   markDrawn,
   Role,
   rowHashes,
   sampleRows,
+  takeCleanRows,
   type CleanRows,
-  type RoleRule,
 } from '../../sampling/split.js';
+import { columnStats } from '../../table/column-stats.js';
+import { columnNamed } from '../../table/columns.js';
 import type { Column, Frame } from '../../table/frame.js';
-import { readPartition } from '../../ingest/index.js';
-import { fileName } from '../../ingest/names.js';
-import type { PlacedPartition, RejectedRow, RowQuery, Table } from '../../ingest/types.js';
-import type { Recipe } from '../../recipe/schema.js';
-import type { RowCounts } from '../../runs/types.js';
-import { beside, save, type Artifact } from '../../runtime/artifacts.js';
-import { taskRunner, type RunContext } from '../../runtime/tasks.js';
-import { loadRows, saveRows, type CleanPartition, type Packed } from './clean-rows.js';
-import { readContextOf } from './plan.js';
-
-interface LabelSource {
-  column: string;
-  threshold?: number;
-}
-
-export interface CleanTask extends Pick<Recipe, 'seed' | 'sample'> {
-  partition: PlacedPartition;
-  schema: Pick<Table, 'columns' | 'read'>;
-  query: RowQuery;
-  roles: RoleRule;
-  /** One for each model. */
-  labels: LabelSource[];
-  /** The size of the sample that bin edges and charts are made from. */
-  sampleRows: number;
-  /** Does not depend on the split, so a window or a test period can move without parsing again. */
-  rows: Artifact<Packed<CleanPartition>>;
-  summary: Artifact<PartitionSummary>;
-}
-
-/** Mergeable statistics of one partition. */
-export interface PartitionSummary {
-  counts: RowCounts;
-  rejected: RejectedRow[];
-  /** Of the training rows. */
-  columns: ColumnStats[];
-  labels: { train: ColumnStats; test: ColumnStats }[];
-}
-
-export const outputsOf = ({ rows, summary }: CleanTask): string[] => [summary, rows];
-
-/** Stored only for a partition with more training rows than the sample needs. */
-export const sampleOf = ({ summary }: CleanTask): Artifact<Packed<CleanRows>> => beside(summary, 'sample');
-
-export function takeCleanRows({ frame, hashes, flags }: CleanRows, rows: Uint32Array): CleanRows {
-  return {
-    frame: takeRows(frame, rows),
-    hashes: takeCells(hashes, rows),
-    flags: flags && takeCells(flags, rows),
-  };
-}
+import { rowsMarked, takeCells } from '../../table/select-rows.js';
+import { loadRows, saveRows, type CleanPartition } from '../artifacts/clean-rows.js';
+import { sampleOf, type CleanTask, type LabelSource } from '../artifacts/partitions.js';
 
 /** Picks by hash, so the sample of the whole table is found within the larger samples of its partitions. */
 export function sampleShare(rows: CleanRows, among: Uint32Array, share: number): CleanRows {

@@ -2,16 +2,15 @@ import { blockCount, blockRows, featurize } from '../../features/block.js';
 import type { Dataset } from '../../features/dataset.js';
 import { binMatrix } from '../../features/encode.js';
 import { encodeLabel } from '../../features/label.js';
-import { concatCells, concatFrames, rowsMarked, takeRows } from '../../table/select-rows.js';
-import { assignRoles, Role, type CleanRows } from '../../sampling/split.js';
+import { cellsOf, rowsOf, viewOf, type View } from '../../fitting/training-data.js';
+import { load, save, stillToMake } from '../../runtime/artifacts.js';
+import { planner, taskRunner } from '../../runtime/tasks.js';
+import { labelledRows, Role, takeCleanRows, type CleanRows } from '../../sampling/split.js';
 import { mapInParallel } from '../../storage/in-parallel.js';
-import { save, stillToMake } from '../../runtime/artifacts.js';
-import { taskRunner, type Batch, type RunContext } from '../../runtime/tasks.js';
-import { loadRows, type CleanPartition } from './clean-rows.js';
-import { takeCleanRows, type CleanTask } from './clean.js';
-import type { MergedModel } from './merge.js';
-import type { ModelPlan } from '../search/model-plan.js';
-import { cellsOf, rowsOf, viewOf, type View } from '../search/training-data.js';
+import { concatCells, concatFrames, takeRows } from '../../table/select-rows.js';
+import { loadRows, type CleanPartition } from '../artifacts/clean-rows.js';
+import { mergedOf, modelPlansOf, type MergedModel } from '../artifacts/datasets.js';
+import { partitionsOf, type CleanTask } from '../artifacts/partitions.js';
 
 /** Some of one partition's training rows: `count` of them, after the first `skip`. */
 interface Piece extends Pick<CleanTask, 'rows' | 'roles'> {
@@ -19,7 +18,7 @@ interface Piece extends Pick<CleanTask, 'rows' | 'roles'> {
   count: number;
 }
 
-export interface BlockTask {
+interface BlockTask {
   dataset: Dataset;
   block: number;
   /** Only the forms that some candidate needs are stored. */
@@ -53,12 +52,13 @@ function cutBlocks(
   return blocks;
 }
 
-export async function blockTasks(
-  run: RunContext,
-  plans: ModelPlan[],
-  models: MergedModel[],
-  partitions: CleanTask[],
-): Promise<Batch<BlockTask>> {
+/** Lists the blocks that are not built yet. */
+export const planBlocks = planner<BlockTask>('featurize', 'Plan the blocks', async (run) => {
+  const [plans, { models }, partitions] = await Promise.all([
+    load(run, modelPlansOf(run)),
+    load(run, mergedOf(run)),
+    load(run, partitionsOf(run)),
+  ]);
   const distinct = new Map(models.map((model) => [model.dataset.key, model]));
   const blocks = [...distinct].flatMap(([key, model]) => {
     const learners = plans
@@ -75,17 +75,7 @@ export async function blockTasks(
     ...views.map((view) => cellsOf(dataset, block, view)),
   ]);
   return { stage: 'featurize', tasks, reused: blocks.length - tasks.length };
-}
-
-/** The rows of a partition that have this role and a value in the model's target. */
-export function labelledRows(
-  clean: CleanRows,
-  rule: CleanTask['roles'],
-  role: number,
-  { label }: Dataset,
-): Uint32Array {
-  return rowsMarked(assignRoles(clean, { ...rule, targets: [label.column] }), role);
-}
+});
 
 /** Builds one block of training rows, as the compact arrays that trials read. */
 export const featurizeBlock = taskRunner<BlockTask>(

@@ -1,42 +1,19 @@
-import type { Warning } from '../../errors.js';
-import { planDataset, type Dataset } from '../../features/dataset.js';
-import { binCounts, binMatrix, encodeFeatures } from '../../features/encode.js';
-import { columnNamed } from '../../table/columns.js';
-import { encodeLabel } from '../../features/label.js';
-import { rowsMarked, takeRows } from '../../table/select-rows.js';
-import { markPresent } from '../../sampling/split.js';
-import type { RejectedRow } from '../../ingest/types.js';
-import { problemOf } from '../../model/model-file.js';
-import type { DataOverview } from '../../report/types.js';
-import type { RowCounts } from '../../runs/types.js';
 import { checkLeaks } from '../../evaluation/leak-checks.js';
-import { cached, load, loadOrMake, saveFirst, type Artifact } from '../../runtime/artifacts.js';
-import { ofRun, planner, type RunContext } from '../../runtime/tasks.js';
-import { partitionsOf } from './clean-plan.js';
-import type { CleanTask } from './clean.js';
-import { blockTasks, type BlockTask } from './featurize.js';
-import { modelPlansOf, planModel } from '../search/model-plan.js';
+import { planDataset } from '../../features/dataset.js';
+import { binCounts, binMatrix, encodeFeatures } from '../../features/encode.js';
+import { encodeLabel } from '../../features/label.js';
+import { problemOf } from '../../model/model-file.js';
+import { cached, load, loadOrMake, saveFirst } from '../../runtime/artifacts.js';
+import { singleTask, type RunContext } from '../../runtime/tasks.js';
+import { markPresent } from '../../sampling/split.js';
+import { columnNamed } from '../../table/columns.js';
+import { rowsMarked, takeRows } from '../../table/select-rows.js';
+import { planModel } from '../../tuning/model-plan.js';
+import { mergedOf, modelPlansOf, type Merged, type MergedModel } from '../artifacts/datasets.js';
+import { sourceOf, type Source } from '../artifacts/input.js';
+import { partitionsOf, type CleanTask } from '../artifacts/partitions.js';
 import { overviewOf } from './overview.js';
-import { sourceOf, type Source } from './source.js';
 import { mergeSummaries, saveRejected, type MergedSummary } from './summaries.js';
-
-/** What the statistics settle for one model. */
-export interface MergedModel {
-  dataset: Dataset;
-  distributions: number[][];
-  /** For each partition, its training rows in each stratum of the folds, and its test rows. */
-  partitions: { train: number[]; test: number }[];
-  warnings: Warning[];
-}
-
-export interface Merged {
-  counts: RowCounts;
-  rejected: RejectedRow[];
-  overview: DataOverview;
-  models: MergedModel[];
-}
-
-export const mergedOf = (run: RunContext): Artifact<Merged> => ofRun(run, 'merged');
 
 function mergeModel(source: Source, index: number, summary: MergedSummary, rowsKey: string): MergedModel {
   const [columns, target] = [source.models[index], summary.labels[index]];
@@ -112,12 +89,17 @@ function merge(run: RunContext, source: Source, partitions: CleanTask[]): Promis
   });
 }
 
-/** Settles each model's labels, vocabularies, bin edges and folds, and lists the blocks that are not built yet. */
-export const mergeStatistics = planner<BlockTask>('merge', 'Merge the statistics', async (run) => {
+/** Settles each model's labels, vocabularies, bin edges and folds, and how it is searched for. */
+export const mergeStatistics = singleTask('merge', 'Merge the statistics', async (run) => {
   const [source, partitions] = await Promise.all([load(run, sourceOf(run)), load(run, partitionsOf(run))]);
   const merged = await saveFirst(run, mergedOf(run), await merge(run, source, partitions));
   await saveRejected(run, merged.rejected);
-  const planned = merged.models.map(({ dataset }, index) => planModel(source, index, dataset, run.settings));
-  const plans = await saveFirst(run, modelPlansOf(run), planned);
-  return blockTasks(run, plans, merged.models, partitions);
+  const plans = merged.models.map(({ dataset }, index) =>
+    planModel(
+      { recipe: source.recipe, index, dataset, intercept: source.models[index].intercept },
+      run.settings,
+    ),
+  );
+  await saveFirst(run, modelPlansOf(run), plans);
+  return {};
 });

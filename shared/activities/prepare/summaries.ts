@@ -1,18 +1,19 @@
 import { UserError } from '../../errors.js';
-import { mergeStats, type ColumnStats } from '../../table/column-stats.js';
-import { concatFrames, rowsMarked, rowsWhere } from '../../table/select-rows.js';
-import { assignRoles, Role } from '../../sampling/split.js';
-import type { TrainingStats } from '../../table/training-stats.js';
-import type { Frame } from '../../table/frame.js';
 import { checkRejected, rejectedRowsCsv } from '../../ingest/index.js';
 import type { RejectedRow } from '../../ingest/types.js';
 import { runPaths } from '../../runs/paths.js';
 import type { RowCounts } from '../../runs/types.js';
-import { mapInParallel } from '../../storage/in-parallel.js';
 import { loadOnce } from '../../runtime/artifacts.js';
 import type { RunContext } from '../../runtime/tasks.js';
-import { loadRows, type CleanPartition } from './clean-rows.js';
-import { sampleOf, sampleShare, type CleanTask, type PartitionSummary } from './clean.js';
+import { assignRoles, Role } from '../../sampling/split.js';
+import { mapInParallel } from '../../storage/in-parallel.js';
+import { mergeStats, type ColumnStats } from '../../table/column-stats.js';
+import type { Frame } from '../../table/frame.js';
+import { concatFrames, rowsMarked, rowsWhere } from '../../table/select-rows.js';
+import type { TrainingStats } from '../../table/training-stats.js';
+import { loadRows, type CleanPartition } from '../artifacts/clean-rows.js';
+import { sampleOf, type CleanTask, type PartitionSummary } from '../artifacts/partitions.js';
+import { sampleShare } from './clean.js';
 
 export interface MergedSummary {
   counts: RowCounts;

@@ -1,30 +1,14 @@
-import type { SingleModel } from '../../learners/fitted.js';
+import { fitArtifact, fitInTime, type FitRequest } from '../../fitting/fit.js';
 import { learnerNamed } from '../../learners/index.js';
-import type { FitResult } from '../../learners/types.js';
+import { deadlinesOf } from '../../runs/budget.js';
 import { readRunRequest } from '../../runs/lifecycle.js';
+import { cached, load, loadOrMake, save, stillToMake } from '../../runtime/artifacts.js';
+import { planner, taskRunner, type RunContext } from '../../runtime/tasks.js';
 import type { Settings } from '../../settings.js';
-import { winnersOf, type Finalist } from '../search/aggregate.js';
-import { cached, load, loadOrMake, save, stillToMake, type Artifact } from '../../runtime/artifacts.js';
-import { ofRun, planner, taskRunner, type RunContext } from '../../runtime/tasks.js';
-import { deadlinesOf } from '../search/budget.js';
-import type { Evaluation } from '../finish/evaluate.js';
-import { fitArtifact, fitInTime, type FitRequest } from '../search/fit.js';
-import { modelPlansOf, type ModelPlan } from '../search/model-plan.js';
-
-export interface RefitTask {
-  model: number;
-  fit: FitRequest;
-  output: Artifact<FitResult<SingleModel>>;
-  deadline: number;
-}
-
-/** How one model's winner is fitted on all training rows, and where its test scores go. */
-export interface RefitPlan {
-  members: { weight: number; parts: RefitTask[] }[];
-  evaluation: Artifact<Evaluation>;
-}
-
-export const refitPlansOf = (run: RunContext): Artifact<RefitPlan[]> => ofRun(run, 'refits');
+import type { ModelPlan } from '../../tuning/model-plan.js';
+import { modelPlansOf } from '../artifacts/datasets.js';
+import { refitPlansOf, type RefitPlan, type RefitTask } from '../artifacts/fits.js';
+import { winnersOf, type Finalist } from '../artifacts/winners.js';
 
 /** A shorter fit is not worth another activity. */
 const MIN_PART_SECONDS = 0.1;
@@ -65,7 +49,13 @@ function planRefitOf(
     return { weight: finalist.weight, parts };
   });
   const wholes = fits.map((fit, i) => [fitArtifact('fits', plan.dataset, fit, scope), finalists[i].weight]);
-  return { members, evaluation: cached('evaluations', wholes, plan.metric) };
+  const fit: FitRequest = { learner: 'baseline', params: {}, fold: null, share: 1, seed: plan.seed };
+  return {
+    members,
+    baseline: { model, fit, deadline: Infinity, output: fitArtifact('fits', plan.dataset, fit, null) },
+    assembled: cached('models', wholes),
+    evaluation: cached('evaluations', wholes, plan.metric),
+  };
 }
 
 /** Lists the fits of the winners that are not stored yet. A fit that saved a checkpoint is listed again. */
@@ -78,13 +68,13 @@ export const planRefit = planner<RefitTask>('refit', 'Plan the refit', async (ru
   const partsOf = (plans: RefitPlan[]): RefitTask[] => [
     ...new Map(
       plans
-        .flatMap(({ members }) => members.flatMap(({ parts }) => parts))
+        .flatMap(({ members, baseline }) => [...members.flatMap(({ parts }) => parts), baseline])
         .map((part) => [part.output, part]),
     ).values(),
   ];
-  const unevaluated = await stillToMake(run, refits, ({ evaluation }) => [evaluation]);
-  const tasks = await stillToMake(run, partsOf(unevaluated), ({ output }) => [output]);
-  return { stage: 'refit', tasks, reused: partsOf(refits).length - tasks.length, more: tasks.length > 0 };
+  const unassembled = await stillToMake(run, refits, ({ assembled }) => [assembled]);
+  const tasks = await stillToMake(run, partsOf(unassembled), ({ output }) => [output]);
+  return { stage: 'refit', tasks, reused: partsOf(refits).length - tasks.length };
 });
 
 /** Fits a winner, or a part of one, on all training rows. */
@@ -94,6 +84,7 @@ export const refitModel = taskRunner<RefitTask>(async ({ model, fit, output, dea
   if (timed.ending === 'error') throw timed.error;
   if (timed.ending !== 'checkpoint') await save(run, output, timed.result);
   return {
+    unfinished: timed.ending === 'checkpoint',
     label: `${spec.name}: ${fit.learner}${fit.part ? `, part ${fit.part.index + 1} of ${fit.part.of}` : ''}`,
   };
 });

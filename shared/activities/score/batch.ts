@@ -1,21 +1,3 @@
-import { UserError } from '../../errors.js';
-import type { Frame } from '../../table/frame.js';
-import { listFiles, planPartitions, scanPartition, settleTable } from '../../ingest/index.js';
-import type { ReadOptions } from '../../ingest/read-options.js';
-import type { DataAccess, Partition, PartitionScan, ReadContext } from '../../ingest/types.js';
-import type { ModelFile } from '../../model/model-file.js';
-import { load, loadOnce, save, saveFirst, type Artifact } from '../../runtime/artifacts.js';
-import type { StepContext } from '../../runtime/context.js';
-import { waitForPrune } from '../../runtime/prune-lease.js';
-import { appReadContext } from '../../runs/inputs.js';
-import type { RunFailure } from '../../runs/types.js';
-import { modelCacheOf } from '../../scoring/model-cache.js';
-import { encodeOutput } from '../../scoring/output.js';
-import { planScoring, scoringReadOptions, type ScoringPlan } from '../../scoring/plan.js';
-import { scorePartition, type ScoredPartition } from '../../scoring/score-partition.js';
-import { Summarizer } from '../../scoring/summary.js';
-import { readDocument, writeDocument } from '../../storage/documents.js';
-import { mapInParallel } from '../../storage/in-parallel.js';
 import {
   batchPaths,
   failBatch,
@@ -25,6 +7,24 @@ import {
   requireBatch,
   type BatchRecord,
 } from '../../batch/record.js';
+import { UserError } from '../../errors.js';
+import { listFiles, planPartitions, scanPartition, settleTable } from '../../ingest/index.js';
+import type { ReadOptions } from '../../ingest/read-options.js';
+import type { DataAccess, Partition, PartitionScan, ReadContext } from '../../ingest/types.js';
+import type { ModelFile } from '../../model/model-file.js';
+import { appReadContext } from '../../runs/inputs.js';
+import type { RunFailure } from '../../runs/types.js';
+import { load, loadOnce, save, saveFirst, type Artifact } from '../../runtime/artifacts.js';
+import type { ActivityContext } from '../../runtime/context.js';
+import { waitForPrune } from '../../runtime/prune-lease.js';
+import { modelCacheOf } from '../../scoring/model-cache.js';
+import { encodeOutput } from '../../scoring/output.js';
+import { planScoring, scoringReadOptions, type ScoringPlan } from '../../scoring/plan.js';
+import { scorePartition, type ScoredPartition } from '../../scoring/score-partition.js';
+import { Summarizer } from '../../scoring/summary.js';
+import { readDocument, writeDocument } from '../../storage/documents.js';
+import { mapInParallel } from '../../storage/in-parallel.js';
+import type { Frame } from '../../table/frame.js';
 
 interface BatchInput {
   batchId: string;
@@ -45,7 +45,7 @@ const scanOf = (batchId: string, index: number): Artifact<PartitionScan> =>
 const partOf = (batchId: string, index: number): Artifact<ScoredPartition> =>
   `${batchPaths(batchId).work}parts/${index}`;
 
-async function readContextOf(batchId: string, context: StepContext): Promise<ReadContext> {
+async function readContextOf(batchId: string, context: ActivityContext): Promise<ReadContext> {
   const secrets = await readDocument<Pick<DataAccess, 'sasTokens'>>(
     context.store,
     batchPaths(batchId).secrets,
@@ -55,7 +55,7 @@ async function readContextOf(batchId: string, context: StepContext): Promise<Rea
 
 async function openBatch(
   batchId: string,
-  { store }: StepContext,
+  { store }: ActivityContext,
 ): Promise<{ batch: BatchRecord; model: ModelFile }> {
   const batch = await requireBatch(store, batchId);
   return { batch, model: await modelCacheOf(store).get({ name: batch.model, selector: batch.version }) };
@@ -64,7 +64,7 @@ async function openBatch(
 /** Lists the files and cuts them into partitions. Returns how many need a scan. */
 export async function listBatchFiles(
   { batchId }: BatchInput,
-  context: StepContext,
+  context: ActivityContext,
 ): Promise<{ count: number }> {
   await waitForPrune(context.store);
   const { batch, model } = await openBatch(batchId, context);
@@ -78,7 +78,7 @@ export async function listBatchFiles(
 
 export async function scanBatchPartition(
   { batchId, index }: PartitionInput,
-  context: StepContext,
+  context: ActivityContext,
 ): Promise<object> {
   const { partitions, read, unscanned } = await load(context, layoutOf(batchId));
   const scan = await scanPartition(partitions[unscanned[index]], read, await readContextOf(batchId, context));
@@ -87,7 +87,10 @@ export async function scanBatchPartition(
 }
 
 /** Settles the schema and checks it against the model. Returns the number of partitions to score. */
-export async function planBatch({ batchId }: BatchInput, context: StepContext): Promise<{ count: number }> {
+export async function planBatch(
+  { batchId }: BatchInput,
+  context: ActivityContext,
+): Promise<{ count: number }> {
   const { batch, model } = await openBatch(batchId, context);
   const { partitions, read } = await load(context, layoutOf(batchId));
   const scans = await mapInParallel(
@@ -101,7 +104,7 @@ export async function planBatch({ batchId }: BatchInput, context: StepContext): 
 
 export async function scoreBatchPartition(
   { batchId, index }: PartitionInput,
-  context: StepContext,
+  context: ActivityContext,
 ): Promise<object> {
   const { model } = await openBatch(batchId, context);
   const plan = await load(context, planOf(batchId));
@@ -111,7 +114,7 @@ export async function scoreBatchPartition(
 }
 
 /** Streams the scored partitions, in order, into one file, and writes the summary beside it. */
-export async function completeBatch({ batchId }: BatchInput, context: StepContext): Promise<object> {
+export async function completeBatch({ batchId }: BatchInput, context: ActivityContext): Promise<object> {
   const { store } = context;
   const { batch, model } = await openBatch(batchId, context);
   if (batch.status !== 'running') return finishBatch(store, batchId, batch).then(() => ({}));
@@ -141,7 +144,7 @@ export async function completeBatch({ batchId }: BatchInput, context: StepContex
 /** Records why a batch stopped short, and leaves a note where its output would have been. */
 export async function endBatch(
   { batchId, failure }: BatchInput & { failure: RunFailure },
-  { store }: StepContext,
+  { store }: ActivityContext,
 ): Promise<object> {
   await failBatch(store, batchId, failure);
   return {};

@@ -1,8 +1,13 @@
 import { sum } from '../../arithmetic.js';
-import { UserError, type Warning } from '../../errors.js';
-import type { ModelResult, SucceededRun } from '../../runs/types.js';
+import { UserError } from '../../errors.js';
+import { describeCombination } from '../../recipe/combinations.js';
+import { deadlinesOf, type Deadlines } from '../../runs/budget.js';
+import { readRunRequest } from '../../runs/lifecycle.js';
+import { load, saveFirst } from '../../runtime/artifacts.js';
+import { singleTask, type RunContext } from '../../runtime/tasks.js';
+import { aggregateFolds } from '../../tuning/aggregate-folds.js';
 import type { LeaderboardEntry } from '../../tuning/leaderboard-entry.js';
-import { describeCombination, type Combination } from '../../recipe/combinations.js';
+import { completed, type ModelPlan } from '../../tuning/model-plan.js';
 import {
   advantage,
   entryOf,
@@ -15,33 +20,10 @@ import {
   type Standing,
 } from '../../tuning/standings.js';
 import { checkWinner } from '../../tuning/winner-checks.js';
-import type { Artifact } from '../../runtime/artifacts.js';
-import { ofRun, type RunContext } from '../../runtime/tasks.js';
+import { modelPlansOf } from '../artifacts/datasets.js';
+import { winnersOf, type Finalist, type Winner, type Winners } from '../artifacts/winners.js';
 import { blendLeaders } from './blending.js';
-import type { Deadlines } from './budget.js';
-import { completed, type ModelPlan } from './model-plan.js';
-import { standingFrom, type LedgerEntry } from './trial-ledger.js';
-
-/** A model to fit on all training rows: the winner, or one member of a winning blend. */
-export interface Finalist extends Combination {
-  weight: number;
-  /** A guess from its folds. */
-  seconds: number;
-}
-
-export interface Winner {
-  best: Pick<ModelResult['best'], 'learner' | 'params' | 'members' | 'validation'>;
-  finalists: Finalist[];
-  leaderboard: LeaderboardEntry[];
-  warnings: Warning[];
-}
-
-export interface Winners {
-  models: Winner[];
-  trials: SucceededRun['trials'];
-}
-
-export const winnersOf = (run: RunContext): Artifact<Winners> => ofRun(run, 'winners');
+import { readFresh, replaySearches, type LedgerEntry } from './trial-ledger.js';
 
 /** A refit has more rows than a fold, and so takes longer and bears more rounds of boosting. */
 const REFIT_COST = 1.7;
@@ -82,7 +64,9 @@ async function chooseWinner(
   ledger: LedgerEntry[],
   deadlines: Deadlines,
 ): Promise<Winner> {
-  const attempts = ledger.map(standingFrom).filter((standing) => standing !== null);
+  const attempts = await aggregateFolds(
+    ledger.map(({ attempt, trials }) => ({ attempt, trials: trials.flatMap(({ result }) => result ?? []) })),
+  );
   const standings = furthestAttempts(attempts);
   const ranked = contendersAmong(plan, standings);
   // Scores on a share of the rows count only if time ran out, or all went wrong, before the final round was done.
@@ -125,17 +109,8 @@ async function chooseWinner(
   };
 }
 
-/** Ranks each model's finished search by its mean over the folds. A failed combination is listed and cannot win. */
-export async function aggregate(
-  run: RunContext,
-  plans: ModelPlan[],
-  ledgers: LedgerEntry[][],
-  fresh: Set<string>,
-  deadlines: Deadlines,
-): Promise<Winners> {
-  const models = [];
-  for (const [i, plan] of plans.entries()) models.push(await chooseWinner(run, plan, ledgers[i], deadlines));
-
+/** The baseline's folds count only where the recipe lists it. */
+function countTrials(plans: ModelPlan[], ledgers: LedgerEntry[][], fresh: Set<string>): Winners['trials'] {
   const counted = plans.flatMap((plan, i) => {
     const listsBaseline = plan.combinations.some(({ learner }) => learner === 'baseline');
     const entries = ledgers[i].filter(({ attempt }) => listsBaseline || attempt.learner !== 'baseline');
@@ -145,11 +120,23 @@ export async function aggregate(
   });
   const ran = counted.filter(({ result }) => result?.status !== 'skipped');
   return {
-    models,
-    trials: {
-      total: ran.length,
-      reused: ran.filter(({ artifact }) => !fresh.has(artifact)).length,
-      failed: ran.filter(({ result }) => result?.status === 'failed').length,
-    },
+    total: ran.length,
+    reused: ran.filter(({ artifact }) => !fresh.has(artifact)).length,
+    failed: ran.filter(({ result }) => result?.status === 'failed').length,
   };
 }
+
+/** Ranks each model's combinations by their mean over the folds, and names its winner. A failed one cannot win. */
+export const aggregateTrials = singleTask('trials', 'Aggregate the trials', async (run) => {
+  const [request, plans, fresh] = await Promise.all([
+    readRunRequest(run.store, run.runId),
+    load(run, modelPlansOf(run)),
+    readFresh(run),
+  ]);
+  const ledgers = await replaySearches(run, plans);
+  const models = [];
+  for (const [i, plan] of plans.entries())
+    models.push(await chooseWinner(run, plan, ledgers[i], deadlinesOf(request)));
+  await saveFirst(run, winnersOf(run), { models, trials: countTrials(plans, ledgers, fresh) });
+  return {};
+});

@@ -1,14 +1,14 @@
-import { validationSlice } from '../../sampling/folds.js';
+import { setsOf } from '../../fitting/training-data.js';
+import { concatChunks } from '../../metrics/chunks.js';
 import { problemOf } from '../../model/model-file.js';
-import type { LeaderboardEntry } from '../../tuning/leaderboard-entry.js';
-import { fitBlend, type FoldPredictions } from '../../tuning/blend-weights.js';
-import { concatBatches } from '../../metrics/batches.js';
-import { secondsOf, type ScoredStanding, type Validated } from '../../tuning/standings.js';
 import { cached, loadOnce, loadOrMake } from '../../runtime/artifacts.js';
-import type { RunContext } from '../../runtime/tasks.js';
-import type { ModelPlan } from './model-plan.js';
 import { readInTurn } from '../../runtime/pass.js';
-import { setsOf } from './training-data.js';
+import type { RunContext } from '../../runtime/tasks.js';
+import { validationSlice } from '../../sampling/folds.js';
+import { fitBlend, type FoldPredictions } from '../../tuning/blend-weights.js';
+import type { LeaderboardEntry } from '../../tuning/leaderboard-entry.js';
+import type { ModelPlan } from '../../tuning/model-plan.js';
+import { secondsOf, type ScoredStanding, type Validated } from '../../tuning/standings.js';
 import { trialsOf, type LedgerEntry } from './trial-ledger.js';
 import { predictionsOf } from './trial.js';
 
@@ -28,15 +28,15 @@ async function foldPredictions(
   results: string[],
 ): Promise<FoldPredictions> {
   const { dataset, validationShare: share } = plan;
-  const batches = [];
+  const chunks = [];
   const selection = { slices: [validationSlice(dataset.folds, fold)], share };
   for await (const { label, weight } of readInTurn(run, setsOf(run, dataset, null, selection))) {
-    batches.push({ label, weight, prediction: new Float64Array() });
+    chunks.push({ label, weight, prediction: new Float64Array() });
   }
   const members = await Promise.all(
     results.map(async (result) => (await loadOnce(run, predictionsOf(result))).value),
   );
-  return { ...concatBatches(problemOf(dataset), batches), members };
+  return { ...concatChunks(problemOf(dataset), chunks), members };
 }
 
 /** Null unless the best blend has at least two members. */
@@ -87,7 +87,11 @@ export async function blendLeaders(
   return {
     members,
     entry: {
-      ...{ learner: 'blend', params: {}, status: 'succeeded', rowShare: 1, validation: fitted.validation },
+      learner: 'blend',
+      params: {},
+      status: 'succeeded',
+      rowShare: 1,
+      validation: fitted.validation,
       seconds: Number(members.reduce((sum, { standing }) => sum + secondsOf(standing), 0).toFixed(3)),
       members: members.map(({ standing: { learner, params }, weight }) => ({ learner, params, weight })),
     },

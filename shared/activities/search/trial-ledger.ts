@@ -1,9 +1,10 @@
-import { mapInParallel } from '../../storage/in-parallel.js';
-import { standingOf, type Attempt, type Standing, type TrialResult } from '../../tuning/standings.js';
-import { load, type Artifact } from '../../runtime/artifacts.js';
+import { fitArtifact, type FitRequest } from '../../fitting/fit.js';
+import { load, saveFirst, type Artifact } from '../../runtime/artifacts.js';
 import { ofRun, type RunContext } from '../../runtime/tasks.js';
-import { fitArtifact, type FitRequest } from './fit.js';
-import { completed, startSearch, type ModelPlan } from './model-plan.js';
+import { contentKey } from '../../storage/content-key.js';
+import { mapInParallel } from '../../storage/in-parallel.js';
+import { completed, startSearch, type ModelPlan } from '../../tuning/model-plan.js';
+import { standingOf, type Attempt, type Standing, type TrialResult } from '../../tuning/standings.js';
 import { predictionsOf, unrepeatable } from './trial.js';
 
 /** One fold of an attempt, and what is stored about it. */
@@ -32,13 +33,13 @@ export function trialsOf(plan: ModelPlan, attempt: Attempt): Pick<LedgerTrial, '
   });
 }
 
-export function standingFrom({ attempt, trials }: LedgerEntry): Standing | null {
+function standingFrom({ attempt, trials }: LedgerEntry): Standing | null {
   const results = trials.map(({ result }) => result);
   return results.every((result) => result !== null) ? standingOf(attempt, results) : null;
 }
 
 /** Replays a model's search over the stored results. It ends with the first round that has a trial still to run. */
-export async function replaySearch(run: RunContext, plan: ModelPlan): Promise<LedgerEntry[]> {
+async function replaySearch(run: RunContext, plan: ModelPlan): Promise<LedgerEntry[]> {
   const listings = await Promise.all(
     [`cache/${trialFolder(plan)}/`, ofRun(run, 'trials/')].map((folder) => run.store.list(folder)),
   );
@@ -65,4 +66,20 @@ export async function replaySearch(run: RunContext, plan: ModelPlan): Promise<Le
     round = search.next(standings);
   }
   return ledger;
+}
+
+export async function replaySearches(run: RunContext, plans: ModelPlan[]): Promise<LedgerEntry[][]> {
+  const ledgers = [];
+  for (const plan of plans) ledgers.push(await replaySearch(run, plan));
+  return ledgers;
+}
+
+/** Records the trials of one round that this run has to fit itself. All others are reused. */
+export async function noteFresh(run: RunContext, results: string[]): Promise<void> {
+  await saveFirst<string[]>(run, ofRun(run, `fresh/${contentKey(results)}`), results);
+}
+
+export async function readFresh(run: RunContext): Promise<Set<string>> {
+  const rounds = await run.store.list(ofRun(run, 'fresh/'));
+  return new Set((await Promise.all(rounds.map(({ path }) => load<string[]>(run, path)))).flat());
 }

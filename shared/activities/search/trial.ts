@@ -1,16 +1,17 @@
 import { messageOf, UserError } from '../../errors.js';
-import { concatCells } from '../../table/select-rows.js';
+import { fitInTime, problemFor, type FitRequest } from '../../fitting/fit.js';
 import type { SingleModel } from '../../learners/fitted.js';
 import { learnerNamed } from '../../learners/index.js';
 import type { FitResult, Params } from '../../learners/types.js';
 import { metricsOf } from '../../metrics/totals.js';
-import type { CombinationProgress } from '../../runs/types.js';
 import { describeCombination } from '../../recipe/combinations.js';
-import type { TrialResult } from '../../tuning/standings.js';
+import type { CombinationProgress } from '../../runs/types.js';
 import { beside, load, save, type Artifact } from '../../runtime/artifacts.js';
 import { ofRun, taskRunner, type RunContext } from '../../runtime/tasks.js';
-import { fitInTime, problemFor, type FitRequest } from './fit.js';
-import { modelPlansOf, type ModelPlan } from './model-plan.js';
+import { concatCells } from '../../table/select-rows.js';
+import type { ModelPlan } from '../../tuning/model-plan.js';
+import type { TrialResult } from '../../tuning/standings.js';
+import { modelPlansOf } from '../artifacts/datasets.js';
 import { validate } from './validate.js';
 
 export interface Trial {
@@ -138,6 +139,7 @@ export const runTrial = taskRunner<TrialTask>(async (task, run) => {
       : `${fit.learner}, ${trials.length} combinations`;
   return {
     label: `${plan.spec.name}: ${name}, fold ${fit.fold + 1}`,
+    unfinished: results.length === 0,
     scores: results.flatMap((result, i) =>
       trials[i].combinations.map((combination) => ({
         combination,

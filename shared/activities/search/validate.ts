@@ -1,13 +1,13 @@
-import { validationSlice } from '../../sampling/folds.js';
+import { fitArtifact, problemFor, type FitRequest } from '../../fitting/fit.js';
+import { setsOf, viewOf, type CellsIn, type View } from '../../fitting/training-data.js';
 import { fittedKind, type SingleModel } from '../../learners/fitted.js';
 import { learnerNamed } from '../../learners/index.js';
 import type { Matrix } from '../../learners/types.js';
 import { addRows, newTotals, type MetricTotals } from '../../metrics/totals.js';
-import type { StepContext } from '../../runtime/context.js';
+import type { ActivityContext } from '../../runtime/context.js';
 import { runPass } from '../../runtime/pass.js';
-import { fitArtifact, problemFor, type FitRequest } from './fit.js';
-import type { ModelPlan } from './model-plan.js';
-import { setsOf, viewOf, type CellsIn, type View } from './training-data.js';
+import { validationSlice } from '../../sampling/folds.js';
+import type { ModelPlan } from '../../tuning/model-plan.js';
 
 export interface Validation {
   totals: MetricTotals;
@@ -17,7 +17,7 @@ export interface Validation {
 
 /** Scores a model on the rows that its fold holds out. Null when it saved a checkpoint. */
 export function validate(
-  context: StepContext,
+  context: ActivityContext,
   { dataset, validationShare: share, metric, blend }: ModelPlan,
   fit: FitRequest & { fold: number },
   model: SingleModel,
@@ -38,7 +38,7 @@ export function validate(
       },
       // Any other learner is limited to the rows that memory holds, and its fit would be dear to repeat.
       checkpoint:
-        learner.input === 'summary'
+        learner.input === 'passes'
           ? fitArtifact('checkpoints', dataset, fit, model, metric, share, blend)
           : null,
     });

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { UserError } from '../../errors.js';
-import type { SummaryLearner } from '../types.js';
+import { inOnePass, type SummaryLearner } from '../passes.js';
 import type { LinearModel } from './model.js';
 
 export function requireWeight(total: number): void {
@@ -15,8 +15,7 @@ export function requireWeight(total: number): void {
  * Always predicts the training mean, or the class shares. Its summary is the total weight, followed by the weighted
  * sum of the labels or the weight of each class.
  */
-export const baseline: SummaryLearner<Record<string, never>, LinearModel> = {
-  input: 'summary',
+export const baseline: SummaryLearner<Record<string, never>, LinearModel> = inOnePass({
   tasks: ['binary', 'multiclass', 'regression'],
   params: z.strictObject({}),
   version: 1,
@@ -43,4 +42,4 @@ export const baseline: SummaryLearner<Record<string, never>, LinearModel> = {
       model: { kind: 'linear', link: 'identity', intercepts, weights: [], means: [], deviations: [] },
     };
   },
-};
+});

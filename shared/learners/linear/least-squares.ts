@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { UserError } from '../../errors.js';
-import type { FitControl, FitResult, Problem, SummaryLearner } from '../types.js';
+import { inOnePass, type SummaryLearner } from '../passes.js';
+import type { FitControl, FitResult, Problem } from '../types.js';
 import { requireWeight } from './baseline.js';
 import { deviationOf, requireFiniteSquares, sampleDivisor } from './column-stats.js';
 import { designColumns, designWidth } from './design.js';
@@ -39,8 +40,7 @@ export const MAX_LINEAR_COLUMNS = 2048;
 const MIN_DECREASE = 1e-15;
 
 /** Least squares with an elastic net, on Spark's objective. */
-export const linear: SummaryLearner<LinearParams, LinearModel> = {
-  input: 'summary',
+export const linear: SummaryLearner<LinearParams, LinearModel> = inOnePass({
   tasks: ['regression'],
   params,
   version: 2,
@@ -64,7 +64,7 @@ export const linear: SummaryLearner<LinearParams, LinearModel> = {
     }
     return solve(standardize(problem, unpackSummary(problem, summary), options), options, control);
   },
-};
+});
 
 function isTooWide(problem: Problem): boolean {
   return designWidth(problem) > MAX_LINEAR_COLUMNS;

@@ -1,3 +1,4 @@
+import { from, op } from 'arquero';
 import type { ParamValue } from '../../learners/types.js';
 import { lowerIsBetter, type MetricName } from '../../metrics/types.js';
 import type { ModelResult } from '../../runs/types.js';
@@ -86,16 +87,21 @@ interface Sweep {
 
 /** Each parameter that took several values, among the candidates that were scored on all rows. */
 function sweepsOf(leaderboard: LeaderboardEntry[]): Sweep[] {
-  const sweeps = new Map<string, Sweep>();
-  for (const { learner, params, status, validation } of leaderboard) {
-    if (status !== 'succeeded' || !validation) continue;
-    for (const [parameter, value] of Object.entries(params)) {
-      const sweep = sweeps.get(`${learner} ${parameter}`) ?? { learner, parameter, trials: [] };
-      sweeps.set(`${learner} ${parameter}`, sweep);
-      sweep.trials.push({ value, score: validation.mean });
-    }
-  }
-  return [...sweeps.values()].filter(({ trials }) => trials.some(({ value }) => value !== trials[0].value));
+  const settings = leaderboard.flatMap(({ learner, params, status, validation }) =>
+    status === 'succeeded' && validation
+      ? Object.entries(params).map(([parameter, value]) => ({
+          learner,
+          parameter,
+          value,
+          trial: { value, score: validation.mean },
+        }))
+      : [],
+  );
+  return from(settings, ['learner', 'parameter', 'value', 'trial'])
+    .groupby('learner', 'parameter')
+    .rollup({ trials: op.array_agg('trial'), values: op.distinct('value') })
+    .objects()
+    .filter((sweep) => (sweep as { values: number }).values > 1) as Sweep[];
 }
 
 function sweepFigure({ learner, parameter, trials }: Sweep, metric: MetricName): Html {

@@ -41,7 +41,7 @@ export function table(task: Task, columns: ColumnInput[], label: number[], weigh
 export function fit(learner: Learner<never, LinearModel>, { problem, set }: Table, given = {}, control = {}) {
   const params = learner.params.parse(given);
   const fullControl = { seed: 1, shouldPause: () => false, ...control };
-  if (learner.input === 'summary')
+  if (learner.input === 'passes')
     return learner.fit(problem, learner.summarize(problem, set), params, fullControl);
   if (learner.input === 'values') return learner.fit(problem, set, params, fullControl);
   throw new Error('Not a linear learner.');

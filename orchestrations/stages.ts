@@ -1,0 +1,43 @@
+// The stages of a training run. A planner lists the tasks whose output is not stored yet, and one activity does each.
+import type { RunStatus } from '../shared/runs/types.js';
+import { callActivity, type Flow } from './call.js';
+import type { Run } from './run.js';
+
+/** From files to blocks of features. */
+export function* prepare(run: Run): Flow<void> {
+  yield* run.fanOut('planScans', 'scanPartition');
+  const { splitsByTime } = yield* run.call('settleSchema');
+  if (splitsByTime) {
+    yield* run.fanOut('planSurvey', 'cleanPartition');
+    yield* run.call('settleTimes');
+  }
+  yield* run.fanOut('planCleaning', 'cleanPartition');
+  yield* run.call('mergeStatistics');
+  yield* run.fanOut('planBlocks', 'featurizeBlock');
+}
+
+/** Rounds of trials, one activity for each fold and combination; then each model's leaderboard and winner. */
+export function* search(run: Run): Flow<void> {
+  for (let round = yield* run.plan('planTrials'); round.count > 0; round = yield* run.plan('planTrials')) {
+    yield* run.forEach(round, 'runTrial');
+  }
+  yield* run.call('aggregateTrials');
+}
+
+/** Each winner, and the baseline, on all training rows. */
+export function* refit(run: Run): Flow<void> {
+  yield* run.fanOut('planRefit', 'refitModel');
+  yield* run.call('assembleModels');
+}
+
+/** Each model on its test rows, once. */
+export function* evaluate(run: Run): Flow<void> {
+  yield* run.fanOut('planEvaluation', 'evaluateModel');
+}
+
+/** Versions and promotions, then the report and the result. The charts come first, while the run can be cancelled. */
+export function* publish(run: Run): Flow<{ status: RunStatus }> {
+  yield* run.fanOut('planCharts', 'queryChart');
+  yield* run.call('publishModels');
+  return yield* callActivity(run.context, 'completeRun', { runId: run.runId });
+}

@@ -1,0 +1,11 @@
+import type { Warning } from '../../errors.js';
+import type { ModelResult } from '../../runs/types.js';
+import type { Artifact } from '../../runtime/artifacts.js';
+import { ofRun, type RunContext } from '../../runtime/tasks.js';
+
+/** What became of one model of the run. */
+export interface Published extends Pick<ModelResult, 'version' | 'path' | 'promotion' | 'drift'> {
+  warnings: Warning[];
+}
+
+export const publishedOf = (run: RunContext): Artifact<Published[]> => ofRun(run, 'published');

@@ -1,0 +1,36 @@
+import type { ActivityContext } from '../runtime/context.js';
+import type { ActivityName } from './names.js';
+
+/** Modules load on first use, which keeps a worker's start-up short. */
+export const ACTIVITIES = {
+  planScans: async () => (await import('./prepare/scan.js')).planScans,
+  scanPartition: async () => (await import('./prepare/scan.js')).scanPartition,
+  settleSchema: async () => (await import('./prepare/schema.js')).settleSchema,
+  planSurvey: async () => (await import('./prepare/plan-cleaning.js')).planSurvey,
+  settleTimes: async () => (await import('./prepare/plan-cleaning.js')).settleTimes,
+  planCleaning: async () => (await import('./prepare/plan-cleaning.js')).planCleaning,
+  cleanPartition: async () => (await import('./prepare/clean.js')).cleanPartition,
+  mergeStatistics: async () => (await import('./prepare/merge.js')).mergeStatistics,
+  planBlocks: async () => (await import('./prepare/featurize.js')).planBlocks,
+  featurizeBlock: async () => (await import('./prepare/featurize.js')).featurizeBlock,
+  planTrials: async () => (await import('./search/plan-trials.js')).planTrials,
+  runTrial: async () => (await import('./search/trial.js')).runTrial,
+  aggregateTrials: async () => (await import('./search/aggregate.js')).aggregateTrials,
+  planRefit: async () => (await import('./refit/refit.js')).planRefit,
+  refitModel: async () => (await import('./refit/refit.js')).refitModel,
+  assembleModels: async () => (await import('./refit/assemble.js')).assembleModels,
+  planEvaluation: async () => (await import('./evaluate/plan-evaluation.js')).planEvaluation,
+  evaluateModel: async () => (await import('./evaluate/plan-evaluation.js')).evaluateModel,
+  planCharts: async () => (await import('./publish/charts.js')).planCharts,
+  queryChart: async () => (await import('./publish/charts.js')).queryChart,
+  publishModels: async () => (await import('./publish/publish-models.js')).publishModels,
+  completeRun: async () => (await import('./publish/complete-run.js')).completeRun,
+  endRun: async () => (await import('./publish/end-run.js')).endRun,
+  profileUploads: async () => (await import('./profile-uploads.js')).profileUploads,
+  listBatchFiles: async () => (await import('./score/batch.js')).listBatchFiles,
+  scanBatchPartition: async () => (await import('./score/batch.js')).scanBatchPartition,
+  planBatch: async () => (await import('./score/batch.js')).planBatch,
+  scoreBatchPartition: async () => (await import('./score/batch.js')).scoreBatchPartition,
+  completeBatch: async () => (await import('./score/batch.js')).completeBatch,
+  endBatch: async () => (await import('./score/batch.js')).endBatch,
+} satisfies Record<ActivityName, () => Promise<(input: never, context: ActivityContext) => Promise<object>>>;

@@ -1,1 +1,0 @@
-export { concatChunks as concatBatches, takeChunk as takeBatch } from './chunks.js';
