@@ -1,6 +1,7 @@
 import { sum } from '../arithmetic.js';
 import { frameFromRecords, recordsOf } from '../ingest/records.js';
 import { fittedKind } from '../learners/fitted.js';
+import type { ContributionScale } from '../learners/links.js';
 import { outputCount } from '../learners/types.js';
 import { problemOf, type ModelFile } from '../model/model-file.js';
 import { deriveRows } from './derive-rows.js';
@@ -14,8 +15,11 @@ import {
 
 /** `base` plus all the `contributions` is `score`. */
 export interface Explanation {
-  /** On the `logit` scale the score is the class's log-odds; otherwise it is the number or the probability itself. */
-  scale: 'logit' | 'prediction';
+  /**
+   * On the `logit` scale the score is the class's log-odds, and on the `log` scale the logarithm of the prediction.
+   * Otherwise it is the number or the probability itself.
+   */
+  scale: ContributionScale;
   /** The class that is explained: the positive one of two, or the predicted one of several. */
   class?: string;
   base: number;
