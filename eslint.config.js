@@ -20,8 +20,8 @@ const beneathTheApp = [layers('local', 'functions', 'orchestrations'), FUNCTIONS
 
 /** The folders of shared/. Each imports only those that come after it, types included. */
 const FOLDERS =
-  `activities fitting prune runtime batch report runs explore scoring registry evaluation tuning model
-  features sampling recipe outputs metrics learners onnx ingest storage table`.split(/\s+/);
+  `activities fitting prune runtime notify monitor batch report runs explore scoring registry evaluation tuning model
+  joins features sampling recipe outputs metrics learners onnx ingest storage table`.split(/\s+/);
 const foldersIn = (folder) =>
   readdirSync(path.join(import.meta.dirname, folder), { withFileTypes: true })
     .filter((entry) => entry.isDirectory())

@@ -113,7 +113,7 @@ export const predictionSchema = z
     probability: z.number().optional(),
     explanation: z
       .object({
-        scale: z.enum(['logit', 'prediction']),
+        scale: z.enum(['logit', 'log', 'prediction']),
         class: z.string().optional(),
         base: z.number(),
         contributions: byName,

@@ -53,7 +53,7 @@ async function runLearner(
   control: () => FitControl<SingleModel>,
 ): Promise<FitResult<SingleModel> | null> {
   const [learner, problem] = [learnerNamed(name), problemFor(dataset, name)];
-  const selection = { slices: trainingSlices(dataset.folds, fold), share };
+  const selection = { fold, slices: trainingSlices(dataset.folds, fold), share };
   if (learner.input === 'passes') {
     const job = { name, learner, dataset, problem, selection };
     return fitInPasses(context, job, learner.start(problem, params), (pass) =>

@@ -30,6 +30,8 @@ export function cellsOf<V extends View>(
 
 /** Which training rows to read. */
 export interface Selection {
+  /** The fold that they are read for. Null for a fit on all training rows. */
+  fold: number | null;
   slices: number[];
   share: number;
 }
@@ -69,7 +71,7 @@ function listSelected(
   return count;
 }
 
-function selectRows(rows: BlockRows, { slices, share }: Selection): Uint32Array {
+function selectRows(rows: BlockRows, { slices, share }: Omit<Selection, 'fold'>): Uint32Array {
   const isWanted = new Uint8Array(256);
   for (const wanted of slices) isWanted[wanted] = 1;
   const selected = new Uint32Array(rows.slice.length);
@@ -79,7 +81,7 @@ function selectRows(rows: BlockRows, { slices, share }: Selection): Uint32Array 
 /** The selected rows of one block. `weight` is the weight column alone, as metrics need it. */
 export function takeSet<Cells extends Uint8Array | Float64Array>(
   { rows, columns }: Block<Cells>,
-  selection: Selection,
+  selection: Omit<Selection, 'fold'>,
 ): TrainingSet<Cells> {
   const selected = selectRows(rows, selection);
   return {

@@ -13,6 +13,8 @@ export interface NumericShape {
   edges: number[];
   /** A typical value, the same for every fold. Sums are taken about it to avoid cancellation. */
   center: number;
+  /** The prediction must never fall (1) or never rise (-1) with this feature. */
+  monotone?: 1 | -1;
 }
 
 export interface CategoricalShape {
@@ -81,6 +83,8 @@ export interface LearnerBase<P, Model> {
   tasks: readonly Task[];
   /** A strict object whose every key has a description, and a default unless it is optional. */
   params: z.ZodType<P> & Pick<z.ZodObject, 'shape'>;
+  /** True when its models keep the `monotone` constraints of the features. */
+  keepsMonotone?: boolean;
   /** Part of every cache key: raise it when the same input would give another model. */
   version: number;
   /** Bytes that a fit needs beyond its `TrainingSet`. */

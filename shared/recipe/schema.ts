@@ -1,9 +1,14 @@
 import * as z from 'zod';
 import { readOptionsSchema } from '../ingest/read-options.js';
 import { METRIC_NAMES } from '../metrics/types.js';
+import { answerKeys } from './answer-keys.js';
+import { joinKeys } from './join-keys.js';
 import { NAME_PATTERN, NAME_RULE } from './names.js';
 
 export const nameSchema = z.string().regex(NAME_PATTERN, `use ${NAME_RULE}`);
+
+export const EFFORTS = ['quick', 'standard', 'thorough'] as const;
+export type Effort = (typeof EFFORTS)[number];
 
 const column = z.string().min(1);
 const sql = z.union([z.string().min(1), z.number(), z.boolean()]).transform(String);
@@ -65,6 +70,17 @@ const modelSchema = z.strictObject({
     .optional()
     .describe('Columns to leave out of the features, even if they are listed.'),
   categorical: z.array(column).optional().describe('Columns of numbers to treat as categories.'),
+  text: z.array(column).optional().describe('Columns of free text. Default: detected. [] means none.'),
+  encodings: z
+    .boolean()
+    .optional()
+    .describe(
+      'Add target and count encodings of wide categories and codes. Default: on in automatic search.',
+    ),
+  monotone: z
+    .record(column, z.enum(['increasing', 'decreasing']))
+    .optional()
+    .describe('Columns of numbers with which the prediction may only rise, or only fall.'),
   maxCategories: z
     .int()
     .min(2)
@@ -81,8 +97,10 @@ const modelSchema = z.strictObject({
     .enum(METRIC_NAMES)
     .optional()
     .describe('What the search optimizes. Default: auc, logLoss or rmse, by task.'),
+  ...answerKeys,
   validation: validationSchema.optional().describe("Replaces the recipe's validation for this model."),
   candidates: z.array(candidateSchema).min(1).optional().describe('What to try. Absent: automatic search.'),
+  effort: z.enum(EFFORTS).optional().describe('How much the automatic search tries. Default: standard.'),
   search: z
     .enum(['full', 'halving'])
     .optional()
@@ -104,6 +122,7 @@ export const recipeSchema = z.strictObject({
   name: nameSchema.optional().describe("Default: the recipe file's name."),
   data: locations.optional().describe('Files, folders, globs or blob URLs. Default: uploads/<name>/.'),
   read: readOptionsSchema.optional().describe('Overrides for what is detected.'),
+  ...joinKeys,
   derive: z
     .record(column, sql)
     .optional()
@@ -133,6 +152,14 @@ export const recipeSchema = z.strictObject({
     })
     .optional()
     .describe('Which rows are held out for the final score.'),
+  duplicates: z
+    .enum(['apart', 'together'])
+    .optional()
+    .describe('together: the copies of a row share a side of the split, and a fold. Default: apart.'),
+  finalFit: z
+    .enum(['train', 'all'])
+    .optional()
+    .describe('all: after testing, fit the winner once more with the test rows. Default: train.'),
   validation: validationSchema.optional().describe('How candidates are compared.'),
   sweep: z
     .strictObject({
@@ -166,6 +193,18 @@ export const recipeSchema = z.strictObject({
     .positive()
     .default(0.25)
     .describe('The population stability index past which a feature has drifted.'),
+  monitor: z
+    .strictObject({
+      log: z
+        .boolean()
+        .optional()
+        .describe('Keep every request and its answer. Default: only counts are kept.'),
+      key: column
+        .optional()
+        .describe('The column by which outcomes that are sent later find their prediction.'),
+    })
+    .optional()
+    .describe('What is kept of live predictions.'),
   report: z
     .strictObject({
       charts: z.array(chartSchema).max(20).optional().describe('Charts of your own.'),

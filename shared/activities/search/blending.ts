@@ -29,7 +29,7 @@ async function foldPredictions(
 ): Promise<FoldPredictions> {
   const { dataset, validationShare: share } = plan;
   const chunks = [];
-  const selection = { slices: [validationSlice(dataset.folds, fold)], share };
+  const selection = { fold, slices: [validationSlice(dataset.folds, fold)], share };
   for await (const { label, weight } of readInTurn(run, setsOf(run, dataset, null, selection))) {
     chunks.push({ label, weight, prediction: new Float64Array() });
   }

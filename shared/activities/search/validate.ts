@@ -23,7 +23,7 @@ export function validate(
   model: SingleModel,
 ): Promise<Validation | null> {
   const [learner, problem] = [learnerNamed(fit.learner), problemFor(dataset, fit.learner)];
-  const selection = { slices: [validationSlice(dataset.folds, fit.fold)], share };
+  const selection = { fold: fit.fold, slices: [validationSlice(dataset.folds, fit.fold)], share };
   const scoreSets = <V extends View | null>(
     view: V,
     predict: (matrix: Matrix<CellsIn<V>>) => Float64Array,

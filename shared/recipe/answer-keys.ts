@@ -1,0 +1,2 @@
+/** The keys of a model that shape its answers. */
+export const answerKeys = {};
