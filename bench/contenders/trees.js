@@ -1,4 +1,6 @@
-// Bins a table, fits one tree learner and scores it, on this thread. The job: { table, learner, params }.
+// Bins a table, fits one tree learner and scores it, on this thread. The job: { table, learner, params }, and
+// perhaps a `predictionsFile` to write the test rows' predictions to, as doubles.
+import { writeFileSync } from 'node:fs';
 import { binEdges, binValues } from '../../dist/shared/learners/trees/bin-edges.js';
 import * as trees from '../../dist/shared/learners/trees/index.js';
 import { peakBytes } from '../harness/peak-memory.js';
@@ -49,7 +51,7 @@ function testMetric(task, label, predictions) {
   return task === 'binary' ? mean : Math.sqrt(mean);
 }
 
-const { table, learner: name, params } = JSON.parse(process.argv[2]);
+const { table, learner: name, params, predictionsFile } = JSON.parse(process.argv[2]);
 const learner = trees[name];
 const train = readTablePart(table, 'train');
 const { problem, set, binSeconds } = binTable(table, train);
@@ -60,6 +62,7 @@ const test = readTablePart(table, 'test');
 const matrix = { rows: test.rows, columns: test.columns.map((column) => new Float64Array(column)) };
 const [predictions, scoreSeconds] = timed(() => trees.treeKind.predict(model, problem, matrix));
 const [, scoreAgainSeconds] = timed(() => trees.treeKind.predict(model, problem, matrix));
+if (predictionsFile) writeFileSync(predictionsFile, predictions);
 const metric = testMetric(table.task, test.label, predictions);
 console.log(
   JSON.stringify({

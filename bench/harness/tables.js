@@ -73,6 +73,20 @@ const TABLES = {
     make: (stride) =>
       fromParquet(path.join(referenceData('taxi-2013'), '*.parquet'), TAXI, 'tip_amount', stride),
   },
+  durations: {
+    title: 'taxi trip seconds',
+    task: 'regression',
+    make(stride) {
+      const label = 'trip_time_in_secs';
+      const numbers = TAXI.numbers.filter((name) => name !== label && name !== 'fare_amount');
+      return fromParquet(
+        path.join(referenceData('taxi-2013'), '*.parquet'),
+        { ...TAXI, numbers },
+        label,
+        stride,
+      );
+    },
+  },
   flights: {
     title: 'flights, late or not',
     task: 'binary',
@@ -93,7 +107,8 @@ const TABLES = {
   },
 };
 
-export const TABLE_NAMES = Object.keys(TABLES);
+/** The tables that every learner is timed on. */
+export const TABLE_NAMES = ['taxi', 'flights', 'tall', 'wide'];
 
 /**
  * Resolves to the table's `folder`, `title`, `task` and `metric`. Throws `Missing` where its source is absent. Each

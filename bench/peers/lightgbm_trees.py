@@ -9,6 +9,8 @@ from harness import read_job, read_table_part, report, test_metric, timed
 
 FLOAT32 = 0
 ROW_MAJOR = 1
+OBJECTIVES = {"squared": "regression", "absolute": "regression_l1"}
+LOSS_SETTINGS = {"quantile": "alpha", "huberDelta": "alpha", "variancePower": "tweedie_variance_power"}
 
 job = read_job()
 table, params = job["table"], job["params"]
@@ -31,8 +33,10 @@ def pointer(array):
     return array.ctypes.data_as(ctypes.c_void_p)
 
 
+loss = params.get("lossType", table["task"])
 settings = {
-    "objective": table["task"],
+    "objective": OBJECTIVES.get(loss, loss),
+    **{theirs: params[ours] for ours, theirs in LOSS_SETTINGS.items() if ours in params},
     "learning_rate": params["stepSize"],
     "max_depth": params["maxDepth"],
     "num_leaves": 2 ** params["maxDepth"],
@@ -80,6 +84,8 @@ dataset, bin_seconds = timed(lambda: make_dataset(features, label))
 booster, fit_seconds = timed(lambda: boost(dataset))
 test_features, test_label = read_table_part(table, "test")
 predictions, score_seconds = timed(lambda: predict(booster, test_features))
+if "predictionsFile" in job:
+    predictions.tofile(job["predictionsFile"])
 report(
     version=version,
     seconds=bin_seconds + fit_seconds,

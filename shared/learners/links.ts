@@ -1,8 +1,8 @@
 // How a model's scores, which are sums, become its predictions.
 import type { Graph, Value } from '../onnx/graph.js';
 
-/** What a model's contributions add up to: the prediction itself, or its log-odds (or the logit of a class). */
-export type ContributionScale = 'prediction' | 'logit';
+/** What a model's contributions add up to: the prediction itself, its log-odds (or the logit of a class), or its logarithm. */
+export type ContributionScale = 'prediction' | 'logit' | 'log';
 
 export interface Link {
   /** Turns scores into predictions, in place. Shape: rows x outputs. */
@@ -46,8 +46,17 @@ const softmax: Link = {
   scoreName: 'logit of a class',
 };
 
+const log: Link = {
+  apply(scores) {
+    for (let i = 0; i < scores.length; i++) scores[i] = Math.exp(scores[i]);
+  },
+  onnx: (graph, scores) => graph.op('Exp', [scores]),
+  scale: 'log',
+  scoreName: 'logarithm of the prediction',
+};
+
 /** By the name that model files use. Stored trees say `sigmoid` where stored linear models say `logit`. */
-export const LINKS = { identity, sigmoid, logit: sigmoid, softmax };
+export const LINKS = { identity, sigmoid, logit: sigmoid, softmax, log };
 
 export type LinkName = keyof typeof LINKS;
 export const LINK_NAMES = Object.keys(LINKS) as LinkName[];

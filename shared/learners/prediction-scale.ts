@@ -7,6 +7,7 @@ import { outputCount, type Problem } from './types.js';
 const CONVERSIONS: Record<ContributionScale, (outputs: Float64Array[]) => void> = {
   prediction: () => {},
   logit: toProbabilityScale,
+  log: ([values]) => fromLogScale(values),
 };
 
 /** Changes the values, so that they add up to the prediction itself. */
@@ -18,6 +19,16 @@ export function toPredictionScale({ scale, values }: Contributions, problem: Pro
     );
   }
   return values;
+}
+
+/** Along the straight path from the base to the score, each contribution meets the same mean slope of e^x. */
+function fromLogScale(values: Float64Array): void {
+  const features = values.length - 1;
+  const base = Math.exp(values[features]);
+  const change = sum(values.subarray(0, features));
+  const slope = change === 0 ? base : (base * Math.expm1(change)) / change;
+  for (let feature = 0; feature < features; feature++) values[feature] *= slope;
+  values[features] = base;
 }
 
 function probabilitiesOf(logits: number[]): number[] {

@@ -7,6 +7,8 @@ import { estimateFitBytes } from './estimate-bytes.js';
 import { Grower, plainTree, type GrowthPlan } from './grower.js';
 import { withKernel } from './kernel.js';
 import { checkLabels, LOSSES, lossNameFor } from './losses/index.js';
+import { sparkAbsolute } from './losses/pinball.js';
+import type { Loss } from './losses/types.js';
 import type { TreeModel } from './model.js';
 import * as shared from './params.js';
 import { predictBins } from './predict.js';
@@ -19,10 +21,10 @@ type SparkLoss = (typeof SPARK_LOSSES)[number];
  * With labels y of -1 and 1, it fits 4y / (1 + e^(2yF)), and the log-odds are 2F. Here the score is the log-odds, so
  * weights are doubled, and that gradient is 4 x (label - p).
  */
-const SPARK_FACTORS: Record<SparkLoss, { gradient: number; weight: number }> = {
-  squared: { gradient: 2, weight: 1 },
-  absolute: { gradient: 1, weight: 1 },
-  logistic: { gradient: 4, weight: 2 },
+const SPARK_FORMS: Record<SparkLoss, { loss: Loss; gradient: number; weight: number }> = {
+  squared: { loss: LOSSES.squared, gradient: 2, weight: 1 },
+  absolute: { loss: sparkAbsolute, gradient: 1, weight: 1 },
+  logistic: { loss: LOSSES.logistic, gradient: 4, weight: 2 },
 };
 
 const params = z
@@ -57,9 +59,8 @@ function planOf(problem: Problem, gbt: GbtParams): GrowthPlan {
 
 function schemeOf(grower: Grower, lossName: SparkLoss, given: GbtParams, seed: number): BoostingScheme {
   const { kernel } = grower;
-  const loss = LOSSES[lossName];
-  const factors = SPARK_FACTORS[lossName];
-  const state = loss.track(grower, [0]);
+  const { loss, ...factors } = SPARK_FORMS[lossName];
+  const state = loss.track(grower, [0], {});
   return {
     link: loss.link,
     base: [0],
@@ -96,7 +97,8 @@ export const gbt: BinLearner<GbtParams, TreeModel> = {
   estimateBytes: (problem, rows, given) =>
     estimateFitBytes(problem, rows, planOf(problem, given), {
       treeCount: given.maxIter,
-      doublesPerRow: LOSSES[given.lossType ?? lossNameFor(problem, undefined, SPARK_LOSSES)].doublesPerRow,
+      doublesPerRow:
+        SPARK_FORMS[given.lossType ?? lossNameFor(problem, undefined, SPARK_LOSSES)].loss.doublesPerRow,
     }),
 
   nestedParams: () => ['maxIter'],

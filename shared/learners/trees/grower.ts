@@ -34,6 +34,8 @@ export interface GrowthPlan {
   withReplacement: boolean;
   /** Whether the rows may be sorted for speed. The learner must then read them only through `loadLabels`. */
   mayReorder?: boolean;
+  /** Whether gradients stay near 1 however large or small the labels, so that gains need no `labelUnit`. */
+  hasUnitlessGradients?: boolean;
 }
 
 /** A variance tree on all features, to which each learner adds its own limits. */
@@ -135,8 +137,9 @@ export class Grower {
     this.width = plan.tree.classCount > 2 ? plan.tree.classCount : 1;
 
     const hasWideCells = needsWideCells(plan.tree, set.rows, set.weight !== null);
+    const labelUnit = plan.hasUnitlessGradients ? 1 : this.labelUnit;
     const globals = kernel as unknown as Record<string, WebAssembly.Global>;
-    for (const [name, value] of Object.entries({ ...plan.tree, hasWideCells, labelUnit: this.labelUnit })) {
+    for (const [name, value] of Object.entries({ ...plan.tree, hasWideCells, labelUnit })) {
       globals[name].value = Number(value);
     }
     const limits = hashLimits(plan);

@@ -48,7 +48,9 @@ export interface Kernel {
     classes: number,
     classBytes: number,
   ): void;
-  signsOf(differences: Address, residuals: Address): void;
+  gradientsBySign(errors: Address, gradients: Address, below: number, at: number, above: number): void;
+  clip(source: Address, target: Address, limit: number): void;
+  exponentials(scores: Address, rate: number, target: Address): void;
 }
 
 const imports = {

@@ -6,7 +6,14 @@ import { EarlyStopping, heldOutRows } from './early-stopping.js';
 import { estimateFitBytes } from './estimate-bytes.js';
 import { Grower, plainTree, type GrowthPlan } from './grower.js';
 import { withKernel } from './kernel.js';
-import { checkLabels, LOSS_NAMES, LOSSES, lossNameFor } from './losses/index.js';
+import {
+  checkLabels,
+  checkLossParams,
+  LOSS_NAMES,
+  LOSS_PARAMS,
+  LOSSES,
+  lossNameFor,
+} from './losses/index.js';
 import type { Loss, RowState } from './losses/types.js';
 import type { TreeModel } from './model.js';
 import * as shared from './params.js';
@@ -24,6 +31,13 @@ const params = z
       .describe('The number of rounds. Each adds a tree, or with more than two classes one for each.'),
     numTrees: shared.numTreesAlias,
     stepSize: shared.stepSize,
+    lossType: z
+      .enum(LOSS_NAMES)
+      .optional()
+      .describe(
+        'What the trees lower. Default: squared for numbers, logistic for two classes, softmax for more.',
+      ),
+    ...LOSS_PARAMS,
     maxDepth: shared.maxDepth
       .optional()
       .describe(
@@ -40,7 +54,7 @@ const params = z
     minChildWeight: penalty
       .default(1)
       .describe(
-        'The least sum of hessians on each side of a split. For numbers, a hessian is the weight of its row.',
+        'The least sum of hessians on each side of a split. With squared loss, a hessian is the weight of its row.',
       ),
     minInfoGain: penalty.default(0).describe("The least gain for which a node is split: XGBoost's gamma."),
     regLambda: penalty.default(1).describe('The L2 penalty on leaf values.'),
@@ -93,6 +107,8 @@ function planOf(problem: Problem, given: NewtonBoostParams, loss: Loss): GrowthP
     maxBins: given.maxBins,
     samplingRate: given.subsamplingRate,
     withReplacement: false,
+    // A refit is what gives leaves the labels' unit where the gradients lack it.
+    hasUnitlessGradients: loss.link !== 'identity' || loss.refitLeaf !== null,
   };
 }
 
@@ -103,15 +119,17 @@ export const newtonBoost: BinLearner<NewtonBoostParams, TreeModel> = {
   version: 3,
 
   fit(problem, set, given, control) {
-    const lossName = lossNameFor(problem, undefined, LOSS_NAMES);
+    checkLossParams(given);
+    const lossName = lossNameFor(problem, given.lossType, LOSS_NAMES);
     const loss = LOSSES[lossName];
     checkLabels(lossName, set);
     return withKernel((kernel) => {
       const patience = given.earlyStoppingRounds ?? 0;
       const heldOut = patience > 0 ? heldOutRows(set) : new Int32Array(0);
       const grower = new Grower(kernel, problem, set, planOf(problem, given, loss), heldOut);
-      const base = loss.startingScores(grower);
-      const state: RowState = loss.track(grower, base);
+      const base = loss.startingScores(grower, given);
+      const state: RowState = loss.track(grower, base, given);
+      const { refitLeaf } = loss;
       const scheme: BoostingScheme = {
         link: loss.link,
         base,
@@ -122,7 +140,10 @@ export const newtonBoost: BinLearner<NewtonBoostParams, TreeModel> = {
           kernel.fitTo(state.gradients(output), state.hessians?.(output) ?? 0, 0, 1);
           return given.stepSize;
         },
-        refitLeaves: loss.refitLeaf === null ? undefined : leafRefitter(grower, loss.refitLeaf),
+        refitLeaves:
+          refitLeaf === null
+            ? undefined
+            : leafRefitter(grower, (scores, weights) => refitLeaf(scores, weights, given)),
         stopping: heldOut.length > 0 ? new EarlyStopping(grower, state, heldOut, patience) : undefined,
       };
       return boost(grower, scheme, control);
@@ -132,7 +153,7 @@ export const newtonBoost: BinLearner<NewtonBoostParams, TreeModel> = {
   predictBins,
 
   estimateBytes(problem, rows, given) {
-    const loss = LOSSES[lossNameFor(problem, undefined, LOSS_NAMES)];
+    const loss = LOSSES[given.lossType ?? lossNameFor(problem, undefined, LOSS_NAMES)];
     return estimateFitBytes(problem, rows, planOf(problem, given, loss), {
       treeCount: given.maxIter * outputCount(problem),
       doublesPerRow: loss.doublesPerRow * outputCount(problem),

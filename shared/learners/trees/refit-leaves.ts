@@ -1,12 +1,11 @@
 import type { Grower } from './grower.js';
 import { view, type Address } from './kernel.js';
-import type { Loss } from './losses/types.js';
 import type { Tree } from './model.js';
 
 /** Gives each leaf of the tree just grown the value that the loss finds best for the rows that it was grown on. */
 export function leafRefitter(
   { kernel, set, weights }: Grower,
-  refitLeaf: NonNullable<Loss['refitLeaf']>,
+  refitLeaf: (scores: Float64Array, weights: Float64Array | null) => number,
 ): (tree: Tree, scores: Address) => void {
   const leafScores = new Float64Array(set.rows);
   const leafWeights = weights === 0 ? null : new Float64Array(set.rows);

@@ -2,7 +2,7 @@
 export { findBins, levelBins } from './binning';
 export { clusterRows } from './cluster';
 export { addGrownTree, createGrower, growTree } from './grow';
-export { logisticResiduals, signsOf, softmaxResiduals } from './losses';
+export { clip, exponentials, gradientsBySign, logisticResiduals, softmaxResiduals } from './losses';
 export { allocate, emptyArena } from './memory';
 export { fitTo } from './moments';
 export { covers, gains, levelSets, rowCountOf, rowsOf, rules, values } from './node';

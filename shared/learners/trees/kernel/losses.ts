@@ -1,6 +1,5 @@
-// Residuals from scores, four rows at a time. Scores and residuals are doubles and labels are 16-bit classes.
+// The loops of ../losses/, several rows at a time. Scores and residuals are doubles and labels are 16-bit classes.
 // The exponential is a polynomial in single precision: ample for a gradient, and the same on every host.
-import { at, put } from './memory';
 import { rowCount } from './table';
 
 /** Adding 1.5 x 2^23 to a float leaves the nearest integer in its low bits. */
@@ -77,9 +76,28 @@ export function softmaxResiduals(
   }
 }
 
-/** What absolute loss fits: -1 where the label is below the score, and else 1. */
-export function signsOf(differences: usize, residuals: usize): void {
-  for (let row = 0, rows = rowCount; row < rows; row++) {
-    put<f64>(residuals, row, f64(1 - 2 * i32(at<f64>(differences, row) < 0)));
+/** One of three constants for each row, by whether its error is below, at or above 0. */
+export function gradientsBySign(errors: usize, gradients: usize, below: f64, at: f64, above: f64): void {
+  const zeros = f64x2.splat(0);
+  for (let offset: usize = 0, end = usize(rowCount) * 8; offset < end; offset += 16) {
+    const error = v128.load(errors + offset);
+    const unlessBelow = v128.bitselect(f64x2.splat(above), f64x2.splat(at), f64x2.gt(error, zeros));
+    v128.store(gradients + offset, v128.bitselect(f64x2.splat(below), unlessBelow, f64x2.lt(error, zeros)));
+  }
+}
+
+/** Each row's number, held between -limit and limit. */
+export function clip(source: usize, target: usize, limit: f64): void {
+  for (let offset: usize = 0, end = usize(rowCount) * 8; offset < end; offset += 16) {
+    const raised = f64x2.pmax(v128.load(source + offset), f64x2.splat(-limit));
+    v128.store(target + offset, f64x2.pmin(raised, f64x2.splat(limit)));
+  }
+}
+
+/** e^(rate x score) for each row. */
+export function exponentials(scores: usize, rate: f32, target: usize): void {
+  for (let offset: usize = 0, end = usize(rowCount) * 8; offset < end; offset += 32) {
+    const exponents = f32x4.mul(inline.always(loadFour(scores + offset)), f32x4.splat(rate));
+    inline.always(storeFour(target + offset, rate == 0 ? f32x4.splat(1) : inline.always(exp(exponents))));
   }
 }

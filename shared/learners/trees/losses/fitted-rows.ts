@@ -19,11 +19,11 @@ function eachFittedRow(
   return total;
 }
 
-export function meanLabel(grower: Grower): number {
-  const center = grower.labelCenter;
+/** The weighted mean of a function of the label. */
+export function meanOf(grower: Grower, valueOf: (label: number) => number): number {
   const sum = new Float64Array(1);
-  const total = eachFittedRow(grower, (label, weight) => (sum[0] += weight * (label - center)));
-  return center + sum[0] / total;
+  const total = eachFittedRow(grower, (label, weight) => (sum[0] += weight * valueOf(label)));
+  return sum[0] / total;
 }
 
 export function classShares(grower: Grower): number[] {

@@ -40,6 +40,7 @@ function track({ kernel, set, classes }: Grower, start: number[]): RowState {
 /** Log loss for two classes, with one output. */
 export const logistic: Loss = {
   tasks: ['binary'],
+  params: {},
   link: 'sigmoid',
   checkLabels: () => null,
   startingScores(grower) {

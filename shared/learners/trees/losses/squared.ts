@@ -1,6 +1,6 @@
 import type { Grower } from '../grower.js';
 import { copyIn, view } from '../kernel.js';
-import { meanLabel } from './fitted-rows.js';
+import { meanOf } from './fitted-rows.js';
 import type { Loss, RowState } from './types.js';
 
 /** Keeps label - score in place of both. That is also the gradient of squared error. */
@@ -26,9 +26,10 @@ export function trackDifferences(
 
 export const squared: Loss = {
   tasks: ['regression'],
+  params: {},
   link: 'identity',
   checkLabels: () => null,
-  startingScores: (grower) => [meanLabel(grower)],
+  startingScores: (grower) => [grower.labelCenter + meanOf(grower, (label) => label - grower.labelCenter)],
   hessian: 'one',
   maxStep: Infinity,
   refitLeaf: null,

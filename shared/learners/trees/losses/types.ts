@@ -1,3 +1,4 @@
+import type * as z from 'zod';
 import type { LinkName } from '../../links.js';
 import type { Task } from '../../types.js';
 import type { Grower } from '../grower.js';
@@ -19,35 +20,39 @@ export interface RowState {
   rowLosses(): (row: number) => number;
 }
 
-interface LossBase {
+type Given<Param extends string> = Partial<Record<Param, number>>;
+
+interface LossBase<Param extends string> {
   tasks: readonly Task[];
+  /** Its own parameters, which become the learner's. Each needs a description that names its default. */
+  params: Record<Param, z.ZodOptional<z.ZodNumber>>;
   /** How scores become predictions. */
   link: LinkName;
-  /** Why the loss cannot take these labels, as in "needs labels above 0". Null when it can. */
+  /** Why the loss cannot take these labels, as in "needs labels above 0, but ...". Null when it can. */
   checkLabels(labels: Float64Array): string | null;
-  /** For each output, the constant score with the least loss on the rows that trees are grown on. */
-  startingScores(grower: Grower): number[];
+  /** For each output, the score before any tree, from the rows that trees are grown on. */
+  startingScores(grower: Grower, given: Given<Param>): number[];
   /** The most that one tree may move a score. Where the hessian is near 0, a Newton step overshoots wildly. */
   maxStep: number;
   /**
    * The best value for a leaf, from the `scores` and the weights of its rows, which it may reorder. Null where the
    * Newton step is good enough.
    */
-  refitLeaf: ((scores: Float64Array, weights: Float64Array | null) => number) | null;
+  refitLeaf: ((scores: Float64Array, weights: Float64Array | null, given: Given<Param>) => number) | null;
   /** What its `RowState` holds for each output, for the estimate of memory. */
   doublesPerRow: number;
 }
 
 /** The kernel knows these two hessians, which saves storing them: 1, and p (1 - p) for a gradient of label - p. */
-interface LossWithKnownHessian extends LossBase {
+interface LossWithKnownHessian<Param extends string> extends LossBase<Param> {
   hessian: 'one' | 'log-loss';
-  track(grower: Grower, startingScores: number[]): RowState;
+  track(grower: Grower, startingScores: number[], given: Given<Param>): RowState;
 }
 
-interface LossWithOwnHessian extends LossBase {
+interface LossWithOwnHessian<Param extends string> extends LossBase<Param> {
   hessian: 'own';
-  track(grower: Grower, startingScores: number[]): Required<RowState>;
+  track(grower: Grower, startingScores: number[], given: Given<Param>): Required<RowState>;
 }
 
 /** What boosting lowers. Gradients, hessians and losses are those of a row of weight 1. */
-export type Loss = LossWithKnownHessian | LossWithOwnHessian;
+export type Loss<Param extends string = never> = LossWithKnownHessian<Param> | LossWithOwnHessian<Param>;
