@@ -1,6 +1,6 @@
 import type { OrchestrationContext } from 'durable-functions';
 import type { ActivityInput, ActivityName, ActivityOutput } from '../shared/activities/names.js';
-import type { RunInput } from '../shared/runtime/tasks.js';
+import type { RunInput, Scope } from '../shared/runtime/tasks.js';
 import { callActivity, type Flow } from './call.js';
 import { fanOut, type TaskName } from './fan-out.js';
 
@@ -20,26 +20,36 @@ interface Listed {
 
 /** The calls that the stages of one training run make. */
 export class Run {
-  private turns = 0;
-
   constructor(
     readonly context: OrchestrationContext,
     readonly runId: string,
+    private readonly phase?: Scope['phase'],
+    /** Shared by the phases. */
+    private readonly turns = { taken: 0 },
   ) {}
 
+  /** The same run, with its test rows among the training rows. */
+  finalPhase(): Run {
+    return new Run(this.context, this.runId, 'final', this.turns);
+  }
+
+  private inputAt(turn: number): RunInput {
+    return { runId: this.runId, turn, ...(this.phase && { phase: this.phase }) };
+  }
+
   *call<Name extends TurnName>(name: Name): Flow<ActivityOutput<Name>> {
-    const input: RunInput = { runId: this.runId, turn: this.turns++ };
+    const input = this.inputAt(this.turns.taken++);
     return yield* callActivity(this.context, name, input as ActivityInput<Name>);
   }
 
   *plan(planner: PlannerName): Flow<Listed> {
-    const turn = this.turns;
+    const turn = this.turns.taken;
     return { turn, count: (yield* this.call(planner)).count };
   }
 
   /** One activity for each listed task, in parallel. True when some saved a checkpoint, and have to go on. */
   *forEach({ turn, count }: Listed, task: Taking<RunInput> & TaskName): Flow<boolean> {
-    return (yield* fanOut(this.context, task, { runId: this.runId, turn }, count)).unfinished === true;
+    return (yield* fanOut(this.context, task, this.inputAt(turn), count)).unfinished === true;
   }
 
   /** Plans and runs tasks, and plans again for as long as any is unfinished. */

@@ -5,14 +5,21 @@ import { writeDocument } from '../storage/documents.js';
 import { load, saveFirst, type Artifact } from './artifacts.js';
 import type { ActivityContext } from './context.js';
 
-export interface RunContext extends ActivityContext {
+/** A run, or the second phase that `finalFit: all` adds to it, in which the test rows are training rows too. */
+export interface Scope {
   runId: string;
+  phase?: 'final';
 }
 
-/** An artifact of this run alone. */
-export function ofRun<T extends object>({ runId }: { runId: string }, name: string): Artifact<T> {
-  return `${runPaths(runId).work}${name}`;
+export interface RunContext extends ActivityContext, Scope {}
+
+/** An artifact of this run alone, and of this phase of it. */
+export function ofRun<T extends object>({ runId, phase }: Scope, name: string): Artifact<T> {
+  return `${runPaths(runId).work}${phase ? `${phase}/` : ''}${name}`;
 }
+
+export const testedPhase = (run: RunContext): RunContext => ({ ...run, phase: undefined });
+export const finalPhase = (run: RunContext): RunContext => ({ ...run, phase: 'final' });
 
 export interface TaskList<Task> {
   /** The stage that the tasks belong to. */
@@ -25,8 +32,7 @@ export interface TaskList<Task> {
   combinations?: CombinationProgress[];
 }
 
-export interface RunInput {
-  runId: string;
+export interface RunInput extends Scope {
   /** Counts the planners and single tasks of a run. The tasks of a list have their planner's number. */
   turn: number;
 }
@@ -35,9 +41,23 @@ type Activity<Input, Output> = (input: Input, context: ActivityContext) => Promi
 
 const tasksOf = <Task>(input: RunInput): Artifact<TaskList<Task>> => ofRun(input, `tasks/${input.turn}`);
 
-function stopwatch(): (stage: Stage, label: string) => ActivityRecord {
+const within = (context: ActivityContext, { runId, phase }: Scope): RunContext => ({
+  ...context,
+  runId,
+  phase,
+});
+
+/** To someone who watches the run, all of the final phase is one more refit. */
+const shownStage = ({ phase }: Scope, stage: Stage): Stage => (phase ? 'refit' : stage);
+
+function stopwatch(scope: Scope): (stage: Stage, label: string) => ActivityRecord {
   const started = Date.now();
-  return (stage, label) => ({ stage, label, started, milliseconds: Date.now() - started });
+  return (stage, label) => ({
+    stage: shownStage(scope, stage),
+    label: scope.phase ? `${label} (final fit)` : label,
+    started,
+    milliseconds: Date.now() - started,
+  });
 }
 
 /** Makes an activity that lists tasks in storage, so that the orchestration needs nothing but their number. */
@@ -47,10 +67,15 @@ export function planner<Task>(
   plan: (run: RunContext) => Promise<TaskList<Task>>,
 ): Activity<RunInput, { count: number }> {
   return async (input, context) => {
-    const stop = stopwatch();
-    const planned = await plan({ ...context, runId: input.runId });
+    const stop = stopwatch(input);
+    const planned = await plan(within(context, input));
     const { tasks, ...progress } = await saveFirst(context, tasksOf<Task>(input), planned);
-    const log: TurnLog = { ...progress, tasks: tasks.length, own: stop(stage, label) };
+    const log: TurnLog = {
+      ...progress,
+      stage: shownStage(input, progress.stage),
+      tasks: tasks.length,
+      own: stop(stage, label),
+    };
     await writeDocument(context.store, turnPath(input), log, { ifAbsent: true });
     return { count: tasks.length };
   };
@@ -67,9 +92,9 @@ export function taskRunner<Task>(
   ) => Promise<Pick<ActivityLog, 'label' | 'scores'> & { unfinished?: boolean }>,
 ): Activity<RunInput & { index: number }, { unfinished?: boolean }> {
   return async (input, context) => {
-    const stop = stopwatch();
+    const stop = stopwatch(input);
     const { stage, tasks } = await load(context, tasksOf<Task>(input));
-    const { label, scores, unfinished } = await work(tasks[input.index], { ...context, runId: input.runId });
+    const { label, scores, unfinished } = await work(tasks[input.index], within(context, input));
     const log: ActivityLog = { ...stop(stage, label), scores };
     await writeDocument(context.store, activityPath(input), log);
     return unfinished ? { unfinished } : {};
@@ -83,9 +108,9 @@ export function singleTask<Output extends object>(
   work: (run: RunContext) => Promise<Output>,
 ): Activity<RunInput, Output> {
   return async (input, context) => {
-    const stop = stopwatch();
-    const output = await work({ ...context, runId: input.runId });
-    const log: TurnLog = { stage, own: stop(stage, label) };
+    const stop = stopwatch(input);
+    const output = await work(within(context, input));
+    const log: TurnLog = { stage: shownStage(input, stage), own: stop(stage, label) };
     await writeDocument(context.store, turnPath(input), log, { ifAbsent: true });
     return output;
   };
