@@ -22,7 +22,7 @@ export interface Compute {
     name: Name,
     input: ActivityInput<Name>,
   ): Promise<ActivityOutcome<ActivityOutput<Name>>>;
-  /** Starts the threads before the first activity needs them. */
+  /** Starts the threads, and has one load its code, before the first activity needs them. */
   warmUp(): void;
   /** Stops the activities that are running. They reject, so that none is mistaken for a cancelled run. */
   close(): Promise<void>;
@@ -84,10 +84,11 @@ export function computeOn(executor: Executor, store: BlobStore): Compute {
 
 /** Runs activities in worker threads, so that the main thread stays free for replays and HTTP. */
 export function threadCompute(store: BlobStore, settings: Settings): Compute {
-  let pool: Promise<Piscina<WorkerTask, ActivityOutcome<object>>> | undefined;
+  let pool: Promise<Piscina<WorkerTask | 'warm up', ActivityOutcome<object>>> | undefined;
+  let warmedUp: Promise<unknown> | undefined;
   const openPool = (): NonNullable<typeof pool> =>
     (pool ??= import('piscina').then(({ Piscina }) => {
-      const opened = new Piscina<WorkerTask, ActivityOutcome<object>>({
+      const opened = new Piscina<WorkerTask | 'warm up', ActivityOutcome<object>>({
         filename: pathToFileURL(builtFile('shared/activities/worker.js')).href,
         minThreads: settings.workers,
         maxThreads: settings.workers,
@@ -99,8 +100,15 @@ export function threadCompute(store: BlobStore, settings: Settings): Compute {
     }));
   return computeOn(
     {
-      execute: async (call) => (await openPool()).run({ call, spec: store.spec, settings }),
-      warmUp: () => void openPool(),
+      async execute(call) {
+        // Or the call would go to another thread, which has loaded nothing.
+        await warmedUp;
+        return (await openPool()).run({ call, spec: store.spec, settings });
+      },
+      warmUp: () =>
+        void (warmedUp ??= openPool()
+          .then((opened) => opened.run('warm up'))
+          .catch(() => undefined)),
       // Running activities are waited for: ending a thread inside a native DuckDB call would abort the process.
       close: async () => (await pool)?.close({ force: true }),
     },

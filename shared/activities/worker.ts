@@ -2,6 +2,7 @@
 import type { Settings } from '../settings.js';
 import { openStore } from '../storage/open.js';
 import type { BlobStore, StoreSpec } from '../storage/store.js';
+import { ACTIVITIES } from './code.js';
 import { executeActivity, type ActivityCall } from './execute.js';
 import type { ActivityOutcome } from './names.js';
 
@@ -14,11 +15,14 @@ export interface WorkerTask {
 // A pool serves one store.
 let store: BlobStore | undefined;
 
-export default async function runTask({
-  call,
-  spec,
-  settings,
-}: WorkerTask): Promise<ActivityOutcome<object>> {
-  store ??= await openStore(spec);
-  return executeActivity(call, store, settings);
+/** What every run needs, and takes longest to load. */
+async function warmUp(): Promise<null> {
+  await Promise.all([ACTIVITIES.planScans(), ACTIVITIES.completeRun()]);
+  return null;
+}
+
+export default async function runTask(task: WorkerTask | 'warm up'): Promise<ActivityOutcome<object> | null> {
+  if (task === 'warm up') return warmUp();
+  store ??= await openStore(task.spec);
+  return executeActivity(task.call, store, task.settings);
 }

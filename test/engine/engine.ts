@@ -22,6 +22,8 @@ export interface EngineOptions {
   /** The containers whose new blobs are announced to the app. */
   eventsFrom?: readonly string[];
   env?: Record<string, string>;
+  /** The test/engine folder of the build to run. Default: this one. */
+  folder?: string;
 }
 
 export type Engine = Awaited<ReturnType<typeof startEngine>>;
@@ -29,16 +31,18 @@ export type Engine = Awaited<ReturnType<typeof startEngine>>;
 const LOGS = path.join(import.meta.dirname, 'obj', 'logs');
 
 /** Starts one instance of the app on Microsoft's engine. Instances with the same storage share their work. */
-export async function startEngine({ connectionString, durableTask, eventsFrom, env }: EngineOptions) {
-  const worker = fork(
-    path.join(import.meta.dirname, 'worker.js'),
-    [JSON.stringify({ durableTask, eventsFrom })],
-    {
-      env: { ...process.env, FANFOLD_STORE: '', AzureWebJobsStorage: connectionString, ...env },
-      execArgv: [],
-      silent: true,
-    },
-  );
+export async function startEngine({
+  connectionString,
+  durableTask,
+  eventsFrom,
+  env,
+  folder = import.meta.dirname,
+}: EngineOptions) {
+  const worker = fork(path.join(folder, 'worker.js'), [JSON.stringify({ durableTask, eventsFrom })], {
+    env: { ...process.env, FANFOLD_STORE: '', AzureWebJobsStorage: connectionString, ...env },
+    execArgv: [],
+    silent: true,
+  });
   mkdirSync(LOGS, { recursive: true });
   const logFile = path.join(LOGS, `${worker.pid}.log`);
   const log = createWriteStream(logFile);

@@ -7,6 +7,7 @@ import type { Services } from '../../functions/services.js';
 import { readHostConfig } from '../../local/host/host-config.js';
 import { createInvoker, logFaults } from '../../local/host/invoke.js';
 import { replay } from '../../local/host/replay.js';
+import { ORCHESTRATION_VERSION } from '../../shared/orchestration-version.js';
 import { commitmentsOf, HISTORIES, historyFile, type RecordedHistory } from './recorded-history.js';
 
 const versions = readdirSync(HISTORIES).map((file) => path.parse(file).name);
@@ -28,6 +29,10 @@ describe.each(versions)("histories of version %s, recorded on Microsoft's engine
 });
 
 it('has a history for every orchestration of the current version', () => {
-  const recorded = new Set(read(readHostConfig().durableTask.defaultVersion).map(({ name }) => name));
-  expect(recorded).toEqual(new Set(functionsWithTrigger('orchestrationTrigger').map(({ name }) => name)));
+  expect(readHostConfig().durableTask.defaultVersion).toBe(String(ORCHESTRATION_VERSION));
+  const recorded = read(String(ORCHESTRATION_VERSION)).map(({ name }) => name);
+  // Only version 1 calls runBatch.
+  expect(new Set([...recorded, 'runBatch'])).toEqual(
+    new Set(functionsWithTrigger('orchestrationTrigger').map(({ name }) => name)),
+  );
 });
