@@ -142,6 +142,8 @@ export interface PlacedPartition extends Omit<Partition, 'scan' | 'warnings'> {
   rows: number;
   /** The 1-based line of the file on which the partition starts. */
   firstLine: number;
+  /** Columns that joins add. Each blob of the cache holds some, with a cell for every row of the partition. */
+  joined?: { path: string; names: string[] }[];
 }
 
 /** One schema, settled over all the files. Plain JSON. */
