@@ -4,7 +4,9 @@ import type { Frame } from '../table/frame.js';
 import { binValues } from '../learners/trees/bin-edges.js';
 import { MISSING_BIN } from '../learners/types.js';
 import { columnNamed, levelIndexes, mapSpelled, numbersOf } from '../table/columns.js';
-import { draw, groupHashes } from './split.js';
+import { copyHashes } from './copies.js';
+import { groupHashes } from './group-hashes.js';
+import { draw } from './split.js';
 
 /**
  * Training rows are cut into slices. Fold k validates on slice k and trains on the others; forward in time, it
@@ -12,7 +14,11 @@ import { draw, groupHashes } from './split.js';
  */
 export type FoldPlan = { count: number; seed: number } & (
   | { by: 'row'; holdout?: number; /** Training rows in each class, or one total. */ strata: number[] }
-  | { by: 'hash'; holdout?: number }
+  | {
+      by: 'hash';
+      holdout?: number;
+      /** Whose values are hashed. Absent: the row's identity is. */ columns?: string[];
+    }
   | {
       by: 'group';
       holdout?: number;
@@ -117,10 +123,8 @@ export function assignFolds(plan: FoldPlan, { frame, hashes, label, rowsBefore }
   if (plan.by === 'row')
     return { slice: dealRows(plan, label, rowsBefore), stoppingRank: randomRanks(hashes) };
   if (plan.by === 'hash') {
-    return {
-      slice: Uint8Array.from(hashes, (hash) => hashedSlice(plan, hash)),
-      stoppingRank: randomRanks(hashes),
-    };
+    const keys = plan.columns ? copyHashes(frame, plan.columns, plan.seed) : hashes;
+    return { slice: Uint8Array.from(keys, (key) => hashedSlice(plan, key)), stoppingRank: randomRanks(keys) };
   }
   const column = columnNamed(frame, plan.column);
   if (plan.by === 'column') {

@@ -4,6 +4,7 @@ import { MAX_BINS } from '../learners/types.js';
 import type { Validation } from '../recipe/schema.js';
 import { cutPoints, quantiles } from '../metrics/distribution.js';
 import { columnNamed, numbersOf } from '../table/columns.js';
+import { copyColumns, type LearnedColumns } from './copies.js';
 import type { FoldPlan } from './folds.js';
 import { statsOf, type TrainingStats } from '../table/training-stats.js';
 
@@ -18,6 +19,8 @@ export interface FoldRequest {
   classCounts: number[];
   /** True after sampling with replacement. The copies of a row must then share a fold. */
   hasCopies: boolean;
+  /** With `duplicates: together`, the model's columns. Rows that are equal in them share a fold. */
+  together?: LearnedColumns;
 }
 
 const refuse = (problem: string): UserError => new UserError('bad-folds', `validation: ${problem}`);
@@ -102,6 +105,8 @@ export function planFolds(
       `${rows} training row(s) are too few to both fit and validate a model. Use more data.`,
     );
   }
+  const columns = request.together && copyColumns([request.together], stats);
+  if (columns) return { folds: { by: 'hash', count: asked, seed, holdout, columns }, warnings: [] };
   if (request.hasCopies) return { folds: { by: 'hash', count: asked, seed, holdout }, warnings: [] };
 
   // Each fold must see both classes of a binary target, or its AUC would be undefined.

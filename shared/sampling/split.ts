@@ -1,9 +1,11 @@
 import { poissonCount } from '../arithmetic.js';
-import { hashNumber, hashText, mix, toUnit } from '../hash.js';
+import { mix, toUnit } from '../hash.js';
 import type { Recipe } from '../recipe/schema.js';
-import { columnNamed, numbersOf } from '../table/columns.js';
+import { columnNamed, levelIndexes, numbersOf } from '../table/columns.js';
 import type { Column, Frame } from '../table/frame.js';
 import { rowsMarked, takeCells, takeRows } from '../table/select-rows.js';
+import { copyHashes } from './copies.js';
+import { groupHashes } from './group-hashes.js';
 
 /** Rows that passed the filter and the sample. */
 export interface CleanRows {
@@ -43,26 +45,28 @@ export function sampleRows(hashes: Uint32Array, sample: Recipe['sample']): Uint3
   return Uint32Array.from(drawn);
 }
 
-/** The same hash for all rows with the same value. Rows without a value are one group. */
-export function groupHashes(column: Column, seed: number): Uint32Array {
-  if (column.type !== 'text') return Uint32Array.from(column.values, (value) => mix(seed, hashNumber(value)));
-  const byCode = column.dictionary.map((value) => mix(seed, hashText(value)));
-  return Uint32Array.from(column.codes, (code) => byCode[code] ?? seed);
-}
-
 export type TestRule =
   | { by: 'row'; share: number }
   | { by: 'group'; share: number; column: string; seed: number }
+  | { by: 'copies'; share: number; columns: string[]; seed: number }
   | { by: 'time'; column: string; after: number }
   | { by: 'flag' };
+
+export interface Period {
+  column: string;
+  after: number;
+  before?: number;
+}
 
 /** Decides what each row is used for. */
 export interface RoleRule {
   test: TestRule;
-  /** Rows up to this time, or without one, are left out. */
-  window?: { column: string; after: number };
+  /** Rows up to `after`, from `before` on, or without a time are left out. */
+  window?: Period;
   /** A row needs a value in at least one of these. */
   targets: string[];
+  /** Targets whose classes are settled. A row of another class counts as unlabelled. */
+  settled?: { column: string; classes: string[] }[];
 }
 
 export const Role = { train: 0, test: 1, outsideWindow: 2, unlabelled: 3 } as const;
@@ -103,23 +107,32 @@ export function markPresent(column: Column): Uint8Array {
   return column.type === 'text' ? markCoded(column.codes) : markBetween(column.values, -Infinity, Infinity);
 }
 
-function markLater(frame: Frame, { column, after }: { column: string; after: number }): Uint8Array {
-  return markBetween(numbersOf(columnNamed(frame, column)), after, Infinity);
+/** Marks the cells that are empty, or one of the classes. */
+function markKnown(column: Column, classes: string[]): Uint8Array {
+  const indexes = levelIndexes(column, classes);
+  return markPresent(column).map((isPresent, row) => Number(!isPresent || indexes[row] >= 0));
+}
+
+function markLater(frame: Frame, { column, after, before = Infinity }: Period): Uint8Array {
+  return markBetween(numbersOf(columnNamed(frame, column)), after, before);
 }
 
 function markTestRows({ frame, hashes, flags }: CleanRows, rule: TestRule): Uint8Array {
   if (rule.by === 'flag') return flags?.slice() ?? new Uint8Array(frame.rows);
   if (rule.by === 'time') return markLater(frame, rule);
+  if (rule.by === 'copies') return markDrawn(copyHashes(frame, rule.columns, rule.seed), 'test', rule.share);
   const keys = rule.by === 'group' ? groupHashes(columnNamed(frame, rule.column), rule.seed) : hashes;
   return markDrawn(keys, 'test', rule.share);
 }
 
-export function assignRoles(rows: CleanRows, { test, window, targets }: RoleRule): Uint8Array {
+export function assignRoles(rows: CleanRows, { test, window, targets, settled = [] }: RoleRule): Uint8Array {
   const { frame } = rows;
   // The roles of training and test rows are the values of this mask.
   const roles = markTestRows(rows, test);
   const labelled = targets.map((target) => markPresent(columnNamed(frame, target))).reduce(addMask);
   setUnless(labelled, roles, Role.unlabelled);
+  for (const { column, classes } of settled)
+    setUnless(markKnown(columnNamed(frame, column), classes), roles, Role.unlabelled);
   if (window) setUnless(markLater(frame, window), roles, Role.outsideWindow);
   return roles;
 }
