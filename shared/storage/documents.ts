@@ -2,8 +2,10 @@ import { UserError } from '../errors.js';
 import type { BlobStore, WriteCondition } from './store.js';
 import { packArrays, unpackArrays } from './packed-arrays.js';
 
-/** Stamped on every stored document. Raise it only together with a migration in `parseDocument`. */
+/** Stamped on every stored document that names no other. Raise it only together with a migration in `parseDocument`. */
 export const FORMAT_VERSION = 1;
+/** Only model files have reached it; see model/format.ts. */
+export const NEWEST_FORMAT = 2;
 
 /** JSON, which may also hold typed arrays. */
 export function serializeDocument(document: object): string {
@@ -11,10 +13,10 @@ export function serializeDocument(document: object): string {
 }
 
 export function checkFormatVersion(formatVersion: unknown, source: string): void {
-  if (typeof formatVersion === 'number' && formatVersion > FORMAT_VERSION) {
+  if (typeof formatVersion === 'number' && formatVersion > NEWEST_FORMAT) {
     throw new UserError(
       'newer-format',
-      `${source} has format version ${formatVersion}, but this Fanfold reads up to ${FORMAT_VERSION}. Upgrade Fanfold to open it.`,
+      `${source} has format version ${formatVersion}, but this Fanfold reads up to ${NEWEST_FORMAT}. Upgrade Fanfold to open it.`,
     );
   }
 }
