@@ -111,12 +111,15 @@ export const predictionSchema = z
   .object({
     prediction: cell,
     probability: z.number().optional(),
+    lower: z.number().optional(),
+    upper: z.number().optional(),
     explanation: z
       .object({
         scale: z.enum(['logit', 'log', 'prediction']),
         class: z.string().optional(),
         base: z.number(),
-        contributions: byName,
+        contributions: byName.describe('By feature.'),
+        columns: byName.describe('By input or derived column.'),
         score: z.number(),
       })
       .optional(),

@@ -13,6 +13,7 @@ import {
   validation,
   warnings,
 } from './common-schemas.js';
+import { answerResultsShape } from './answer-schemas.js';
 
 // These schemas describe replies and parse none, so each is built only if the OpenAPI document is asked for.
 
@@ -72,6 +73,7 @@ const modelResult: z.ZodType<ModelResult> = z.lazy(() =>
     features: z.array(z.string()),
     classes: z.array(z.string()),
     rows: z.object({ train: z.int(), test: z.int() }),
+    ...answerResultsShape,
     best,
     baseline: metrics,
     leaderboard: z.array(leaderboardEntry),

@@ -1,8 +1,10 @@
 import path from 'node:path';
+import { answerSentences } from '../../shared/report/answer-text.js';
+import { clip } from '../../shared/report/format.js';
 import type { ModelResult, RowCounts, SucceededRun } from '../../shared/runs/types.js';
 import { formatMetrics, formatNumber, printable, secondsBetween } from './format.js';
 import { formatLeaderboard } from './leaderboard-text.js';
-import { wrap } from './table.js';
+import { formatTable, wrap } from './table.js';
 
 const WIDTH_WITHOUT_TERMINAL = 120;
 
@@ -32,6 +34,32 @@ function formatRows(rows: RowCounts): string {
   ].join(', ');
 }
 
+const MAX_SEGMENTS_LISTED = 12;
+
+function formatSegments({ segments = [], metric, interval }: ModelResult): string[] {
+  return [...new Set(segments.map(({ column }) => column))].flatMap((column) => {
+    const own = segments.filter((segment) => segment.column === column);
+    const rows = own
+      .slice(0, MAX_SEGMENTS_LISTED)
+      .map(({ value, rows, metrics, intervals, coverage }) => [
+        clip(value, 40),
+        formatNumber(rows),
+        formatNumber(metrics[metric]),
+        ...(interval ? [formatNumber(coverage)] : []),
+        intervals[metric]?.map(formatNumber).join(' to ') ?? '-',
+      ]);
+    const header = [
+      clip(column, 40),
+      'test rows',
+      metric,
+      ...(interval ? ['coverage'] : []),
+      `95% interval of ${metric}`,
+    ];
+    const more = own.length - rows.length;
+    return [formatTable(header, rows, '    '), ...(more > 0 ? [`    and ${more} more, in the report`] : [])];
+  });
+}
+
 function formatModel(name: string, model: ModelResult): string {
   const { task, target, version, metric, best, baseline, rows, promotion } = model;
   const width = process.stdout.columns || WIDTH_WITHOUT_TERMINAL;
@@ -39,10 +67,16 @@ function formatModel(name: string, model: ModelResult): string {
     ...formatMetrics(best.test).split(/(?<=,) /),
     `(baseline ${formatMetrics({ [metric]: baseline[metric] })})`,
   ];
+  const positive =
+    model.positiveClass === undefined
+      ? ''
+      : `, with "${printable(model.positiveClass)}" as the positive class`;
   return [
-    `${bold(`${name}@${version}`)}: ${best.learner} predicts ${printable(target)} (${task})`,
+    `${bold(`${name}@${version}`)}: ${best.learner} predicts ${printable(target)} (${task}${positive})`,
     formatLeaderboard(model, width),
     ...(rows.test > 0 ? [wrap('  Test: ', scores, width)] : []),
+    ...answerSentences(model).map((text) => wrap('  ', text.split(' '), width)),
+    ...formatSegments(model),
     `  ${printable(promotion.reason)}`,
   ].join('\n');
 }

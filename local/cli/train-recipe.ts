@@ -5,7 +5,7 @@ import { UserError } from '../../shared/errors.js';
 import type { Task } from '../../shared/learners/types.js';
 import { toName } from '../../shared/recipe/names.js';
 import { parseRecipe } from '../../shared/recipe/parse.js';
-import type { Recipe } from '../../shared/recipe/schema.js';
+import type { Effort, Recipe } from '../../shared/recipe/schema.js';
 import { CONTAINERS } from '../../shared/storage/store.js';
 import { readOptionsFrom } from './read-flags.js';
 import { readRecipeFile, type LocatedRecipe } from './recipe-file.js';
@@ -17,6 +17,8 @@ export interface RecipeFlags {
   name?: string;
   task?: Task;
   metric?: string;
+  positiveClass?: string;
+  effort?: Effort;
   ignore?: string[];
   learner?: string[];
   testData?: string;
@@ -45,6 +47,8 @@ function withFlags({ recipe, baseDir }: LocatedRecipe, flags: RecipeFlags): Reci
     name,
     task,
     metric,
+    positiveClass,
+    effort,
     ignore,
     learner,
     testData,
@@ -54,6 +58,8 @@ function withFlags({ recipe, baseDir }: LocatedRecipe, flags: RecipeFlags): Reci
   const changes = {
     ...(task && { task }),
     ...(metric && { metric }),
+    ...(positiveClass !== undefined && { positiveClass }),
+    ...(effort && { effort }),
     ...(learner && { candidates: learner.map((one) => ({ learner: one })) }),
     ...(name !== undefined && recipe.models.length === 1 && { name }),
   };

@@ -1,5 +1,6 @@
 import type { SingleModel } from './fitted.js';
 import { baseline, linear, linearSgd, logistic } from './linear/index.js';
+import { transforming } from './transforming.js';
 import { gbt, newtonBoost, randomForest } from './trees/index.js';
 import type { Learner, Params } from './types.js';
 
@@ -24,7 +25,9 @@ export function isLearnerName(name: string): name is LearnerName {
   return Object.hasOwn(LEARNERS, name);
 }
 
+const offered: Partial<Record<LearnerName, AnyLearner>> = {};
+
 export function learnerNamed(name: string): AnyLearner {
   if (!isLearnerName(name)) throw new Error(`There is no learner "${name}".`);
-  return LEARNERS[name];
+  return (offered[name] ??= transforming(LEARNERS[name]));
 }

@@ -5,12 +5,15 @@ import { rankedScores } from './score-tally.js';
 
 const AREA = {
   tasks: ['binary'],
+  labels: 'any',
+  routine: true,
   better: 'higher',
   range: [0, 1],
   inTargetUnits: false,
   headlineFor: ['binary'],
   tally: rankedScores,
   rowLoss: surprise,
+  fittedBy: () => ({}),
 } as const;
 
 export const auc: Metric<Ranking | null> = {

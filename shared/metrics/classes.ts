@@ -7,9 +7,10 @@ export const EVEN_ODDS = 0.5;
 export function predictedClass(
   { task, classCount, prediction, classes }: Target & Outputs,
   row: number,
+  threshold = EVEN_ODDS,
 ): number {
   if (classes) return classes[row];
-  if (task === 'binary') return prediction[row] > EVEN_ODDS ? 1 : 0;
+  if (task === 'binary') return prediction[row] > threshold ? 1 : 0;
   const first = row * classCount;
   let best = 0;
   for (let k = 1; k < classCount; k++) if (prediction[first + k] > prediction[first + best]) best = k;

@@ -1,22 +1,42 @@
 import { ratio, sum } from '../arithmetic.js';
 import { predictedClass } from './classes.js';
+import { confusionAt, cutFor } from './cuts.js';
 import { surprise } from './log-loss.js';
 import type { Metric, Tally } from './metric.js';
+import { rankedScores, type ScoreTally } from './score-tally.js';
 
 /** The weight of the rows, by actual class and then by predicted class. */
 export type Confusion = number[][];
 
-export const decisions: Tally<Float64Array, Confusion> = {
+interface Decisions {
+  /** Shape: actual class x predicted class. */
+  cells: Float64Array;
+  /** Kept where the threshold is still to be found, and the cells cannot be counted before. */
+  scores: ScoreTally | null;
+}
+
+export const decisions: Tally<Decisions, Confusion> = {
   name: 'decisions',
-  start: ({ classCount }) => new Float64Array(classCount ** 2),
-  add(cells, rows) {
-    const { label, weight, classCount } = rows;
+  start: (target, maxRankedRows) => ({
+    cells: new Float64Array(target.classCount ** 2),
+    scores:
+      target.rule && target.rule.threshold === undefined ? rankedScores.start(target, maxRankedRows) : null,
+  }),
+  add({ cells, scores }, rows) {
+    const { label, weight, classCount, rule } = rows;
+    if (scores) rankedScores.add(scores, rows);
     for (let row = 0; row < label.length; row++) {
-      cells[label[row] * classCount + predictedClass(rows, row)] += weight ? weight[row] : 1;
+      cells[label[row] * classCount + predictedClass(rows, row, rule?.threshold)] += weight ? weight[row] : 1;
     }
   },
-  finish: (cells, { classCount }) =>
-    Array.from({ length: classCount }, (_, k) => [...cells.subarray(k * classCount, (k + 1) * classCount)]),
+  finish({ cells, scores }, target) {
+    const { classCount, rule } = target;
+    const ranking = scores && rankedScores.finish(scores, target);
+    if (rule && ranking) return confusionAt(ranking, cutFor(rule, ranking));
+    return Array.from({ length: classCount }, (_, k) => [
+      ...cells.subarray(k * classCount, (k + 1) * classCount),
+    ]);
+  },
 };
 
 /** The weight of the rows that have one class, that were given it, and both. */
@@ -45,11 +65,14 @@ function overClasses(scoreOf: (counts: ClassCounts) => number | null): Metric<Co
 
 const OF_CLASSES = {
   tasks: ['binary', 'multiclass'],
+  labels: 'any',
+  routine: true,
   better: 'higher',
   range: [0, 1],
   inTargetUnits: false,
   tally: decisions,
   rowLoss: surprise,
+  fittedBy: () => ({}),
 } as const;
 
 export const accuracy: Metric<Confusion> = {

@@ -3,7 +3,7 @@
 import { prPoints, rankScores, rocPoints } from './ranking.js';
 import type { PrPoint, Ranking, RocPoint } from './ranking.js';
 import { addRows, countedRows, metricsOf, newTotals } from './totals.js';
-import { TASK_METRICS, type MetricName, type Metrics, type ScoredRows } from './types.js';
+import { testMetrics, type MetricName, type Metrics, type ScoredRows } from './types.js';
 
 export { predictedClass } from './classes.js';
 export type { PrPoint, RocPoint };
@@ -11,7 +11,7 @@ export type { PrPoint, RocPoint };
 const CURVE_POINTS = 200;
 
 /** Of rows that are all in memory, so every score is ranked as it is. */
-export function computeMetrics(rows: ScoredRows, names = TASK_METRICS[rows.task]): Metrics {
+export function computeMetrics(rows: ScoredRows, names: readonly MetricName[] = testMetrics(rows)): Metrics {
   const totals = newTotals(rows, names, Infinity);
   addRows(totals, rows);
   return metricsOf(totals);

@@ -31,6 +31,8 @@ const surprises: Tally<LossTotal> = {
 
 export const logLoss: Metric<LossTotal> = {
   tasks: ['binary', 'multiclass'],
+  labels: 'any',
+  routine: true,
   better: 'lower',
   range: [0, Infinity],
   label: 'Log loss',
@@ -40,4 +42,5 @@ export const logLoss: Metric<LossTotal> = {
   tally: surprises,
   value: ({ loss, weight }) => loss / weight,
   rowLoss: surprise,
+  fittedBy: () => ({}),
 };

@@ -1,4 +1,4 @@
-import type { Task } from '../learners/types.js';
+import type { Params, Task } from '../learners/types.js';
 import type { ScoredRows, Target } from './types.js';
 
 /**
@@ -16,8 +16,19 @@ export interface Tally<Total, Summary = Total> {
   finish(total: Total, target: Target): Summary;
 }
 
+/** Of the metrics that have any. They are named as the parameters of the matching losses are. */
+export interface MetricParams {
+  quantile?: number;
+  huberDelta?: number;
+  variancePower?: number;
+}
+
 export interface Metric<Summary = unknown> {
   tasks: readonly Task[];
+  /** The targets that it is defined for, in words that follow "needs values". */
+  labels: 'any' | 'of at least 0' | 'above 0';
+  /** Whether every model of those tasks is tested by it, and not only one that asks for it. */
+  routine: boolean;
   better: 'higher' | 'lower';
   /** The least and the greatest value that it can have. */
   range: readonly [number, number];
@@ -35,5 +46,7 @@ export interface Metric<Summary = unknown> {
    * What one row costs, for weighing the members of a blend. For classes it is the log loss of the actual class's
    * probability, which ranks blends more steadily than a count of hits does.
    */
-  rowLoss(predicted: number, actual: number): number;
+  rowLoss(predicted: number, actual: number, params: MetricParams): number;
+  /** The parameters with which `newton-boost` aims at it. None where its default loss does. */
+  fittedBy: (params: MetricParams) => Params;
 }

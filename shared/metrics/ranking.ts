@@ -3,6 +3,7 @@ import type { ScoredRows } from './types.js';
 
 /** For each distinct score, highest first, the weight of the rows of each class that score at least as much. */
 export interface Ranking {
+  scores: Float64Array;
   truePositives: Float64Array;
   falsePositives: Float64Array;
 }
@@ -39,12 +40,14 @@ export function rankScores({ task, label, prediction, weight }: ScoredRows): Ran
     // Sums without a branch, which the classes would make unpredictable.
     positives += (Math.abs(tags[i]) + tags[i]) / 2;
     negatives += (Math.abs(tags[i]) - tags[i]) / 2;
-    if (i === 0 || scores[i] !== scores[i - 1]) last++;
+    if (i === 0 || scores[i] !== scores[last]) last++;
+    scores[last] = scores[i];
     truePositives[last] = positives;
     falsePositives[last] = negatives;
   }
   if (positives === 0 || negatives === 0) return null;
   return {
+    scores: scores.subarray(0, last + 1),
     truePositives: truePositives.subarray(0, last + 1),
     falsePositives: falsePositives.subarray(0, last + 1),
   };

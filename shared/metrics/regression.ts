@@ -30,7 +30,14 @@ const errors: Tally<Errors> = {
   finish: (total) => total,
 };
 
-const OF_ERRORS = { tasks: ['regression'], headlineFor: ['regression'], tally: errors } as const;
+const OF_ERRORS = {
+  tasks: ['regression'],
+  labels: 'any',
+  routine: true,
+  headlineFor: ['regression'],
+  tally: errors,
+  fittedBy: () => ({}),
+} as const;
 
 const squaredError = (predicted: number, actual: number): number => (predicted - actual) ** 2;
 
@@ -54,6 +61,7 @@ export const mae: Metric<Errors> = {
   inTargetUnits: true,
   value: ({ absoluteError, weight }) => absoluteError / weight,
   rowLoss: (predicted, actual) => Math.abs(predicted - actual),
+  fittedBy: () => ({ lossType: 'absolute' }),
 };
 
 export const r2: Metric<Errors> = {

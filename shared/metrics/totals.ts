@@ -5,7 +5,14 @@ import { decisions, type Confusion } from './classification.js';
 import type { Tally } from './metric.js';
 import { MAX_RANKED_ROWS } from './score-tally.js';
 import { METRICS } from './table.js';
-import { TASK_METRICS, type MetricName, type Metrics, type ScoredChunk, type Target } from './types.js';
+import {
+  targetOf,
+  testMetrics,
+  type MetricName,
+  type Metrics,
+  type ScoredChunk,
+  type Target,
+} from './types.js';
 
 /** What some metrics need to know of any number of rows. It is plain data, so a checkpoint can hold it. */
 export interface MetricTotals extends Target {
@@ -23,11 +30,11 @@ function talliesOf({ task }: Target, names: readonly MetricName[]): Tally<unknow
 }
 
 export function newTotals(
-  { task, classCount }: Target,
-  names = TASK_METRICS[task],
+  given: Target,
+  names: readonly MetricName[] = testMetrics(given),
   maxRankedRows = MAX_RANKED_ROWS,
 ): MetricTotals {
-  const target = { task, classCount };
+  const target = targetOf(given);
   const started = talliesOf(target, names).map(
     (tally) => [tally.name, tally.start(target, maxRankedRows)] as const,
   );
@@ -54,8 +61,8 @@ function allFinite(values: Float64Array): boolean {
 
 /** The totals may keep the chunk's arrays, which must then stay as they are. */
 export function addRows(totals: MetricTotals, chunk: ScoredChunk): void {
-  const { task, classCount, names, tallies } = totals;
-  const rows = { ...countedRows(totals, chunk), task, classCount };
+  const { names, tallies } = totals;
+  const rows = { ...countedRows(totals, chunk), ...targetOf(totals) };
   totals.rows += rows.label.length;
   totals.allFinite &&= allFinite(rows.prediction);
   if (totals.allFinite) for (const tally of talliesOf(totals, names)) tally.add(tallies[tally.name], rows);

@@ -1,4 +1,6 @@
 import type { Task } from '../learners/types.js';
+import type { DecisionRule } from './cuts.js';
+import type { MetricParams } from './metric.js';
 import { METRICS, type MetricName } from './table.js';
 
 export type { MetricName };
@@ -15,6 +17,11 @@ export const TASK_METRICS: Record<Task, readonly MetricName[]> = {
   regression: namesFor('regression'),
 };
 
+/** What a model is tested by: the routine metrics of its task, and the one that it was chosen by. */
+export function testMetrics({ task, metric }: { task: Task; metric?: MetricName }): MetricName[] {
+  return TASK_METRICS[task].filter((name) => METRICS[name].routine || name === metric);
+}
+
 export function lowerIsBetter(metric: MetricName): boolean {
   return METRICS[metric].better === 'lower';
 }
@@ -25,6 +32,14 @@ export type Metrics = Partial<Record<MetricName, number | null>>;
 export interface Target {
   task: Task;
   classCount: number;
+  metricParams?: MetricParams;
+  /** For rows whose classes nothing has decided yet, as in a trial: decide them by this rule, on these same rows. */
+  rule?: DecisionRule;
+}
+
+/** Only those keys, of anything that has them. */
+export function targetOf({ task, classCount, metricParams, rule }: Target): Target {
+  return { task, classCount, ...(metricParams && { metricParams }), ...(rule && { rule }) };
 }
 
 /** What a model answers for some rows. */
@@ -33,6 +48,9 @@ export interface Outputs {
   prediction: Float64Array;
   /** The class that was decided for each row. Where nothing has decided, as in a trial, the likeliest counts. */
   classes?: Int32Array;
+  /** The ends of each row's interval, for a model that has one. */
+  lower?: Float64Array;
+  upper?: Float64Array;
 }
 
 /** Named fields, so that labels and predictions cannot be swapped. */

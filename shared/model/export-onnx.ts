@@ -1,3 +1,4 @@
+import { formatPercent } from '../arithmetic.js';
 import { columnsOf } from '../features/encode.js';
 import type { LabelEncoding } from '../features/types.js';
 import { findColumn, type ColumnSpec, type ColumnType } from '../table/frame.js';
@@ -7,6 +8,7 @@ import { softwareVersion } from '../software.js';
 import { FeatureValues, numberSpelled, type InputColumn } from '../features/onnx.js';
 import { Graph, OPSETS } from '../onnx/graph.js';
 import { encodeModel, type Port, type Tensor } from '../onnx/protobuf.js';
+import { thresholdOf } from '../outputs/decision.js';
 import { exportOutputs } from '../outputs/index.js';
 
 export interface OnnxExport {
@@ -36,10 +38,14 @@ export async function exportOnnx(model: ModelFile): Promise<OnnxExport> {
   const values = new FeatureValues(graph, model.features, columns);
   const problem = problemOf(model);
   const predicted = fittedKind.onnx(model.fitted, problem, graph, values);
-  const { prediction, classes } = exportOutputs(model.outputs, predicted, { graph, problem });
+  const { prediction, classes, lower, upper } = exportOutputs(model.outputs, predicted, {
+    graph,
+    problem,
+    features: values,
+  });
   const results = classes
     ? [graph.op('Gather', [graph.constant(classTensor(model.label)), classes]), prediction]
-    : [prediction];
+    : [prediction, lower, upper].filter((value) => value !== undefined);
   results.forEach((value, i) => graph.output(outputNames[i], value));
 
   const inputs = columns.map(({ name, type, input }) => ({
@@ -84,11 +90,26 @@ function nameInputs(columns: ColumnSpec[], outputNames: string[]): InputColumn[]
   });
 }
 
-function outputPorts({ task, label: { column, classes, classType } }: ModelFile): Port[] {
-  if (task === 'regression')
-    return [{ name: 'prediction', type: 'double', width: 1, doc: `the predicted ${column}` }];
+function classRule({ task, label: { classes }, outputs }: ModelFile): string {
+  if (!outputs?.decision) return 'the likeliest class';
+  return task === 'binary'
+    ? `${classes[1]} where the probability is above ${thresholdOf(outputs.decision)}`
+    : 'the likeliest class, were all classes equally common';
+}
+
+function outputPorts(model: ModelFile): Port[] {
+  const { task, label, outputs } = model;
+  const { column, classes, classType } = label;
+  if (task === 'regression') {
+    const ends = outputs?.interval ? ['lower', 'upper'] : [];
+    const range = `end of a range that holds ${column} on ${formatPercent(outputs?.interval?.coverage ?? 0)} of the rows`;
+    return [
+      { name: 'prediction', type: 'double', width: 1, doc: `the predicted ${column}` },
+      ...ends.map((name): Port => ({ name, type: 'double', width: 1, doc: `the ${name} ${range}` })),
+    ];
+  }
   return [
-    { name: 'prediction', type: CLASS_TYPES[classType], width: 1, doc: 'the likeliest class' },
+    { name: 'prediction', type: CLASS_TYPES[classType], width: 1, doc: classRule(model) },
     task === 'binary'
       ? { name: 'probability', type: 'double', width: 1, doc: `of the class ${classes[1]}` }
       : {

@@ -4,7 +4,8 @@ import type { ReadOptions } from '../ingest/read-options.js';
 import type { NamedSql, SourceFile } from '../ingest/types.js';
 import type { FittedModel } from '../learners/fitted.js';
 import type { Params, Problem, Task } from '../learners/types.js';
-import type { MetricName, Metrics } from '../metrics/types.js';
+import type { MetricParams } from '../metrics/metric.js';
+import type { MetricName, Metrics, Target } from '../metrics/types.js';
 import type { StoredOutputs } from '../outputs/index.js';
 import type { Recipe } from '../recipe/schema.js';
 
@@ -43,6 +44,7 @@ export interface ModelFile {
   /** The steps from the fitted model's predictions to what a caller gets. */
   outputs?: StoredOutputs;
   metric: MetricName;
+  metricParams?: MetricParams;
   metrics: { validation: { mean: number; std: number; folds: number[] }; test: Metrics };
   /** For each feature, its training rows in each bin or level, and last those that were missing. */
   distributions: number[][];
@@ -51,6 +53,12 @@ export interface ModelFile {
 
 export type PublishedModel = ModelFile & { version: number };
 
-export function problemOf(model: Pick<ModelFile, 'task' | 'label' | 'features'>): Problem {
-  return { task: model.task, classCount: model.label.classes.length, features: model.features };
+/** What a learner is told of a model, which is also what a metric is told. */
+export function problemOf({
+  task,
+  label,
+  features,
+  metricParams,
+}: Pick<ModelFile, 'task' | 'label' | 'features' | 'metricParams'>): Problem & Target {
+  return { task, classCount: label.classes.length, features, ...(metricParams && { metricParams }) };
 }

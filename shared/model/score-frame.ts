@@ -50,9 +50,13 @@ export function scoreFrame(model: ModelFile, frame: Frame): ScoredFrame {
   };
 }
 
-/** `prediction`, then `probability` or a `probability_<class>` for each class. */
-export function predictionColumns(model: ModelFile, { prediction, classes }: Outputs): Column[] {
-  if (!classes) return [{ name: 'prediction', type: 'number', values: prediction }];
+/** `prediction`, then `probability`, a `probability_<class>` for each class, or `lower` and `upper`. */
+export function predictionColumns(model: ModelFile, { classes, ...numbers }: Outputs): Column[] {
+  const { prediction } = numbers;
+  if (!classes)
+    return (['prediction', 'lower', 'upper'] as const).flatMap((name) =>
+      numbers[name] ? [{ name, type: 'number', values: numbers[name] }] : [],
+    );
   const width = outputCount(problemOf(model));
   const names =
     model.task === 'binary' ? ['probability'] : model.label.classes.map((name) => `probability_${name}`);
@@ -80,6 +84,7 @@ export function predictionSpecs(model: ModelFile): ColumnSpec[] {
   const none = {
     prediction: new Float64Array(),
     ...(model.task !== 'regression' && { classes: new Int32Array() }),
+    ...(model.outputs?.interval && { lower: new Float64Array(), upper: new Float64Array() }),
   };
   return predictionColumns(model, none).map(({ name, type }) => ({ name, type }));
 }

@@ -1,11 +1,14 @@
+import type { Contributions } from '../learners/model-kind.js';
 import type { Problem, Task } from '../learners/types.js';
 import type { Outputs } from '../metrics/types.js';
 import type { Value } from '../onnx/graph.js';
+import { calibration } from './calibration.js';
 import { decision } from './decision.js';
+import { interval } from './interval.js';
 import type { ExportContext, OutputStep, OutputValues, ScoringContext } from './step.js';
 
 /** In the order in which they apply. */
-const TABLE = { decision };
+const TABLE = { calibration, decision, interval };
 
 type StepName = keyof typeof TABLE;
 
@@ -46,6 +49,18 @@ export function exportOutputs(
   return stepsOf(stored, context.problem.task).reduce<OutputValues>(
     (values, [step, state]) => ({ ...values, ...step.onnx(state, values, context) }),
     { prediction },
+  );
+}
+
+/** From what adds up to the fitted model's prediction to what adds up to the caller's. */
+export function explainOutputs(
+  stored: StoredOutputs | undefined,
+  contributions: Contributions,
+  problem: Problem,
+): Contributions {
+  return stepsOf(stored, problem.task).reduce(
+    (parts, [step, state]) => step.explain?.(state, parts, problem) ?? parts,
+    contributions,
   );
 }
 

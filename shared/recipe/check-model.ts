@@ -3,8 +3,10 @@ import { messageOf, suggest } from '../errors.js';
 import { isLearnerName, LEARNER_NAMES, learnerNamed, type AnyLearner } from '../learners/index.js';
 import type { Task } from '../learners/types.js';
 import { TASK_METRICS } from '../metrics/types.js';
+import { checkAnswers, checkKeysOfTask } from './check-answers.js';
 import { combinationCount, expandCandidate } from './combinations.js';
 import { parsePart, recipeFault, type KeyPath } from './fault.js';
+import { paramHint } from './hints.js';
 import type { Candidate, ModelSpec, Validation } from './schema.js';
 
 export const MAX_COMBINATIONS = 5000;
@@ -32,10 +34,8 @@ function checkParams(candidate: Candidate, learner: AnyLearner, path: KeyPath): 
   const schemaOf = (section: string, name: string): z.ZodType => {
     const at = [...path, section, name];
     if (!Object.hasOwn(shape, name)) {
-      throw recipeFault(
-        at,
-        `${candidate.learner} has no parameter "${name}". ${suggest(name, Object.keys(shape))}`.trim(),
-      );
+      const remedy = paramHint(name, Object.keys(shape)) ?? suggest(name, Object.keys(shape));
+      throw recipeFault(at, `${candidate.learner} has no parameter "${name}". ${remedy}`.trim());
     }
     if (seen.has(name))
       throw recipeFault(at, `"${name}" is also set under ${seen.get(name)}. Keep one of the two.`);
@@ -95,14 +95,25 @@ export function checkTask(spec: ModelSpec, task: Task, path: KeyPath): void {
       `${learner} does not apply, as ${subject}. Choose from: ${able.join(', ')}.`,
     );
   });
-  for (const key of ['threshold', 'positiveClass'] as const) {
-    if (spec[key] !== undefined && task !== 'binary') {
-      throw recipeFault([...path, key], `only for binary targets, and ${subject}. Remove it.`);
-    }
+  checkKeysOfTask(spec, task, path);
+}
+
+function checkSearch({ effort, monotone = {}, candidates }: ModelSpec, path: KeyPath): void {
+  if (effort !== undefined && candidates) {
+    throw recipeFault(
+      [...path, 'effort'],
+      'it is for the automatic search, which candidates replace. Keep one of the two.',
+    );
   }
-  if (spec.balance && task === 'regression') {
-    throw recipeFault([...path, 'balance'], `only for classes, and ${subject}. Remove it.`);
-  }
+  if (Object.keys(monotone).length === 0) return;
+  const able = LEARNER_NAMES.filter((name) => learnerNamed(name).keepsMonotone);
+  candidates?.forEach(({ learner }, i) => {
+    if (learnerNamed(learner).keepsMonotone) return;
+    throw recipeFault(
+      [...path, 'candidates', i, 'learner'],
+      `${learner} cannot keep the monotone constraints. Choose from: ${able.join(', ')}.`,
+    );
+  });
 }
 
 /** Checks all that can be checked without the data. */
@@ -132,5 +143,7 @@ export function checkModel(spec: ModelSpec, path: KeyPath): void {
     );
   }
   spec.candidates?.forEach((candidate, i) => checkCandidate(candidate, [...path, 'candidates', i]));
+  checkSearch(spec, path);
+  checkAnswers(spec, path);
   if (spec.task) checkTask(spec, spec.task, path);
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { suggest, UserError } from '../errors.js';
+import { keyHint } from './hints.js';
 
 export type KeyPath = readonly PropertyKey[];
 
@@ -39,6 +40,8 @@ const PLACES: [KeyPath, string][] = [
   [[], 'at the top of the recipe'],
   [['models', 0], 'in a model, as in "models: [{ target: ..., KEY: ... }]"'],
   [['models', 0, 'candidates', 0], 'in a model\'s candidates, as in "candidates: [{ KEY: ... }]"'],
+  [['models', 0, 'decision'], 'in a model\'s decision, as in "decision: { KEY: ... }"'],
+  [['models', 0, 'metricParams'], 'in a model\'s metricParams, as in "metricParams: { KEY: ... }"'],
   [['read'], 'under read'],
   [['split'], 'under split'],
   [['validation'], 'under validation'],
@@ -95,7 +98,7 @@ function faultOf(issue: z.core.$ZodIssue, schema: z.core.$ZodType, prefix: KeyPa
   const path = [...prefix, ...issue.path];
   if (issue.code === 'unrecognized_keys') {
     const [key] = issue.keys;
-    const remedy = rightPlace(key, schema) ?? suggest(key, keysAt(schema, issue.path));
+    const remedy = rightPlace(key, schema) ?? keyHint(key) ?? suggest(key, keysAt(schema, issue.path));
     return recipeFault([...path, key], `unknown key. ${remedy}`);
   }
   if (issue.code === 'invalid_union') {

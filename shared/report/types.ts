@@ -5,6 +5,7 @@ import type { Matrix } from '../learners/types.js';
 import type { MetricName, ScoredRows } from '../metrics/types.js';
 import type { ModelFile } from '../model/model-file.js';
 import type { ChartSpec, Recipe } from '../recipe/schema.js';
+import type { DecisionScores } from '../runs/answer-results.js';
 import type { ActivityRecord, SucceededRun } from '../runs/types.js';
 import type { Point } from './charts/plot.js';
 import type { Histogram } from './distribution.js';
@@ -35,15 +36,22 @@ export interface BinaryDiagnostics {
   /** Recall and precision. */
   precisionRecall: Point[];
   positiveShare: number;
-  /** What follows from calling a row positive when its probability is above the threshold. */
-  thresholds: {
-    threshold: number;
-    flagged: number | null;
-    /** Null when no row is flagged. */
-    precision: number | null;
-    recall: number | null;
-    f1: number | null;
-  }[];
+  /** At even steps from 0 to about the highest probability. */
+  thresholds: ThresholdScores[];
+  /** A few that differ much in what they catch, and the one in use. Ascending. */
+  choices: ThresholdScores[];
+}
+
+/** What follows from calling a row positive when its probability is above the threshold. */
+export interface ThresholdScores extends DecisionScores {
+  threshold: number;
+}
+
+export interface RangeDiagnostics {
+  /** Some test rows, in the order of their predictions. */
+  sample: { lower: number; upper: number; actual: number }[];
+  /** The test rows in up to five groups, from the narrowest ranges to the widest. */
+  byWidth: { coverage: number | null; meanWidth: number | null }[];
 }
 
 export interface MulticlassDiagnostics {
@@ -79,6 +87,7 @@ export interface ModelDiagnostics {
   binary?: BinaryDiagnostics;
   multiclass?: MulticlassDiagnostics;
   regression?: RegressionDiagnostics;
+  ranges?: RangeDiagnostics;
   /** Mean predicted probability and observed share, by bin. For multiclass, those of the predicted class. */
   calibration?: Point[];
   /** The model's own measure: one share per feature. */

@@ -5,6 +5,7 @@ import type { MetricName, Metrics } from '../metrics/types.js';
 import type { Recipe } from '../recipe/schema.js';
 import type { PromotionDecision } from '../registry/promotion.js';
 import type { LeaderboardEntry } from '../tuning/leaderboard-entry.js';
+import type { AnswerResults } from './answer-results.js';
 
 export type RunTrigger = 'cli' | 'http' | 'upload' | 'schedule';
 export type RunStatus = 'running' | 'succeeded' | 'failed' | 'cancelled';
@@ -34,7 +35,7 @@ export interface RowCounts {
   test: number;
 }
 
-export interface ModelResult {
+export interface ModelResult extends AnswerResults {
   task: Task;
   target: string;
   metric: MetricName;

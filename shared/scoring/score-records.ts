@@ -1,9 +1,13 @@
 import { sum } from '../arithmetic.js';
+import type { Warning } from '../errors.js';
+import { originsOf, sumByColumn } from '../features/origins.js';
 import { frameFromRecords, recordsOf } from '../ingest/records.js';
 import { fittedKind } from '../learners/fitted.js';
 import type { ContributionScale } from '../learners/links.js';
 import { outputCount } from '../learners/types.js';
 import { problemOf, type ModelFile } from '../model/model-file.js';
+import { outOfRangeWarnings } from '../model/out-of-range.js';
+import { explainOutputs } from '../outputs/index.js';
 import { deriveRows } from './derive-rows.js';
 import {
   cellCounts,
@@ -25,16 +29,21 @@ export interface Explanation {
   base: number;
   /** By feature. */
   contributions: Record<string, number>;
+  /** The same, added up by the input or derived column that the features are made from. */
+  columns: Record<string, number>;
   score: number;
 }
 
 export interface Prediction {
-  /** The number, or the likeliest class. */
+  /** The number, or the class that the model decided on. */
   prediction: number | string | boolean;
   /** Of the positive class, for a binary model. */
   probability?: number;
   /** Of each class, for a multiclass model. */
   [probabilityOfClass: `probability_${string}`]: number;
+  /** The ends of the range that should hold the target, for a model with an interval. */
+  lower?: number;
+  upper?: number;
   explanation?: Explanation;
 }
 
@@ -46,6 +55,8 @@ export interface PredictOptions {
 export interface ScoredRecords extends CellCounts {
   /** One per row, in order. */
   predictions: Prediction[];
+  /** Absent when there are none. */
+  warnings?: Warning[];
 }
 
 /** Scores rows of raw values. A row that lacks a column, or holds a value of the wrong type, fails the call. */
@@ -53,20 +64,25 @@ export async function scoreRecords(
   model: ModelFile,
   records: Record<string, unknown>[],
   { explain = false }: PredictOptions = {},
+  observe?: (scored: ScoredFrame) => void,
 ): Promise<ScoredRecords> {
   if (records.length === 0) return { predictions: [], missing: {}, unseen: {} };
   const inputs = frameFromRecords(records, model.inputs, model.read);
   const scored = scoreFrame(model, await deriveRows(model, inputs));
+  observe?.(scored);
   const columns = predictionColumns(model, scored.outputs);
   const predictions = recordsOf({ rows: records.length, columns }) as unknown as Prediction[];
   if (explain)
     explainRows(model, scored).forEach((explanation, row) => (predictions[row].explanation = explanation));
-  return { predictions, ...cellCounts(model, scored) };
+  const warnings = outOfRangeWarnings(model.features, scored.matrix);
+  return { predictions, ...cellCounts(model, scored), ...(warnings.length > 0 && { warnings }) };
 }
 
 function explainRows(model: ModelFile, { matrix, outputs }: ScoredFrame): Explanation[] {
   const problem = problemOf(model);
-  const { scale, values } = fittedKind.contributions(model.fitted, problem, matrix);
+  const ofFitted = fittedKind.contributions(model.fitted, problem, matrix);
+  const { scale, values } = explainOutputs(model.outputs, ofFitted, problem);
+  const origins = originsOf(model.features);
   const width = model.features.length + 1;
   return Array.from({ length: matrix.rows }, (_, row) => {
     const output = model.task === 'multiclass' ? (outputs.classes?.[row] ?? 0) : 0;
@@ -79,6 +95,7 @@ function explainRows(model: ModelFile, { matrix, outputs }: ScoredFrame): Explan
       }),
       base: parts[width - 1],
       contributions: Object.fromEntries(model.features.map(({ name }, index) => [name, parts[index]])),
+      columns: Object.fromEntries(sumByColumn(origins, parts)),
       score: sum(parts),
     };
   });

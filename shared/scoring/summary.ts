@@ -1,7 +1,7 @@
 import { UserError, type Warning } from '../errors.js';
 import type { RejectedRow } from '../ingest/types.js';
 import { addRows, metricsOf, newTotals, type MetricTotals } from '../metrics/totals.js';
-import type { Metrics } from '../metrics/types.js';
+import { testMetrics, type Metrics } from '../metrics/types.js';
 import { measureDrift } from '../model/drift.js';
 import { problemOf, type ModelFile } from '../model/model-file.js';
 import { addTallies, type FeatureTally } from '../model/tally.js';
@@ -45,7 +45,7 @@ export class Summarizer {
     private readonly model: ModelFile,
     private readonly plan: ScoringPlan,
   ) {
-    this.labelled = newTotals(problemOf(model));
+    this.labelled = newTotals(problemOf(model), testMetrics(model));
     this.totalRows = plan.table.partitions.reduce((rows, partition) => rows + partition.rows, 0);
   }
 

@@ -1,4 +1,5 @@
 import { computeMetric } from '../metrics/index.js';
+import type { MetricParams } from '../metrics/metric.js';
 import { METRICS } from '../metrics/table.js';
 import type { MetricName, ScoredRows } from '../metrics/types.js';
 import { summarizeFolds, type Validated } from './standings.js';
@@ -16,11 +17,12 @@ const MAX_ROWS = 30_000;
 interface Evidence {
   members: Float64Array[];
   label: Float64Array;
+  metricParams: MetricParams;
   weight: Float64Array;
 }
 
 function evidenceOf(
-  { task, classCount, label, weight, members }: FoldPredictions,
+  { task, classCount, label, weight, members, metricParams = {} }: FoldPredictions,
   maxRows: number,
 ): Evidence {
   const stride = Math.ceil(label.length / maxRows);
@@ -33,6 +35,7 @@ function evidenceOf(
   };
   return {
     members: members.map((prediction) => each((row) => reduce(prediction, row))),
+    metricParams,
     label: each((row) => label[row]),
     weight: each((row) => weight?.[row] ?? 1),
   };
@@ -43,13 +46,13 @@ function lossWith(
   sum: Float64Array,
   member: Float64Array,
   size: number,
-  { label, weight }: Evidence,
+  { label, weight, metricParams }: Evidence,
   name: MetricName,
 ): number {
   const metric = METRICS[name];
   let loss = 0;
   for (let row = 0; row < sum.length; row++)
-    loss += weight[row] * metric.rowLoss((sum[row] + member[row]) / size, label[row]);
+    loss += weight[row] * metric.rowLoss((sum[row] + member[row]) / size, label[row], metricParams);
   return loss;
 }
 

@@ -1,8 +1,11 @@
 import type { Dataset } from '../features/dataset.js';
 import { learnerNamed } from '../learners/index.js';
 import { outputCount } from '../learners/types.js';
-import { TASK_METRICS, type MetricName } from '../metrics/types.js';
+import { decisions } from '../metrics/classification.js';
+import { METRICS } from '../metrics/table.js';
+import { targetOf, type MetricName, type Target } from '../metrics/types.js';
 import { problemOf } from '../model/model-file.js';
+import { metricOf, metricParamsOf, needsOutOfFold, ruleOf } from '../recipe/answers.js';
 import { expandCandidate, type Combination } from '../recipe/combinations.js';
 import type { ModelSpec, Recipe } from '../recipe/schema.js';
 import type { Settings } from '../settings.js';
@@ -15,6 +18,8 @@ export interface ModelPlan {
   spec: ModelSpec;
   dataset: Dataset;
   metric: MetricName;
+  /** What the metric is told, in a trial. */
+  target: Target;
   seed: number;
   /** The recipe's, or those that the automatic search starts from. */
   combinations: Combination[];
@@ -25,6 +30,8 @@ export interface ModelPlan {
   /** The share of each fold's validation rows that is scored. */
   validationShare: number;
   blend: boolean;
+  /** Whether every trial stores its predictions: for a blend, or for the steps that are learned from the winner's. */
+  keepsPredictions: boolean;
 }
 
 /**
@@ -32,6 +39,8 @@ export interface ModelPlan {
  * fold too few rows of a class, there is no blend.
  */
 const BLEND_LIMITS = { rows: 600_000, predictions: 3_000_000, rowsOfAClass: 50 };
+/** A threshold or a calibration is learned from at least so many rows of each class, if the table has them. */
+const OUT_OF_FOLD_ROWS_OF_A_CLASS = 2000;
 
 /** Refuses at once a model whose fits would not fit in a worker's memory. */
 export function planModel(
@@ -63,6 +72,14 @@ export function planModel(
   const rarestScored = (Math.min(...dataset.classCounts) * blendRows) / rows / dataset.folds.count;
   const blend =
     (spec.blend ?? !spec.candidates) && (rows <= blendRows || rarestScored >= BLEND_LIMITS.rowsOfAClass);
+  const asksForOutputs = needsOutOfFold(spec, dataset.task);
+  const rarest = problem.task === 'binary' && asksForOutputs ? Math.min(...dataset.classCounts) : Infinity;
+  const keptShare = Math.max(blendRows / rows, OUT_OF_FOLD_ROWS_OF_A_CLASS / rarest);
+  const keepsPredictions = blend || asksForOutputs;
+
+  const metric = metricOf(spec, dataset.task);
+  // Other metrics do not depend on the threshold, so their trials are reused when it changes.
+  const rule = METRICS[metric].tally === decisions ? ruleOf(spec, dataset.task) : undefined;
   return {
     spec,
     dataset,
@@ -70,9 +87,11 @@ export function planModel(
     combinations,
     usedShare,
     blend,
-    metric: spec.metric ?? TASK_METRICS[dataset.task][0],
+    keepsPredictions,
+    metric,
+    target: targetOf({ ...problem, metricParams: metricParamsOf(spec, metric), rule }),
     intercept,
-    validationShare: blend ? Math.min(usedShare, blendRows / rows) : usedShare,
+    validationShare: keepsPredictions ? Math.min(usedShare, keptShare) : usedShare,
   };
 }
 
@@ -84,8 +103,10 @@ export function startSearch({ spec, dataset, metric, combinations, usedShare }: 
 }
 
 /** The combination with every parameter filled in, as its learner takes them. */
-export function completed({ intercept }: ModelPlan, { learner, params }: Combination): Combination {
+export function completed({ intercept, spec }: ModelPlan, { learner, params }: Combination): Combination {
   const schema = learnerNamed(learner).params;
   const fromFormula = !intercept && 'fitIntercept' in schema.shape ? { fitIntercept: false } : {};
-  return { learner, params: schema.parse({ ...fromFormula, ...params }) };
+  const { transform } = spec;
+  const fromModel = transform && learner !== 'baseline' ? { transform } : {};
+  return { learner, params: schema.parse({ ...fromFormula, ...fromModel, ...params }) };
 }

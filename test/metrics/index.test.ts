@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import type { Task } from '../../shared/learners/types.js';
 import { computeMetric, computeMetrics, prCurve, rocCurve } from '../../shared/metrics/index.js';
 import { confusionOf, metricsOf } from '../../shared/metrics/totals.js';
-import { TASK_METRICS } from '../../shared/metrics/types.js';
+import { testMetrics } from '../../shared/metrics/types.js';
 import { totalsOf } from '../support/metrics.js';
 
 function scored(task: Task, given: { label: number[]; prediction: number[]; weight?: number[] }) {
@@ -107,7 +107,7 @@ describe('properties', () => {
           scored(task, given(rows.flatMap((row) => Array(row.weight).fill(row)))),
         );
         const weighted = scored(task, { ...given(rows), weight: rows.map((row) => row.weight) });
-        for (const name of TASK_METRICS[task]) {
+        for (const name of testMetrics({ task: task })) {
           expect(computeMetric(name, weighted)).toEqual(
             copied[name] === null ? null : expect.closeTo(copied[name]!, 10),
           );

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { outputCount } from '../../shared/learners/types.js';
 import { computeMetrics } from '../../shared/metrics/index.js';
-import { TASK_METRICS, type ScoredRows } from '../../shared/metrics/types.js';
+import { testMetrics, type ScoredRows } from '../../shared/metrics/types.js';
 import { bootstrapIntervals } from '../../shared/report/diagnosis/intervals.js';
 import { drawPoisson, seededRandom } from '../../shared/report/diagnosis/random.js';
 import { scoredRows } from './scored-rows.js';
@@ -47,7 +47,7 @@ describe('bootstrapIntervals', () => {
       computeMetrics(rows),
       textbookReplicates(rows, 400),
     ];
-    for (const metric of TASK_METRICS[rows.task]) {
+    for (const metric of testMetrics({ task: rows.task })) {
       const sorted = Float64Array.from(replicates, (metrics) => metrics[metric]!).sort();
       const ratio = widthOf(intervals[metric]) / (sorted[389] - sorted[10]);
       expect(Math.abs(ratio - 1), metric).toBeLessThan(0.25);

@@ -99,6 +99,14 @@ export function register(program: Command): void {
       ]),
     )
     .option('--metric <name>', 'what to optimize (default: auc, logLoss or rmse, by task)')
+    .option('--positive-class <value>', 'of two classes, the one to look for (default: the greater value)')
+    .addOption(
+      new Option('--effort <effort>', 'how much the automatic search tries (default: standard)').choices([
+        'quick',
+        'standard',
+        'thorough',
+      ]),
+    )
     .option('--ignore <columns>', 'columns to leave out, such as a,b', commaList)
     .option('--learner <names>', 'fit only these learners, with their default parameters', commaList)
     .option('--test-data <path>', 'test on these files instead of a share of the rows')

@@ -1,11 +1,12 @@
 import type { FitRequest } from '../../fitting/fit.js';
 import type { FittedModel, SingleModel } from '../../learners/fitted.js';
 import type { FitResult } from '../../learners/types.js';
-import type { Metrics } from '../../metrics/types.js';
-import type { ModelDiagnostics } from '../../report/types.js';
 import type { ModelResult } from '../../runs/types.js';
 import type { Artifact } from '../../runtime/artifacts.js';
 import { ofRun, type RunContext } from '../../runtime/tasks.js';
+import type { Evaluation } from './evaluation.js';
+
+export type { Evaluation };
 
 export interface RefitTask {
   model: number;
@@ -32,11 +33,4 @@ export interface Assembled {
   /** True when the time budget stopped the refit. */
   cutShort: boolean;
   effort: Pick<ModelResult['best'], 'iterations' | 'objectiveHistory'>;
-}
-
-/** How an assembled model did on the test rows. */
-export interface Evaluation {
-  details: Pick<ModelResult['best'], 'test' | 'confusion' | 'residuals'>;
-  baseline: Metrics;
-  diagnostics: ModelDiagnostics;
 }

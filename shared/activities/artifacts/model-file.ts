@@ -6,6 +6,7 @@ import { load } from '../../runtime/artifacts.js';
 import type { RunContext } from '../../runtime/tasks.js';
 import { softwareVersion } from '../../software.js';
 import { mergedOf, modelPlansOf } from './datasets.js';
+import { answersOf } from './evaluation.js';
 import { refitPlansOf } from './fits.js';
 import { sourceOf } from './input.js';
 import { winnersOf } from './winners.js';
@@ -20,7 +21,8 @@ export async function loadModelFile(run: RunContext, index: number, test: Metric
     load(run, refitPlansOf(run)),
   ]);
   const { fitted } = await load(run, refits[index].assembled);
-  const { spec, dataset, metric, usedShare } = plans[index];
+  const { outputs } = await load(run, answersOf(refits[index].evaluation));
+  const { spec, dataset, metric, target, usedShare } = plans[index];
   const { task, features, label } = dataset;
   const { best, finalists } = winners.models[index];
   return {
@@ -29,7 +31,9 @@ export async function loadModelFile(run: RunContext, index: number, test: Metric
     features,
     label,
     fitted,
+    ...(Object.keys(outputs).length > 0 && { outputs }),
     metric,
+    ...(target.metricParams && { metricParams: target.metricParams }),
     ...sourcesOf(derived, features.flatMap(columnsOf)),
     read: table.read,
     labelSource: sourcesOf(derived, [label.column]),

@@ -1,6 +1,7 @@
 import { load, stillToMake } from '../../runtime/artifacts.js';
 import { planner, taskRunner } from '../../runtime/tasks.js';
 import { fingerprintsOf, modelPlansOf } from '../artifacts/datasets.js';
+import { answersOf } from '../artifacts/evaluation.js';
 import { refitPlansOf } from '../artifacts/fits.js';
 import { fingerprintRows } from './fingerprint-rows.js';
 import { testModel } from './test-model.js';
@@ -27,7 +28,9 @@ export const planEvaluation = planner<TestTask>('publish', 'Plan the test', asyn
     })),
   ];
   const distinct = [...new Map(wanted.map((task) => [task.output, task])).values()];
-  const tasks = await stillToMake(run, distinct, ({ output }) => [output]);
+  const tasks = await stillToMake(run, distinct, ({ work, output }) =>
+    work === 'score' ? [output, answersOf(output)] : [output],
+  );
   return { stage: 'publish', tasks, reused: distinct.length - tasks.length };
 });
 

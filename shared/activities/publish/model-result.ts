@@ -54,6 +54,7 @@ export async function modelResultOf(
     ...published,
     features: features.map(({ name }) => name),
     classes: label.classes,
+    ...evaluation.results,
     rows: lineage.rows,
     best: { ...winner.best, ...evaluation.details, ...assembled.effort, coefficients: coefficientsIn(model) },
     baseline: evaluation.baseline,
@@ -63,6 +64,12 @@ export async function modelResultOf(
     model,
     evaluation,
     result,
-    warnings: [merged.warnings, winner.warnings, finalWarnings(plan, assembled), warnings].flat(),
+    warnings: [
+      merged.warnings,
+      winner.warnings,
+      evaluation.warnings,
+      finalWarnings(plan, assembled),
+      warnings,
+    ].flat(),
   };
 }

@@ -1,5 +1,6 @@
 import { fitArtifact, fitInTime, type FitRequest } from '../../fitting/fit.js';
 import { learnerNamed } from '../../learners/index.js';
+import { askedOutputs } from '../../recipe/answers.js';
 import { deadlinesOf } from '../../runs/budget.js';
 import { readRunRequest } from '../../runs/lifecycle.js';
 import { cached, load, loadOrMake, save, stillToMake } from '../../runtime/artifacts.js';
@@ -50,11 +51,15 @@ function planRefitOf(
   });
   const wholes = fits.map((fit, i) => [fitArtifact('fits', plan.dataset, fit, scope), finalists[i].weight]);
   const fit: FitRequest = { learner: 'baseline', params: {}, fold: null, share: 1, seed: plan.seed };
+  const [asked, outOfFold] = [
+    askedOutputs(plan.spec, plan.dataset.task),
+    finalists.map((one) => one.outOfFold),
+  ];
   return {
     members,
     baseline: { model, fit, deadline: Infinity, output: fitArtifact('fits', plan.dataset, fit, null) },
     assembled: cached('models', wholes),
-    evaluation: cached('evaluations', wholes, plan.metric),
+    evaluation: cached('evaluations', wholes, plan.metric, plan.target, plan.spec.segments, asked, outOfFold),
   };
 }
 

@@ -23,14 +23,14 @@ import { checkWinner } from '../../tuning/winner-checks.js';
 import { modelPlansOf } from '../artifacts/datasets.js';
 import { winnersOf, type Finalist, type Winner, type Winners } from '../artifacts/winners.js';
 import { blendLeaders } from './blending.js';
-import { readFresh, replaySearches, type LedgerEntry } from './trial-ledger.js';
+import { readFresh, replaySearches, storedPredictions, type LedgerEntry } from './trial-ledger.js';
 
 /** A refit has more rows than a fold, and so takes longer and bears more rounds of boosting. */
 const REFIT_COST = 1.7;
 const REFIT_ROUNDS = 1.2;
 
 /** The refit holds no rows out: it boosts for as long as early stopping found best in the folds. */
-function finalistOf(plan: ModelPlan, standing: Standing, weight: number): Finalist {
+function finalistOf(plan: ModelPlan, standing: Standing, weight: number): Omit<Finalist, 'outOfFold'> {
   const { learner, trials, rowShare } = standing;
   const seconds = (REFIT_COST * secondsOf(standing)) / trials.length / rowShare;
   const stops = trials.flatMap((trial) => (trial.status === 'scored' ? (trial.bestIteration ?? []) : []));
@@ -74,8 +74,12 @@ async function chooseWinner(
   const contenders = attempts.some(wasSkipped) || onAllRows.length === 0 ? ranked : onAllRows;
   const [leader] = contenders;
 
+  const finalist = (standing: Standing, weight: number): Finalist => ({
+    ...finalistOf(plan, standing, weight),
+    outOfFold: plan.keepsPredictions ? storedPredictions(run, plan, standing, ledger) : [],
+  });
   const blend = plan.blend ? await blendLeaders(run, plan, contenders, ledger) : null;
-  const blended = blend?.members.map(({ standing, weight }) => finalistOf(plan, standing, weight)) ?? [];
+  const blended = blend?.members.map(({ standing, weight }) => finalist(standing, weight)) ?? [];
   const refitEnds =
     Date.now() + (1000 * blended.reduce((sum, { seconds }) => sum + seconds, 0)) / run.settings.workers;
   const offered = blend && refitEnds <= deadlines.refit ? blend : null;
@@ -97,7 +101,7 @@ async function chooseWinner(
   const winners = winning?.members.map(({ standing }) => standing) ?? [leader];
   return {
     best: { learner, params, validation, members: winning?.entry.members },
-    finalists: winning ? blended : [finalistOf(plan, leader, 1)],
+    finalists: winning ? blended : [finalist(leader, 1)],
     leaderboard: entries,
     warnings: checkWinner({
       metric: plan.metric,

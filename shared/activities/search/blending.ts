@@ -1,6 +1,5 @@
 import { setsOf } from '../../fitting/training-data.js';
 import { concatChunks } from '../../metrics/chunks.js';
-import { problemOf } from '../../model/model-file.js';
 import { cached, loadOnce, loadOrMake } from '../../runtime/artifacts.js';
 import { readInTurn } from '../../runtime/pass.js';
 import type { RunContext } from '../../runtime/tasks.js';
@@ -9,8 +8,8 @@ import { fitBlend, type FoldPredictions } from '../../tuning/blend-weights.js';
 import type { LeaderboardEntry } from '../../tuning/leaderboard-entry.js';
 import type { ModelPlan } from '../../tuning/model-plan.js';
 import { secondsOf, type ScoredStanding, type Validated } from '../../tuning/standings.js';
+import { predictionsOf } from '../artifacts/winners.js';
 import { trialsOf, type LedgerEntry } from './trial-ledger.js';
-import { predictionsOf } from './trial.js';
 
 export interface Blend {
   entry: LeaderboardEntry & { validation: Validated };
@@ -36,7 +35,7 @@ async function foldPredictions(
   const members = await Promise.all(
     results.map(async (result) => (await loadOnce(run, predictionsOf(result))).value),
   );
-  return { ...concatChunks(problemOf(dataset), chunks), members };
+  return { ...concatChunks(plan.target, chunks), members };
 }
 
 /** Null unless the best blend has at least two members. */

@@ -5,7 +5,8 @@ import { contentKey } from '../../storage/content-key.js';
 import { mapInParallel } from '../../storage/in-parallel.js';
 import { completed, startSearch, type ModelPlan } from '../../tuning/model-plan.js';
 import { standingOf, type Attempt, type Standing, type TrialResult } from '../../tuning/standings.js';
-import { predictionsOf, unrepeatable } from './trial.js';
+import { predictionsOf } from '../artifacts/winners.js';
+import { unrepeatable } from './trial.js';
 
 /** One fold of an attempt, and what is stored about it. */
 export interface LedgerTrial {
@@ -13,7 +14,7 @@ export interface LedgerTrial {
   artifact: Artifact<TrialResult>;
   /** Null until it has been run. */
   result: TrialResult | null;
-  /** False when the result holds for this run only, and has no predictions beside it. */
+  /** False when the result holds for this run only. */
   repeatable: boolean;
 }
 
@@ -25,12 +26,40 @@ export interface LedgerEntry {
 const trialFolder = ({ dataset }: ModelPlan): string => `trials/${dataset.key}`;
 
 export function trialsOf(plan: ModelPlan, attempt: Attempt): Pick<LedgerTrial, 'fit' | 'artifact'>[] {
-  const { dataset, seed, metric, usedShare, validationShare, blend } = plan;
+  const { dataset, seed, metric, target, usedShare, validationShare, keepsPredictions } = plan;
   const combination = completed(plan, attempt);
   return Array.from({ length: dataset.folds.count }, (_, fold) => {
     const fit = { ...combination, fold, share: attempt.rowShare * usedShare, seed };
-    return { fit, artifact: fitArtifact(trialFolder(plan), dataset, fit, metric, validationShare, blend) };
+    return {
+      fit,
+      artifact: fitArtifact(
+        trialFolder(plan),
+        dataset,
+        fit,
+        metric,
+        target,
+        validationShare,
+        keepsPredictions,
+      ),
+    };
   });
+}
+
+/** Where an attempt's predictions for each fold are, if the plan keeps them. */
+export function storedPredictions(
+  run: RunContext,
+  plan: ModelPlan,
+  attempt: Attempt,
+  ledger: LedgerEntry[],
+): Artifact<Float32Array>[] {
+  const ofThisRun = new Set(
+    ledger.flatMap(({ trials }) =>
+      trials.flatMap(({ artifact, repeatable }) => (repeatable ? [] : [artifact])),
+    ),
+  );
+  return trialsOf(plan, attempt).map(({ artifact }) =>
+    predictionsOf(ofThisRun.has(artifact) ? unrepeatable(run, artifact) : artifact),
+  );
 }
 
 function standingFrom({ attempt, trials }: LedgerEntry): Standing | null {
@@ -49,7 +78,7 @@ async function replaySearch(run: RunContext, plan: ModelPlan): Promise<LedgerEnt
     if (stored.has(own)) return { ...trial, result: await load(run, own), repeatable: false };
     const result = stored.has(trial.artifact) ? await load(run, trial.artifact) : null;
     const hasExpired =
-      plan.blend && result?.status === 'scored' && !stored.has(predictionsOf(trial.artifact));
+      plan.keepsPredictions && result?.status === 'scored' && !stored.has(predictionsOf(trial.artifact));
     return { ...trial, result: hasExpired ? null : result, repeatable: true };
   };
 

@@ -6,12 +6,13 @@ import type { FitResult, Params } from '../../learners/types.js';
 import { metricsOf } from '../../metrics/totals.js';
 import { describeCombination } from '../../recipe/combinations.js';
 import type { CombinationProgress } from '../../runs/types.js';
-import { beside, load, save, type Artifact } from '../../runtime/artifacts.js';
+import { load, save, type Artifact } from '../../runtime/artifacts.js';
 import { ofRun, taskRunner, type RunContext } from '../../runtime/tasks.js';
 import { concatCells } from '../../table/select-rows.js';
 import type { ModelPlan } from '../../tuning/model-plan.js';
 import type { TrialResult } from '../../tuning/standings.js';
 import { modelPlansOf } from '../artifacts/datasets.js';
+import { predictionsOf } from '../artifacts/winners.js';
 import { validate } from './validate.js';
 
 export interface Trial {
@@ -34,8 +35,6 @@ export interface TrialTask {
   /** Scored even if it is cut short, so that the shortest budget still gives a model. */
   essential: boolean;
 }
-
-export const predictionsOf = (result: string): Artifact<Float32Array> => beside(result, 'predictions');
 
 /** Where a result goes that another run might not repeat: one that time cut short, or an unexpected error. */
 export function unrepeatable(run: RunContext, result: string): Artifact<TrialResult> {
@@ -77,8 +76,10 @@ async function score(
     const error = `${plan.metric} is undefined on fold ${task.fit.fold + 1}, as ${cause}. Use fewer folds, more rows or another metric.`;
     return { status: 'failed', error, seconds };
   }
-  if (plan.blend && !fitted.paused)
-    await save(run, predictionsOf(trial.result), concatCells(validation.predictions));
+  if (plan.keepsPredictions) {
+    const result = fitted.paused ? unrepeatable(run, trial.result) : trial.result;
+    await save(run, predictionsOf(result), concatCells(validation.predictions));
+  }
   return {
     status: 'scored',
     score: value,

@@ -11,14 +11,14 @@ import type { ModelPlan } from '../../tuning/model-plan.js';
 
 export interface Validation {
   totals: MetricTotals;
-  /** Block by block. They are kept only for a blend, whose plan bounds their number. */
+  /** Block by block. They are kept only where the plan says so, and it then bounds their number. */
   predictions: Float32Array[];
 }
 
 /** Scores a model on the rows that its fold holds out. Null when it saved a checkpoint. */
 export function validate(
   context: ActivityContext,
-  { dataset, validationShare: share, metric, blend }: ModelPlan,
+  { dataset, validationShare: share, metric, target, keepsPredictions }: ModelPlan,
   fit: FitRequest & { fold: number },
   model: SingleModel,
 ): Promise<Validation | null> {
@@ -30,16 +30,16 @@ export function validate(
   ): Promise<Validation | null> =>
     runPass(context, {
       parts: setsOf(context, dataset, view, selection),
-      start: { totals: newTotals(problem, [metric]), predictions: [] as Float32Array[] },
+      start: { totals: newTotals(target, [metric]), predictions: [] as Float32Array[] },
       add({ totals, predictions }, { label, weight, ...matrix }) {
         const prediction = predict(matrix);
         addRows(totals, { label, weight, prediction });
-        if (blend) predictions.push(new Float32Array(prediction));
+        if (keepsPredictions) predictions.push(new Float32Array(prediction));
       },
       // Any other learner is limited to the rows that memory holds, and its fit would be dear to repeat.
       checkpoint:
         learner.input === 'passes'
-          ? fitArtifact('checkpoints', dataset, fit, model, metric, share, blend)
+          ? fitArtifact('checkpoints', dataset, fit, model, metric, target, share, keepsPredictions)
           : null,
     });
   return learner.input === 'bins'

@@ -2,7 +2,7 @@ import { sortFinite } from '../../metrics/distribution.js';
 import { firstEdgeFrom } from '../../arithmetic.js';
 import { outputCount } from '../../learners/types.js';
 import { predictedClass } from '../../metrics/index.js';
-import type { ScoredRows } from '../../metrics/types.js';
+import { targetOf, type ScoredRows } from '../../metrics/types.js';
 
 /** Rows that every metric treats almost alike, merged into one row with their mean values and total weight. */
 export interface Cells extends ScoredRows {
@@ -92,8 +92,7 @@ export function condense(rows: ScoredRows): Cells {
   const prediction = new Float64Array(list.length * outputs);
   list.forEach((cell, i) => prediction.set(cell.prediction, i * outputs));
   return {
-    task: rows.task,
-    classCount: rows.classCount,
+    ...targetOf(rows),
     prediction,
     ...(classes && { classes: Int32Array.from(list, ({ firstRow }) => classes[firstRow]) }),
     label: Float64Array.from(list, ({ label }) => label),

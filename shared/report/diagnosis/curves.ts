@@ -1,12 +1,21 @@
-import { sortFinite } from '../../metrics/distribution.js';
-import { ratio, sum } from '../../arithmetic.js';
+import { decisionScores } from '../../evaluation/answers.js';
+import { EVEN_ODDS } from '../../metrics/classes.js';
+import { quantiles, sortFinite } from '../../metrics/distribution.js';
+import { firstEdgeFrom, sum } from '../../arithmetic.js';
 import { prCurve, predictedClass, rocCurve } from '../../metrics/index.js';
 import type { ScoredRows } from '../../metrics/types.js';
 import type { Point } from '../charts/plot.js';
-import { fitLine, histogramOf, spreadIndexes } from '../distribution.js';
-import type { BinaryDiagnostics, MulticlassDiagnostics, RegressionDiagnostics } from '../types.js';
+import { fitLine, histogramOf, roundStep, spreadIndexes } from '../distribution.js';
+import type {
+  BinaryDiagnostics,
+  MulticlassDiagnostics,
+  RegressionDiagnostics,
+  ThresholdScores,
+} from '../types.js';
 
 const THRESHOLDS = 50;
+/** The table's thresholds are those that miss about these shares of the positive rows. */
+const MISSED_SHARES = [0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9];
 const CALIBRATION_BINS = 10;
 /** A share of fewer rows is mostly noise, so a smaller bin joins the next. */
 const MIN_BIN_ROWS = 15;
@@ -24,35 +33,48 @@ function rankingCurves(
   };
 }
 
-function sweepThresholds({
-  label,
-  prediction,
-  weight,
-}: ScoredRows): Pick<BinaryDiagnostics, 'thresholds' | 'positiveShare'> {
+/** @param thresholds Ascending. */
+function sweepThresholds({ label, prediction, weight }: ScoredRows, thresholds: number[]): ThresholdScores[] {
   // By class: at index i, the weight of the rows that pass exactly the first i thresholds.
-  const passing = [new Float64Array(THRESHOLDS + 1), new Float64Array(THRESHOLDS + 1)];
+  const passing = [0, 1].map(() => new Float64Array(thresholds.length + 1));
+  const edges = Float64Array.from(thresholds);
   for (let row = 0; row < label.length; row++) {
-    const nearest = Math.round(prediction[row] * THRESHOLDS);
-    const passed = prediction[row] > nearest / THRESHOLDS ? nearest + 1 : nearest;
-    if (label[row] >= 0) passing[label[row]][passed] += weight ? weight[row] : 1;
+    if (label[row] >= 0)
+      passing[label[row]][firstEdgeFrom(edges, prediction[row])] += weight ? weight[row] : 1;
   }
-  const [negatives, positives] = passing.map(sum);
-  const total = negatives + positives;
-  const thresholds = Array.from({ length: THRESHOLDS }, (_, i) => {
-    const [alarms, hits] = passing.map((weights) => sum(weights.subarray(i + 1)));
-    return {
-      threshold: i / THRESHOLDS,
-      flagged: ratio(hits + alarms, total),
-      precision: ratio(hits, hits + alarms),
-      recall: ratio(hits, positives),
-      f1: ratio(2 * hits, hits + alarms + positives),
-    };
-  });
-  return { thresholds, positiveShare: ratio(positives, total) ?? 0 };
+  return thresholds.map((threshold, i) => ({
+    threshold,
+    ...decisionScores(
+      passing.map((weights) => [sum(weights.subarray(0, i + 1)), sum(weights.subarray(i + 1))]),
+    ),
+  }));
 }
 
-export function binaryCurves(rows: ScoredRows): BinaryDiagnostics {
-  return { ...rankingCurves(rows), ...sweepThresholds(rows) };
+const evenSteps = (top: number): number[] =>
+  Array.from({ length: THRESHOLDS }, (_, i) => (top * i) / THRESHOLDS);
+
+/** Two digits of the distance to the nearer end. */
+function roundThreshold(value: number): number {
+  return value <= 0.9
+    ? Number(value.toPrecision(2))
+    : Number((1 - Number((1 - value).toPrecision(2))).toPrecision(12));
+}
+
+/** @param inUse The model's own threshold. */
+export function binaryCurves(rows: ScoredRows, inUse = EVEN_ODDS): BinaryDiagnostics {
+  const ofPositives = rows.prediction.filter((_, row) => rows.label[row] === 1);
+  const listed = quantiles(ofPositives, MISSED_SHARES).map(roundThreshold);
+  const choices = [...new Set([...listed, inUse])]
+    .filter((threshold) => threshold < 1 || threshold === inUse)
+    .sort((a, b) => a - b);
+  const [highest] = quantiles(ofPositives, [0.99]);
+  const [all] = sweepThresholds(rows, [-1]);
+  return {
+    ...rankingCurves(rows),
+    positiveShare: all.precision ?? 0,
+    thresholds: sweepThresholds(rows, evenSteps(highest > 0 ? Math.min(1, roundStep(highest)) : 1)),
+    choices: sweepThresholds(rows, choices),
+  };
 }
 
 /** A binary view of multiclass rows: is the class that `claimOf` names the actual one, and how likely was it held? */
@@ -84,7 +106,7 @@ export function multiclassCurves(rows: ScoredRows): MulticlassDiagnostics {
         ),
       }))
       .filter(({ roc }) => roc.length > 0),
-    thresholds: sweepThresholds(likeliestClaims(rows)).thresholds.map(
+    thresholds: sweepThresholds(likeliestClaims(rows), evenSteps(1)).map(
       ({ threshold, flagged, precision }) => ({ threshold, answered: flagged, accuracy: precision }),
     ),
   };
@@ -99,11 +121,14 @@ export function calibrationCurve(rows: ScoredRows): Point[] {
     observed: 0,
   });
   const bins = Array.from({ length: CALIBRATION_BINS }, newBin);
+  // Where the class is rare, nearly all rows would share the first of ten bins from 0 to 1.
+  const [highest] = quantiles(prediction, [0.999]);
+  const top = highest > 0 ? Math.min(1, roundStep(highest)) : 1;
   for (let row = 0; row < label.length; row++) {
     const probability = prediction[row];
     const weight = rows.weight ? rows.weight[row] : 1;
     if (!(label[row] >= 0 && probability >= 0 && weight > 0)) continue;
-    const bin = bins[Math.min(CALIBRATION_BINS - 1, Math.floor(probability * CALIBRATION_BINS))];
+    const bin = bins[Math.min(CALIBRATION_BINS - 1, Math.floor((probability / top) * CALIBRATION_BINS))];
     bin.rows++;
     bin.weight += weight;
     bin.predicted += weight * probability;

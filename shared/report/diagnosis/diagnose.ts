@@ -1,11 +1,13 @@
 import { fittedKind } from '../../learners/fitted.js';
 import { problemOf } from '../../model/model-file.js';
+import { thresholdOf } from '../../outputs/decision.js';
 import type { DiagnosisInput, ModelDiagnostics } from '../types.js';
 import { binaryCurves, calibrationCurve, multiclassCurves, regressionCurves } from './curves.js';
 import { partialDependence } from './dependence.js';
 import { bootstrapIntervals } from './intervals.js';
 import { permutationImportance } from './permutation.js';
 import { seededRandom } from './random.js';
+import { rangeDiagnostics } from './ranges.js';
 
 /** Measures what a report shows of a model. It is seeded by the recipe, and its work is bounded. */
 export function diagnoseModel(input: DiagnosisInput): ModelDiagnostics {
@@ -22,7 +24,9 @@ export function diagnoseModel(input: DiagnosisInput): ModelDiagnostics {
   );
   if (model.task === 'regression') diagnostics.regression = regressionCurves(scored);
   else diagnostics.calibration = calibrationCurve(scored);
-  if (model.task === 'binary') diagnostics.binary = binaryCurves(scored);
+  if (model.task === 'binary')
+    diagnostics.binary = binaryCurves(scored, thresholdOf(model.outputs?.decision));
+  if (model.outputs?.interval) diagnostics.ranges = rangeDiagnostics(scored);
   if (model.task === 'multiclass') diagnostics.multiclass = multiclassCurves(scored);
 
   const used = [...importance.keys()]

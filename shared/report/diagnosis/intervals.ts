@@ -1,8 +1,7 @@
 // A Poisson bootstrap gives each row a Poisson(1) number of copies, so a cell of n like rows gets Poisson(n) copies.
 // Resampling cells instead of rows therefore costs the same for a thousand test rows as for ten million.
 import { quantile, sortFinite } from '../../metrics/distribution.js';
-import { outputCount } from '../../learners/types.js';
-import { takeChunk } from '../../metrics/chunks.js';
+import { takeScored } from '../../evaluation/segments.js';
 import { computeMetrics } from '../../metrics/index.js';
 import { METRICS } from '../../metrics/table.js';
 import { TASK_METRICS, type Metrics, type ScoredRows } from '../../metrics/types.js';
@@ -16,12 +15,12 @@ const MIN_ROWS = 20;
 const REPLICATES = 200;
 
 function resample(cells: Cells, growth: number, random: Random): ScoredRows {
-  const { task, classCount, size } = cells;
+  const { size } = cells;
   const weight = cells.weight.map(
     (total, cell) => (total * drawPoisson(size[cell] * growth, random)) / size[cell],
   );
   const drawn = rowsWhere(weight.length, (cell) => weight[cell] > 0);
-  return { task, classCount, ...takeChunk({ ...cells, weight }, drawn, outputCount(cells)) };
+  return takeScored({ ...cells, weight }, drawn);
 }
 
 /**
@@ -37,13 +36,14 @@ export function bootstrapIntervals(
   if (scored.label.length < MIN_ROWS) return {};
   const cells = condense(scored);
   const growth = Math.max(1, test.rows / scored.label.length);
-  const centres = computeMetrics(cells);
+  const names = TASK_METRICS[scored.task].filter((name) => name in test.metrics);
+  const centres = computeMetrics(cells, names);
   const replicates = Array.from({ length: REPLICATES }, () =>
-    computeMetrics(resample(cells, growth, random)),
+    computeMetrics(resample(cells, growth, random), names),
   );
 
   const intervals: Intervals = {};
-  for (const metric of TASK_METRICS[scored.task]) {
+  for (const metric of names) {
     const [score, centre] = [test.metrics[metric], centres[metric]];
     const sorted = sortFinite(replicates.map((metrics) => metrics[metric] ?? NaN));
     if (typeof score !== 'number' || typeof centre !== 'number' || sorted.length < REPLICATES / 2) continue;

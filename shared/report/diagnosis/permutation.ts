@@ -1,5 +1,6 @@
 import { computeMetric } from '../../metrics/index.js';
 import { lowerIsBetter } from '../../metrics/types.js';
+import { problemOf } from '../../model/model-file.js';
 import { spreadIndexes } from '../distribution.js';
 import type { DiagnosisInput, ModelDiagnostics } from '../types.js';
 import { affordableRows, pickRows, predictChanged } from './probe.js';
@@ -22,21 +23,15 @@ export function permutationImportance(
   const columns = sample.matrix.columns.map((column) => pickRows(column, rows));
   const label = pickRows(sample.label, rows);
 
+  const threshold = model.outputs?.decision?.threshold;
+  const target = { ...problemOf(model), ...(threshold !== undefined && { rule: { threshold } }) };
   const order = shuffledIndexes(rows.length, random);
   const unchanged = { feature: 0, values: columns[0] };
   const shuffled = features.map((feature) => ({ feature, values: pickRows(columns[feature], order) }));
   const [score, ...scores] = predictChanged(model, { rows: rows.length, columns }, [
     unchanged,
     ...shuffled,
-  ]).map((prediction) =>
-    computeMetric(model.metric, {
-      task: model.task,
-      classCount: model.label.classes.length,
-      label,
-      prediction,
-      weight: null,
-    }),
-  );
+  ]).map((prediction) => computeMetric(model.metric, { ...target, label, prediction, weight: null }));
   if (score === null) return undefined;
 
   const losses = features.flatMap((feature, i) => {

@@ -1,21 +1,34 @@
 import { METRICS } from '../../metrics/table.js';
-import { lowerIsBetter, TASK_METRICS } from '../../metrics/types.js';
-import { LIKELIEST } from '../../outputs/decision.js';
-import { unitAxis } from '../charts/axis.js';
+import { lowerIsBetter, testMetrics } from '../../metrics/types.js';
+import { thresholdOf } from '../../outputs/decision.js';
+import { linearAxis, unitAxis } from '../charts/axis.js';
 import { guide, plot, type Mark, type Point } from '../charts/plot.js';
-import { clip, countOf, formatCount, formatScore, formatShare, METRIC_LABELS, NO_VALUE } from '../format.js';
+import { roundStep } from '../distribution.js';
+import {
+  clip,
+  countOf,
+  formatCount,
+  formatParams,
+  formatScore,
+  formatShare,
+  METRIC_LABELS,
+  NO_VALUE,
+} from '../format.js';
 import { html, type Content, type Html } from '../html.js';
 import { figure, figures, note, table } from '../layout.js';
 import type { BinaryDiagnostics, MulticlassDiagnostics } from '../types.js';
 import { confusionFigure, mistakesFigure, recallFigure, SMALL_MATRIX } from './confusion.js';
+import { rangeFigures } from './ranges.js';
 import { regressionFigures } from './regression.js';
+import { segmentTables } from './segments.js';
+import { thresholdFigures } from './thresholds.js';
 import { intervalText, type ReportedModel } from './summary.js';
 import { classNames, positiveCase } from '../targets.js';
 
 const DIAGONAL = guide([0, 0], [1, 1]);
 
 function metricsTable({ result, diagnostics }: ReportedModel): Html {
-  return table(TASK_METRICS[result.task], [
+  return table(testMetrics(result), [
     { heading: 'Metric', kind: 'name', cell: (metric) => METRIC_LABELS[metric] },
     {
       heading: 'Model',
@@ -33,16 +46,19 @@ function metricsTable({ result, diagnostics }: ReportedModel): Html {
       optional: true,
       kind: 'wide',
       cell: (metric) =>
-        html`<small>${METRICS[metric].meaning}${lowerIsBetter(metric) && '; lower is better'}</small>`,
+        html`<small
+          >${METRICS[metric].meaning}${metric === result.metric && result.metricParams && ` (${formatParams({ ...result.metricParams })})`}${lowerIsBetter(metric) && '; lower is better'}</small
+        >`,
     },
   ]);
 }
 
 function calibrationFigure(points: Point[], outcome: string): Html {
+  const top = Math.min(1, roundStep(Math.max(0, ...points.flat()) || 1));
   return figure(
     'Calibration',
-    plot(unitAxis('Predicted probability'), unitAxis(outcome), [
-      DIAGONAL,
+    plot(linearAxis('Predicted probability', [0, top]), linearAxis(outcome, [0, top]), [
+      guide([0, 0], [top, top]),
       { shape: 'line', points },
       { shape: 'dots', points },
     ]),
@@ -69,29 +85,6 @@ function curveFigures({ roc, precisionRecall, positiveShare }: BinaryDiagnostics
         { shape: 'line', points: precisionRecall },
       ]),
       `The dashed line is guessing: ${formatShare(positiveShare)} of the rows are positive.`,
-    ),
-  ];
-}
-
-function thresholdFigures({ thresholds }: BinaryDiagnostics): Html[] {
-  const lines = (['precision', 'recall', 'f1'] as const).map((metric, series): Mark => ({
-    shape: 'line',
-    series,
-    name: METRIC_LABELS[metric],
-    points: thresholds.map((row) => [row.threshold, row[metric] ?? NaN]),
-  }));
-  const listed = thresholds.filter(({ threshold }) => [0.1, 0.2, 0.3, 0.5, 0.7, 0.9].includes(threshold));
-  const columns = (['flagged', 'precision', 'recall'] as const).map((key) => ({
-    heading: key === 'flagged' ? 'Flagged' : METRIC_LABELS[key],
-    kind: 'number' as const,
-    cell: (row: (typeof listed)[number]) => formatShare(row[key]),
-  }));
-  return [
-    figure('Metrics by threshold', plot(unitAxis('Threshold'), unitAxis('Score'), lines)),
-    figure(
-      'Choosing a threshold',
-      table(listed, [{ heading: 'Above', cell: ({ threshold }) => threshold }, ...columns]),
-      `Predictions use ${LIKELIEST.threshold}. For another, compare the probability with it.`,
     ),
   ];
 }
@@ -135,8 +128,13 @@ function classCurveFigures({ classes, thresholds }: MulticlassDiagnostics, names
 }
 
 function chartsOf(reported: ReportedModel): Content {
-  const { binary, multiclass, regression, calibration } = reported.diagnostics;
-  if (regression) return figures(regressionFigures(regression, reported));
+  const { binary, multiclass, regression, ranges, calibration } = reported.diagnostics;
+  const { interval } = reported.result;
+  if (regression)
+    return figures([
+      ...regressionFigures(regression, reported),
+      ...(ranges && interval ? rangeFigures(ranges, interval.coverage) : []),
+    ]);
   const names = classNames(reported.model.label);
   const { confusion } = reported.result.best;
   const matrix = confusion && confusionFigure(confusion, names);
@@ -145,7 +143,7 @@ function chartsOf(reported: ReportedModel): Content {
       ...curveFigures(binary),
       calibration && calibrationFigure(calibration, 'Share that is positive'),
       matrix,
-      ...thresholdFigures(binary),
+      ...thresholdFigures(binary, thresholdOf(reported.model.outputs?.decision)),
     ]);
   }
   const small = names.length <= SMALL_MATRIX;
@@ -175,5 +173,6 @@ export function evaluationPart(reported: ReportedModel): Html {
     diagnostics.scoredRows < result.rows.test &&
       `Curves come from a sample of ${formatCount(diagnostics.scoredRows)}.`,
   ];
-  return html`${note(remarks.filter(Boolean).join(' '))} ${metricsTable(reported)} ${chartsOf(reported)}`;
+  return html`${note(remarks.filter(Boolean).join(' '))} ${metricsTable(reported)} ${chartsOf(reported)}
+  ${segmentTables(result)}`;
 }

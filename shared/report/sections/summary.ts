@@ -1,10 +1,12 @@
 import { lowerIsBetter, type MetricName } from '../../metrics/types.js';
 import type { ModelFile } from '../../model/model-file.js';
 import type { ModelResult } from '../../runs/types.js';
+import { answerSentences } from '../answer-text.js';
 import { clip, countOf, formatScore, formatShare, METRIC_LABELS, NO_VALUE } from '../format.js';
 import { headlineMetrics } from '../headline.js';
 import { html, type Content, type Html } from '../html.js';
 import { table, tiles } from '../layout.js';
+import { positiveCase } from '../targets.js';
 import type { ModelDiagnostics } from '../types.js';
 
 /** All that is known of one model. */
@@ -42,7 +44,9 @@ function comparison({ result, diagnostics }: ReportedModel): string {
     : `, against ${rival}`;
 }
 
-function inPlainWords({ best: { test }, baseline }: ModelResult): string {
+function inPlainWords({ best: { test }, baseline, decision }: ModelResult): string {
+  // A threshold gives up accuracy on purpose, and has a sentence of its own.
+  if (decision) return '';
   if (typeof test.mae === 'number')
     return `Its predictions are off by ${formatScore('mae', test.mae)} on average.`;
   return `It is right on ${formatShare(test.accuracy)} of them, and the baseline on ${formatShare(baseline.accuracy)}.`;
@@ -93,7 +97,11 @@ export function modelSummary(reported: ReportedModel): Html {
       ].map((line) => html`<span>${line}</span>`),
     };
   });
+  const positive =
+    result.task === 'binary' ? [`The positive class is where ${positiveCase(model.label)}.`] : [];
+  const answers = [...positive, ...answerSentences(result)];
   return html`<p class="verdict">${winnerSentence(result)} ${scoreSentences(reported)}</p>
+    ${answers.length > 0 && html`<p>${answers.join(' ')}</p>`}
     <p>
       ${promotionBadge(result)} Saved as <code>${model.name}@${result.version}</code>.
       ${result.promotion.reason}

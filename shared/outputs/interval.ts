@@ -1,0 +1,102 @@
+import * as z from 'zod';
+import { numberList } from '../learners/model-kind.js';
+import { treeKind } from '../learners/trees/kind.js';
+import type { TreeModel } from '../learners/trees/model.js';
+import { MAX_BINS, type Problem } from '../learners/types.js';
+import type { OutputStep } from './step.js';
+
+/** Three small boosted models of the error, actual minus predicted. They read the features, and the prediction too. */
+export interface ErrorModels {
+  /** The logarithm of the error's typical size. */
+  spread: TreeModel;
+  /** Quantiles of the error, in units of that size. */
+  low: TreeModel;
+  high: TreeModel;
+}
+
+export interface Interval extends ErrorModels {
+  /** The share of rows whose target should lie from `lower` to `upper`. */
+  coverage: number;
+  /** Of the prediction's bins. */
+  edges: number[];
+  /** How far both quantiles move outwards, as a share of their distance. It is what makes the coverage hold. */
+  margin: number;
+  /** Whether no training row had a target below 0, so that `lower` need not go there. */
+  nonNegative: boolean;
+}
+
+export const ERROR_MODELS = ['spread', 'low', 'high'] as const;
+
+/** Quantiles that meet or cross are taken to be this far apart, so that a margin still widens them. */
+export const MIN_DISTANCE = 0.1;
+
+export function errorProblem({ features }: Problem, edges: number[]): Problem {
+  const prediction = { kind: 'numeric', name: 'prediction', edges, center: 0 } as const;
+  return { task: 'regression', classCount: 0, features: [...features, prediction] };
+}
+
+/** From a predicted number to `lower` and `upper`, by conformalized quantile regression. They enclose the prediction. */
+export const interval: OutputStep<Interval> = {
+  tasks: ['regression'],
+  implied: null,
+  schema: z.object({
+    spread: treeKind.schema,
+    low: treeKind.schema,
+    high: treeKind.schema,
+    coverage: z.number().gt(0).lt(1),
+    edges: numberList,
+    margin: z.number(),
+    nonNegative: z.boolean(),
+  }),
+  fault(stored, problem) {
+    const { edges } = stored;
+    if (edges.length >= MAX_BINS || edges.some((edge, i) => edge < edges[i - 1]))
+      return `expected at most ${MAX_BINS - 1} ascending edges`;
+    return (
+      ERROR_MODELS.map((name) => treeKind.faultIn(stored[name], errorProblem(problem, edges))).find(
+        Boolean,
+      ) ?? null
+    );
+  },
+
+  apply(stored, { prediction }, { problem, matrix }) {
+    const widened = { ...matrix, columns: [...matrix.columns, prediction] };
+    const [spread, low, high] = ERROR_MODELS.map((name) =>
+      treeKind.predict(stored[name], errorProblem(problem, stored.edges), widened),
+    );
+    const [lower, upper] = [new Float64Array(matrix.rows), new Float64Array(matrix.rows)];
+    const least = stored.nonNegative ? 0 : -Infinity;
+    for (let row = 0; row < matrix.rows; row++) {
+      const size = Math.exp(spread[row]);
+      const reach = stored.margin * Math.max(high[row] - low[row], MIN_DISTANCE);
+      lower[row] = Math.min(prediction[row], Math.max(least, prediction[row] + size * (low[row] - reach)));
+      upper[row] = Math.max(prediction[row], least, prediction[row] + size * (high[row] + reach));
+    }
+    return { lower, upper };
+  },
+
+  onnx(stored, { prediction }, { problem, graph, features }) {
+    const widened = {
+      of: (feature: number) => (feature === problem.features.length ? prediction : features.of(feature)),
+      repeated: (values: number[]) => features.repeated(values),
+    };
+    const [spread, low, high] = ERROR_MODELS.map((name) =>
+      treeKind.onnx(stored[name], errorProblem(problem, stored.edges), graph, widened),
+    );
+    const size = graph.op('Exp', [spread]);
+    const reach = graph.op('Mul', [
+      graph.op('Max', [graph.op('Sub', [high, low]), MIN_DISTANCE]),
+      stored.margin,
+    ]);
+    const bound = (error: string): string => {
+      const value = graph.op('Add', [prediction, graph.op('Mul', [size, error])]);
+      return stored.nonNegative ? graph.op('Max', [value, 0]) : value;
+    };
+    return {
+      lower: graph.op('Min', [prediction, bound(graph.op('Sub', [low, reach]))]),
+      upper: graph.op('Max', [prediction, bound(graph.op('Add', [high, reach]))]),
+    };
+  },
+
+  explain: null,
+};
