@@ -4,6 +4,7 @@ import type { ClientActivities } from '../orchestrations/call.js';
 import { watchTrigger } from '../orchestrations/watch-trigger.js';
 import { onBlobCreated } from './blob-events.js';
 import { dispatcherFor } from './dispatcher.js';
+import { startDueDeliveries } from './notify.js';
 
 const triggers = (): Promise<typeof import('../shared/runs/triggers.js')> =>
   import('../shared/runs/triggers.js');
@@ -22,7 +23,10 @@ app.timer('onTick', {
   runOnStartup: true,
   useMonitor: false,
   extraInputs: [df.input.durableClient()],
-  handler: async (_timer, context) => (await triggers()).onTick(await dispatcherFor(context)),
+  handler: async (_timer, context) => {
+    await (await triggers()).onTick(await dispatcherFor(context));
+    await startDueDeliveries(context);
+  },
 });
 
 df.app.orchestration('watchTrigger', watchTrigger);
@@ -31,7 +35,10 @@ type Look = ClientActivities['lookAtTrigger'];
 
 df.app.activity('lookAtTrigger', {
   extraInputs: [df.input.durableClient()],
-  handler: async (watch: Look['input'], context): Promise<Look['output']> => ({
-    at: await (await triggers()).look(await dispatcherFor(context), watch),
-  }),
+  handler: async (watch: Look['input'], context): Promise<Look['output']> => {
+    const at = await (await triggers()).look(await dispatcherFor(context), watch);
+    // The last look may have refused the run.
+    if (at === null) await startDueDeliveries(context);
+    return { at };
+  },
 });

@@ -31,6 +31,21 @@ param cacheDays int = 30
 @description('Other storage accounts that recipes may read, separated by commas.')
 param allowedAccounts string = ''
 
+@description('Where events are sent. Empty: nowhere.')
+@secure()
+param webhookUrl string = ''
+
+@description('Signs the events: whsec_ and 24 or more random bytes in base64.')
+@secure()
+param webhookSecret string = ''
+
+@description('The body of an event: signed JSON, or a message for a chat.')
+@allowed(['standard', 'slack', 'teams'])
+param webhookFormat string = 'standard'
+
+@description('The types of event to send, separated by commas. Empty: all.')
+param webhookEvents string = ''
+
 @description('App settings that replace or add to those in modules/app.bicep.')
 param appSettings object = {}
 
@@ -79,6 +94,10 @@ module app 'modules/app.bicep' = {
     maximumInstanceCount: maximumInstanceCount
     alwaysReadyInstances: alwaysReadyInstances
     allowedAccounts: allowedAccounts
+    webhookUrl: webhookUrl
+    webhookSecret: webhookSecret
+    webhookFormat: webhookFormat
+    webhookEvents: webhookEvents
     appSettings: appSettings
   }
 }

@@ -8,6 +8,7 @@ import type { RunningRun, RunResult } from '../shared/runs/types.js';
 import { defaultStore, readSettings } from '../shared/settings.js';
 import { openStore, parseStoreOption } from '../shared/storage/open.js';
 import type { BlobStore } from '../shared/storage/store.js';
+import type { Log } from './host/invoke.js';
 import type { Disturbances } from './host/task-hub.js';
 
 export interface TrainOptions {
@@ -24,6 +25,11 @@ export interface TrainOptions {
 }
 
 const PROGRESS_MILLISECONDS = 250;
+
+/** Whatever goes wrong with the run is in its result. Only a webhook that fails gives a warning. */
+const log: Log = (level, message) => {
+  if (level === 'warning') console.error(`warning: ${message}`);
+};
 
 /** Returns a function that stops the polling. */
 function followProgress(store: BlobStore, runId: string, onProgress: (run: RunningRun) => void): () => void {
@@ -53,9 +59,9 @@ export async function trainOn(
     ...disturbances
   }: Omit<TrainOptions, 'store' | 'workers'> & Disturbances = {},
 ): Promise<RunResult> {
-  const { store } = services;
+  const { store, settings } = services;
   const { startEmbeddedHost } = await import('./host/index.js');
-  const host = await startEmbeddedHost({ ...disturbances, services, log: () => undefined });
+  const host = await startEmbeddedHost({ ...disturbances, services, log });
   const heartbeat = startHeartbeat(store);
   const startedAt = Date.now();
   let stopFollowing: (() => void) | undefined;
@@ -63,7 +69,7 @@ export async function trainOn(
     const access = { localRoot: baseDir, allowedAccounts: 'any' } as const;
     const { runId } = await createRun(
       store,
-      { recipe, trigger: 'cli', owner: heartbeat.owner, ...access },
+      { recipe, trigger: 'cli', owner: heartbeat.owner, ...access, ...(settings.webhook && { audience: 'webhook' }) },
       startedAt,
     );
     const cancel = (): void => void requestCancel(store, runId).catch(() => undefined);
@@ -87,6 +93,7 @@ export async function trainOn(
   } finally {
     stopFollowing?.();
     await Promise.all([host.stop(), heartbeat.stop()]);
+    if (settings.webhook) await (await import('./notify.js')).sendWaitingEvents(services);
   }
 }
 

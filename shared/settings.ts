@@ -1,6 +1,7 @@
 import { totalmem, availableParallelism } from 'node:os';
 import { UserError } from './errors.js';
 import { MEBIBYTE } from './units.js';
+import { readWebhook, type Webhook } from './webhook-settings.js';
 
 /** What an operator can tune. None of it changes a result, except under `sample: auto` or a budget. */
 export interface Settings {
@@ -17,6 +18,8 @@ export interface Settings {
   maxConcurrentRuns: number;
   /** Storage accounts, beside the app's own, that a recipe received over HTTP may read. */
   allowedAccounts: string[];
+  /** It holds secrets: never store or log it. */
+  webhook: Webhook | null;
 }
 
 /** Where runs and models are kept on a laptop, unless `FANFOLD_STORE` or the caller names another place. */
@@ -44,5 +47,6 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
     uploadQuietSeconds: positive('FANFOLD_UPLOAD_QUIET_SECONDS', 10),
     maxConcurrentRuns: positive('FANFOLD_MAX_CONCURRENT_RUNS', 8),
     allowedAccounts: (env.FANFOLD_ALLOWED_ACCOUNTS ?? '').split(/[\s,]+/).filter(Boolean),
+    webhook: readWebhook(env),
   };
 }

@@ -1,3 +1,4 @@
+import type { InvocationContext } from '@azure/functions';
 import * as z from 'zod';
 import { UserError } from '../../shared/errors.js';
 import { moveAlias, rollBackAlias, type AliasChange } from '../../shared/registry/aliases.js';
@@ -5,6 +6,7 @@ import { parseReference, parseSelector } from '../../shared/registry/reference.j
 import { serializeDocument } from '../../shared/storage/documents.js';
 import type { BlobStore } from '../../shared/storage/store.js';
 import { MEBIBYTE } from '../../shared/units.js';
+import { announceMove } from '../notify.js';
 import * as schemas from './model-schemas.js';
 import { route } from './route.js';
 
@@ -72,9 +74,10 @@ route({
   body: z.strictObject({ version: schemas.versionSelector, ...mover }),
   reply: { schema: schemas.aliasChangeSchema },
   errors: schemas.MODEL_ERRORS,
-  async handle({ params, body: { version, ...asker }, services: { store } }) {
+  durable: true,
+  async handle({ params, body: { version, ...asker }, services: { store }, context }) {
     const selector = parseSelector(String(version));
-    return serveAtOnce(store, await moveAlias(store, { ...params, ...asker }, selector));
+    return afterMove(store, context, await moveAlias(store, { ...params, ...asker }, selector));
   },
 });
 
@@ -84,18 +87,28 @@ route({
   path: 'api/models/{name}/aliases/{alias}/rollback',
   summary: 'Undo the last move of an alias.',
   params: aliasParams,
-  query: z.object(mover),
+  query: z.object({
+    from: z
+      .string()
+      .regex(/^v?[1-9]\d{0,8}$/, 'give the number of the version to undo')
+      .optional()
+      .describe('The version to undo. With it, a repeated request changes nothing, and a stale one is refused.'),
+    ...mover,
+  }),
   reply: { schema: schemas.aliasChangeSchema },
-  errors: { ...schemas.MODEL_ERRORS, 'nothing-to-roll-back': 409 },
-  async handle({ params, query, services: { store } }) {
-    return serveAtOnce(store, await rollBackAlias(store, { ...params, ...query }));
+  errors: { ...schemas.MODEL_ERRORS, 'nothing-to-roll-back': 409, 'stale-rollback': 409 },
+  durable: true,
+  async handle({ params, query, services: { store }, context }) {
+    const from = query.from === undefined ? undefined : Number(parseSelector(query.from));
+    return afterMove(store, context, await rollBackAlias(store, { ...params, ...query, from }));
   },
 });
 
 /** Other instances of the app notice the move when their cached aliases expire. */
-async function serveAtOnce(store: BlobStore, change: AliasChange): Promise<{ body: AliasChange }> {
+async function afterMove(store: BlobStore, context: InvocationContext, change: AliasChange): Promise<{ body: AliasChange }> {
   const { modelCacheOf } = await import('../../shared/scoring/model-cache.js');
   modelCacheOf(store).forget(change.name);
+  await announceMove(context, change);
   return { body: change };
 }
 

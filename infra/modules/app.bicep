@@ -9,6 +9,12 @@ param instanceMemoryMB int
 param maximumInstanceCount int
 param alwaysReadyInstances int
 param allowedAccounts string
+@secure()
+param webhookUrl string
+@secure()
+param webhookSecret string
+param webhookFormat string
+param webhookEvents string
 param appSettings object
 
 resource storage 'Microsoft.Storage/storageAccounts@2025-01-01' existing = {
@@ -44,6 +50,10 @@ var settings = {
   FANFOLD_UPLOAD_QUIET_SECONDS: '10'
   FANFOLD_MAX_CONCURRENT_RUNS: '8'
   FANFOLD_ALLOWED_ACCOUNTS: allowedAccounts
+  FANFOLD_WEBHOOK_URL: webhookUrl
+  FANFOLD_WEBHOOK_SECRET: webhookSecret
+  FANFOLD_WEBHOOK_FORMAT: webhookFormat
+  FANFOLD_WEBHOOK_EVENTS: webhookEvents
 }
 
 resource plan 'Microsoft.Web/serverfarms@2024-11-01' = {

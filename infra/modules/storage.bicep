@@ -4,7 +4,7 @@ param location string
 param tags object
 param cacheDays int
 
-var dataContainers = ['recipes', 'uploads', 'runs', 'models', 'score', 'predictions', 'state', 'cache']
+var dataContainers = ['recipes', 'uploads', 'runs', 'models', 'score', 'predictions', 'monitor', 'state', 'cache']
 var packageContainer = 'app-package'
 
 resource account 'Microsoft.Storage/storageAccounts@2025-01-01' = {

@@ -1,6 +1,6 @@
 import type { PublishedModel } from '../../shared/model/model-file.js';
 import { parseModelFile } from '../../shared/model/parse.js';
-import type { AliasChange, AliasRequest } from '../../shared/registry/aliases.js';
+import type { AliasChange, AliasRequest, RollbackRequest } from '../../shared/registry/aliases.js';
 import type { ModelDetails, ModelSummary } from '../../shared/registry/inspect.js';
 import type { ModelReference } from '../../shared/registry/reference.js';
 import { apiPath, type ApiClient } from './client.js';
@@ -31,9 +31,9 @@ export class ModelsApi {
     });
   }
 
-  rollBackAlias({ name, alias, by, reason }: AliasRequest): Promise<AliasChange> {
+  rollBackAlias({ name, alias, from, by, reason }: RollbackRequest): Promise<AliasChange> {
     return this.client.call('POST', apiPath('models', name, 'aliases', alias, 'rollback'), {
-      query: { by, reason },
+      query: { from, by, reason },
     });
   }
 }

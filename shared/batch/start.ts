@@ -3,7 +3,9 @@ import { listFiles, splitSecrets } from '../ingest/index.js';
 import { isDataInFolder } from '../ingest/sources/list-files.js';
 import { parseReference, type ModelReference } from '../registry/reference.js';
 import { resolveVersion } from '../registry/resolve.js';
+import { eventOf } from '../runs/events.js';
 import { appReadContext } from '../runs/inputs.js';
+import { audienceOf, postNotice } from '../runs/outbox.js';
 import { ownerIsAlive } from '../runs/owner.js';
 import { newRunId } from '../runs/run-id.js';
 import { START_GRACE_MS, type Supervisor } from '../runs/settle.js';
@@ -14,6 +16,7 @@ import { updateDocument, writeDocument } from '../storage/documents.js';
 import {
   batchPaths,
   failBatch,
+  isCurrent,
   leaveErrorNote,
   readBatch,
   type BatchRecord,
@@ -54,6 +57,7 @@ export async function startRequestedBatch(
     startedAt: new Date(now).toISOString(),
     status: 'running',
   };
+  await postNotice(store, { batchId }, audienceOf(starter.settings), now);
   await writeDocument(store, paths.record, record);
   try {
     if (Object.keys(sasTokens).length > 0) await writeDocument(store, paths.secrets, { sasTokens });
@@ -76,6 +80,10 @@ export async function startUploadedBatch(starter: BatchStarter, path: string): P
   const format = formatOfFile(name);
   const output = `predictions/${name}${format === 'csv' && !/\.csv$/i.test(name) ? '.csv' : ''}`;
   const reference = parseReference(name.split('/')[0]);
+  const batchId = contentKey(path, blob.etag);
+  const now = starter.now();
+  const startedAt = new Date(now).toISOString();
+  const audience = audienceOf(starter.settings);
   let version: number;
   try {
     if (!name.includes('/'))
@@ -83,10 +91,19 @@ export async function startUploadedBatch(starter: BatchStarter, path: string): P
     version = await resolveVersion(store, reference);
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    return leaveErrorNote(store, output, [path], error.message);
+    const { code, message } = error;
+    const refusal = eventOf('batch.failed', [batchId], startedAt, {
+      batchId: null,
+      model: reference.name,
+      version: null,
+      data: [path],
+      error: { code, message, userError: true },
+    });
+    await postNotice(store, { events: [refusal] }, audience, now);
+    return leaveErrorNote(store, output, [path], message);
   }
 
-  const batchId = contentKey(path, blob.etag);
+  if (!(await store.stat(batchPaths(batchId).record))) await postNotice(store, { batchId }, audience, now);
   const fresh: BatchRecord = {
     batchId,
     model: reference.name,
@@ -97,7 +114,7 @@ export async function startUploadedBatch(starter: BatchStarter, path: string): P
     output,
     owner,
     uploadVersion: blob.etag,
-    startedAt: new Date(starter.now()).toISOString(),
+    startedAt,
     status: 'running',
   };
   const record = await updateDocument<BatchRecord>(store, batchPaths(batchId).record, (earlier) =>
@@ -111,6 +128,13 @@ export async function startUploadedBatch(starter: BatchStarter, path: string): P
   if (record?.status === 'running' && (await starter.orchestrationOf(batchId)).state !== 'alive') {
     await starter.launchBatch(batchId);
   }
+}
+
+/** Whether a batch is another process's, and one that the next server takes up again if that process has died. */
+export async function isLeftForRestart({ store, owner }: Supervisor, batchId: string): Promise<boolean> {
+  const batch = await readBatch(store, batchId);
+  if (batch?.status !== 'running' || batch.uploadVersion === undefined) return false;
+  return batch.owner !== undefined && batch.owner.id !== owner?.id && isCurrent(store, batch);
 }
 
 /** Reads a batch, and ends it as failed if nothing is working on it any more. */

@@ -1,9 +1,10 @@
 import { BATCHES_FOLDER, batchPaths, readBatch } from '../batch/record.js';
-import { activeSlots } from '../runs/admission.js';
+import { activeSlots, releaseSlots } from '../runs/admission.js';
 import { releaseKeys } from '../runs/idempotency.js';
 import { listRunIds, readStanding } from '../runs/lifecycle.js';
 import { ownerIsAlive } from '../runs/owner.js';
 import { runPaths } from '../runs/paths.js';
+import { ifWritable } from '../storage/if-writable.js';
 import { mapInParallel } from '../storage/in-parallel.js';
 import type { BlobInfo, BlobStore } from '../storage/store.js';
 import { DAY_MILLISECONDS } from '../units.js';
@@ -107,12 +108,15 @@ export async function prune(
   let done = dryRun ? entries.length : 0;
   await withPruneLease(store, async (renew) => {
     for (; done < entries.length; done += ENTRIES_PER_SPELL) {
-      await renew();
+      // On a full disk no run can record itself either, and the next spell has room for the lease.
+      await ifWritable(renew());
       busy = await activity.running();
       if (busy.length > 0) return;
       await mapInParallel(entries.slice(done, done + ENTRIES_PER_SPELL), remove);
     }
   });
+  // A full disk may have kept them from being freed above.
+  if (!dryRun) await ifWritable(releaseSlots(store, [...activity.endedRuns.keys()]));
   const files = entries.slice(0, done).flat();
   const amountOf = (blobs: BlobInfo[]): PruneResult['cache'] => ({
     count: blobs.length,

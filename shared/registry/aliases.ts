@@ -19,6 +19,11 @@ export interface AliasRequest {
   reason?: string;
 }
 
+export interface RollbackRequest extends AliasRequest {
+  /** The version to undo. With it, a request that is repeated or stale cannot go back a second time. */
+  from?: number;
+}
+
 export interface AliasChange {
   name: string;
   alias: string;
@@ -43,11 +48,19 @@ export async function moveAlias(
   return applyMove(store, request, 'promote', (catalog) => selectVersion(catalog, { name, selector }));
 }
 
-/** Undoes the last promotion that still stands, so that repeated calls go further back. */
-export async function rollBackAlias(store: BlobStore, request: AliasRequest): Promise<AliasChange> {
-  const { name, alias } = request;
+/** Undoes the last promotion that still stands, so that repeated calls without `from` go further back. */
+export async function rollBackAlias(store: BlobStore, request: RollbackRequest): Promise<AliasChange> {
+  const { name, alias, from } = request;
   return applyMove(store, request, 'rollback', (catalog) => {
     const current = selectVersion(catalog, { name, selector: alias });
+    if (from !== undefined && from !== current) {
+      const last = catalog.history.findLast((move) => move.alias === alias);
+      if (last?.action === 'rollback' && last.from === from) return current;
+      throw new UserError(
+        'stale-rollback',
+        `${name}@${alias} is version ${current}, not ${from}, so nothing was rolled back. Look at its history before you try again.`,
+      );
+    }
     const earlier = standingVersions(catalog, alias).at(-2);
     if (earlier !== undefined) return earlier;
     throw new UserError(

@@ -1,5 +1,6 @@
 import { UserError } from '../errors.js';
 import { readDocument, updateDocument } from '../storage/documents.js';
+import { ifWritable } from '../storage/if-writable.js';
 import type { BlobStore } from '../storage/store.js';
 import { runPaths } from './paths.js';
 
@@ -44,7 +45,7 @@ export async function activeSlots(store: BlobStore): Promise<Slot[]> {
   const slots = await readSlots(store);
   const results = await Promise.all(slots.map((slot) => store.stat(runPaths(slot.runId).result)));
   const ended = slots.filter((_, index) => results[index]).map((slot) => slot.runId);
-  await releaseSlots(store, ended);
+  await ifWritable(releaseSlots(store, ended));
   return slots.filter((slot) => !ended.includes(slot.runId));
 }
 

@@ -11,9 +11,12 @@ import {
   updateDocument,
   writeDocument,
 } from '../storage/documents.js';
+import { ifWritable } from '../storage/if-writable.js';
 import type { BlobStore } from '../storage/store.js';
 import { activeSlots, checkRoom, takeSlot, type RunLimits } from './admission.js';
+import { afterCutOff } from './cut-off.js';
 import { claimRunId } from './idempotency.js';
+import { postNotice, type Audience } from './outbox.js';
 import { ownerIsAlive, type RunOwner } from './owner.js';
 import { runPaths } from './paths.js';
 import { splitRecipeSecrets } from './recipe-secrets.js';
@@ -33,12 +36,17 @@ export interface NewRun extends Omit<DataAccess, 'sasTokens'> {
   owner?: RunOwner;
   /** Absent: the run neither waits for others nor counts against them. */
   limits?: RunLimits;
+  /** Who is told how it ends. Absent: nobody. */
+  audience?: Audience;
+  /** 1, and one more for each run of the same input that was cut off just before it. */
+  attempt?: number;
 }
 
 /** A run's request as stored, without secrets. */
 export interface RunRecord extends Omit<RunRequest, 'access'> {
   access: Omit<DataAccess, 'sasTokens'>;
   owner?: RunOwner;
+  attempt?: number;
   /** Tells the writer of this record from its rivals, even if the reply to its write is lost. */
   creator: string;
 }
@@ -51,7 +59,7 @@ export async function createRun(
   run: NewRun,
   now = Date.now(),
 ): Promise<{ runId: string; created: boolean }> {
-  const { trigger, localRoot, allowedAccounts, idempotencyKey, owner, limits } = run;
+  const { trigger, localRoot, allowedAccounts, idempotencyKey, owner, limits, audience, attempt } = run;
   const { recipe, sasTokens } = splitRecipeSecrets(run.recipe);
   let runId = newRunId(now);
   if (idempotencyKey !== undefined) {
@@ -64,6 +72,7 @@ export async function createRun(
     if (await store.stat(runPaths(runId).request)) return { runId, created: false };
   }
   if (limits) await takeSlot(store, { runId, recipe: recipe.name, takenAt: now }, limits);
+  if (audience) await postNotice(store, { runId }, audience, now);
 
   const paths = runPaths(runId);
   if (Object.keys(sasTokens).length > 0) await writeDocument(store, paths.secrets, { sasTokens });
@@ -75,6 +84,7 @@ export async function createRun(
     recipe,
     access: { localRoot, allowedAccounts },
     owner,
+    attempt,
     creator: randomUUID(),
   };
   const stored = await updateDocument<RunRecord>(store, paths.request, (rival) => (rival ? null : record));
@@ -128,7 +138,10 @@ export async function finishRun(store: BlobStore, result: RunResult): Promise<Ru
   return first ?? offered;
 }
 
-/** Ends a run that nothing is working on any more: as cancelled if that was asked for, or else as failed. */
+/**
+ * Ends a run that nothing is working on any more: as cancelled if that was asked for, or else as failed. Merely reading
+ * a run leads here, so a store that takes no writes still gives the result, and a later reader records it.
+ */
 export async function abandonRun(
   store: BlobStore,
   run: Pick<RunState, 'runId' | 'recipe' | 'trigger' | 'startedAt'>,
@@ -137,7 +150,7 @@ export async function abandonRun(
 ): Promise<RunResult> {
   const { runId, recipe, trigger, startedAt } = run;
   const cancelled = (await store.stat(runPaths(runId).cancel)) !== null;
-  return finishRun(store, {
+  const result: RunResult = {
     runId,
     recipe,
     trigger,
@@ -148,7 +161,8 @@ export async function abandonRun(
       ...(cancelled ? { code: 'cancelled', message: 'The run was cancelled.' } : cause),
       userError: false,
     },
-  });
+  };
+  return (await ifWritable(finishRun(store, result))) ?? result;
 }
 
 /** Asks a run to stop. Its activities notice within seconds, and its orchestration writes the result. */
@@ -176,7 +190,7 @@ export async function readStanding(
   const { recipe, trigger, startedAt, owner } = record;
   const run = { runId, status: 'running' as const, recipe: recipe.name, trigger, startedAt };
   if (!owner || (await ownerIsAlive(store, owner, Date.parse(startedAt), now))) return run;
-  const message = `The process that ran it (${owner.pid}) ended first. Start the run again: finished trials are reused.`;
+  const message = `The process that ran it (${owner.pid}) ended first. ${afterCutOff(record)}`;
   return abandonRun(store, run, { code: 'process-ended', message }, now);
 }
 

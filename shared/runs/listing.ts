@@ -43,7 +43,7 @@ const RUNS_READ_AT_ONCE = 25;
 /** Lists are polled, and a result, which can be large, never changes. By where the result is. */
 const endedRuns = new LRUCache<string, RunSummary>({ max: 5000 });
 
-function summarize(run: RunStanding): RunSummary {
+export function summarizeRun(run: RunStanding): RunSummary {
   const { runId, recipe, trigger, startedAt, status } = run;
   const header = { runId, recipe, trigger, startedAt, status };
   if (run.status === 'running') return header;
@@ -73,7 +73,7 @@ export async function listRuns(
     const known = endedRuns.get(key);
     if (known) return known;
     const run = await read(runId);
-    const summary = run && summarize(run);
+    const summary = run && summarizeRun(run);
     if (summary && summary.status !== 'running') endedRuns.set(key, summary);
     return summary;
   };

@@ -1,5 +1,6 @@
 import type { BlobStore } from '../storage/store.js';
 import { activeSlots, releaseSlots } from './admission.js';
+import { afterCutOff } from './cut-off.js';
 import { abandonRun, readRunRecord, readStanding, requestCancel, type RunStanding } from './lifecycle.js';
 import type { RunOwner } from './owner.js';
 import { runPaths } from './paths.js';
@@ -37,7 +38,7 @@ export async function settleRun(supervisor: Supervisor, runId: string): Promise<
     return result;
   }
   if (orchestration.state === 'alive' || now < Date.parse(run.startedAt) + START_GRACE_MS) return run;
-  const message = 'The run was recorded, but the scheduler has no orchestration for it. Start it again.';
+  const message = `The run was recorded, but the scheduler has no orchestration for it. ${afterCutOff(record ?? run)}`;
   return abandonRun(store, run, { code: 'never-started', message }, now);
 }
 

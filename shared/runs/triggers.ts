@@ -2,9 +2,10 @@ import { messageOf } from '../errors.js';
 import { lookAtSchedule } from './schedule-trigger.js';
 import { redactSecrets } from './secrets.js';
 import { settleActiveRuns, type Supervisor } from './settle.js';
+import { restartIfCutOff } from './start-if-changed.js';
 import type { Starter } from './start.js';
 import { findRecipeBlob, listRecipeBlobs, recipeNameOf, type RecipeBlob } from './stored-recipes.js';
-import { claimUploadWatch, lookAtUploads, signalUpload } from './upload-trigger.js';
+import { claimUploadWatch, lookAtUploads, pendingSignal, signalUpload } from './upload-trigger.js';
 import { recipeFedBy } from './uploads.js';
 
 // All that must happen is recorded in the store, and the timer looks at all of it once a minute. Whatever cannot wait
@@ -76,12 +77,14 @@ export async function onRecipe(dispatcher: Dispatcher, path: string): Promise<vo
   if (blob) await isolate(dispatcher, blob.path, () => followSchedule(dispatcher, blob));
 }
 
-/** Ends the runs that have died, and starts those that are due. */
+/** Ends the runs that have died, and starts those that are due or were cut off. */
 export async function onTick(dispatcher: Dispatcher): Promise<void> {
   await isolate(dispatcher, 'the check for dead runs', () => settleActiveRuns(dispatcher));
   for (const blob of await listRecipeBlobs(dispatcher.store)) {
     await isolate(dispatcher, blob.path, async () => {
       await watchUploads(dispatcher, blob.name, await lookAtUploads(dispatcher, blob.name));
+      // Files that are still arriving will start a run of their own.
+      if (!(await pendingSignal(dispatcher.store, blob.name))) await restartIfCutOff(dispatcher, blob);
       await followSchedule(dispatcher, blob);
     });
   }

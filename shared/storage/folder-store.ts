@@ -138,9 +138,14 @@ export class FolderStore implements BlobStore {
   async delete(blobPath: string): Promise<void> {
     if (!(await this.stat(blobPath))) return;
     // Deleting takes the lock like a write, or a conditional write that had passed its check would undo it.
-    await this.replace(blobPath, '', (target) => {
+    const remove = (target: string): false => {
       fs.rmSync(target, { force: true });
       return false;
+    };
+    await this.replace(blobPath, '', remove).catch((error: unknown) => {
+      if (!(error instanceof UserError) || error.code !== 'store-full') throw error;
+      // A lock takes room too, and deleting is the way to make some.
+      remove(this.locate(blobPath));
     });
     const parts = blobPath.split('/').slice(0, -1);
     while (parts.length > 1 && removeIfEmpty(path.join(this.root, ...parts))) parts.pop();

@@ -6,6 +6,7 @@ export const CONTAINERS = [
   'models',
   'score',
   'predictions',
+  'monitor',
   'state',
   'cache',
 ] as const;

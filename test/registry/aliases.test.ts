@@ -38,6 +38,19 @@ describe('aliases', () => {
     await expect(rollBackAlias(store, champion)).rejects.toMatchObject({ code: 'nothing-to-roll-back' });
   });
 
+  it('undoes a named version once, however often it is asked, and refuses a stale request', async () => {
+    const store = await storeWithThreeVersions();
+    await moveAlias(store, champion, 2);
+    await moveAlias(store, champion, 3);
+    const undo = (from: number) => rollBackAlias(store, { ...champion, from });
+    await expect(undo(2)).rejects.toMatchObject({ code: 'stale-rollback' });
+    const changes = await Promise.all([undo(3), undo(3), undo(3)]);
+    expect(changes.map(({ version }) => version)).toEqual([2, 2, 2]);
+    expect(changes.map(({ previous }) => previous).sort()).toEqual([2, 2, 3]);
+    await moveAlias(store, champion, 1);
+    await expect(undo(3)).rejects.toThrow('is version 1, not 3');
+  });
+
   it('rolls back once when its write succeeds but is reported as refused', async () => {
     const store = await storeWithThreeVersions();
     await moveAlias(store, champion, 2);

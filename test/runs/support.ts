@@ -23,7 +23,7 @@ export async function end(store: BlobStore, runId: string, error?: RunFailure) {
   const { recipe, trigger, startedAt } = await readRunRequest(store, runId);
   const header = { runId, recipe: recipe.name, trigger, startedAt, finishedAt: startedAt };
   const status = error?.code === 'cancelled' ? 'cancelled' : 'failed';
-  const ending = error ? { status, error } : { status: 'succeeded', models: {} };
+  const ending = error ? { status, error } : { status: 'succeeded', models: {}, warnings: [] };
   return finishRun(store, { ...header, ...ending } as RunResult);
 }
 
@@ -32,6 +32,7 @@ export class FakeHost implements Dispatcher {
   readonly store: BlobStore = newStore();
   readonly settings: Settings;
   readonly launched: string[] = [];
+  readonly lines: string[] = [];
   readonly warnings: string[] = [];
   readonly orchestrations = new Map<string, OrchestrationState>();
   watches: Watch[] = [];
@@ -44,6 +45,7 @@ export class FakeHost implements Dispatcher {
   }
 
   now = () => this.time;
+  log = (line: string) => void this.lines.push(line);
   warn = (message: string) => void this.warnings.push(message);
   startWatch = async (watch: Watch) => void this.watches.push({ ...watch });
   orchestrationOf = async (runId: string) => this.orchestrations.get(runId) ?? { state: 'unknown' as const };

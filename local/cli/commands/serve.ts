@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import type { Log } from '../../host/invoke.js';
 import { examples, integerIn, openNamedStore, storeOption, workersOption } from '../options.js';
 
 interface ServeOptions {
@@ -21,13 +22,18 @@ function stopRequested(): Promise<void> {
   });
 }
 
+/** Events, warnings and errors, each with its time. */
+const log: Log = (level, message) => {
+  if (!['trace', 'debug'].includes(level)) console.error(`${new Date().toISOString()} ${message}`);
+};
+
 async function serve(options: ServeOptions): Promise<void> {
   const { port, workers } = options;
   const { startServer } = await import('../../serve.js');
   const { readSettings } = await import('../../../shared/settings.js');
   const store = await openNamedStore(options);
   const settings = readSettings({ ...process.env, ...(workers && { FANFOLD_WORKERS: String(workers) }) });
-  const server = await startServer({ store, settings, port });
+  const server = await startServer({ store, settings, port, log });
   const stopped = stopRequested();
 
   console.log(`Fanfold is listening on ${server.url}`);
