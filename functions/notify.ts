@@ -11,7 +11,13 @@ import { getServices } from './services.js';
 
 async function courierFor(context: InvocationContext): Promise<Courier> {
   const { store, settings } = await getServices();
-  return { store, settings, now: Date.now, log: (line) => context.log(line), warn: (line) => context.warn(line) };
+  return {
+    store,
+    settings,
+    now: Date.now,
+    log: (line) => context.log(line),
+    warn: (line) => context.warn(line),
+  };
 }
 
 df.app.orchestration('notify', notify);

@@ -32,7 +32,12 @@ async function abandonRunsOf(store: BlobStore, owner: RunOwner): Promise<void> {
 }
 
 /** The whole app on the embedded host: the API, the dashboard and the triggers. */
-export async function startServer({ store, settings, port, log = logFaults }: ServerOptions): Promise<Server> {
+export async function startServer({
+  store,
+  settings,
+  port,
+  log = logFaults,
+}: ServerOptions): Promise<Server> {
   // A store that cannot be reached should fail now, not at the first request.
   await activeSlots(store);
   const heartbeat = startHeartbeat(store);
@@ -44,7 +49,13 @@ export async function startServer({ store, settings, port, log = logFaults }: Se
       await host.stop();
       await services.compute.close();
       await abandonRunsOf(store, heartbeat.owner);
-      await deliverBeforeExit({ store, settings, now: Date.now, log: (line) => log('information', line), warn: (line) => log('warning', line) });
+      await deliverBeforeExit({
+        store,
+        settings,
+        now: Date.now,
+        log: (line) => log('information', line),
+        warn: (line) => log('warning', line),
+      });
       await heartbeat.stop();
     },
   };

@@ -69,7 +69,13 @@ export async function trainOn(
     const access = { localRoot: baseDir, allowedAccounts: 'any' } as const;
     const { runId } = await createRun(
       store,
-      { recipe, trigger: 'cli', owner: heartbeat.owner, ...access, ...(settings.webhook && { audience: 'webhook' }) },
+      {
+        recipe,
+        trigger: 'cli',
+        owner: heartbeat.owner,
+        ...access,
+        ...(settings.webhook && { audience: 'webhook' }),
+      },
       startedAt,
     );
     const cancel = (): void => void requestCancel(store, runId).catch(() => undefined);

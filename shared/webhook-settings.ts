@@ -63,6 +63,8 @@ export function readWebhook(env: NodeJS.ProcessEnv): Webhook | null {
       `is needed to sign webhooks, unless FANFOLD_WEBHOOK_FORMAT is slack or teams. ${MAKE_A_SECRET}`,
     );
   }
-  const types = wordsOf(env.FANFOLD_WEBHOOK_EVENTS).map((type) => oneOf('FANFOLD_WEBHOOK_EVENTS', type, EVENT_TYPES));
+  const types = wordsOf(env.FANFOLD_WEBHOOK_EVENTS).map((type) =>
+    oneOf('FANFOLD_WEBHOOK_EVENTS', type, EVENT_TYPES),
+  );
   return { url, keys, format, types: types.length > 0 ? types : EVENT_TYPES };
 }

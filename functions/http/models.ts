@@ -61,7 +61,8 @@ route({
   async handle({ params, query, services }) {
     const { modelCacheOf } = await import('../../shared/scoring/model-cache.js');
     const model = await modelCacheOf(services.store).get(parseReference(params.name, query.version));
-    return { body: serializeDocument(model) };
+    const { withFormat } = await import('../../shared/model/format.js');
+    return { body: serializeDocument(withFormat(model)) };
   },
 });
 
@@ -92,7 +93,9 @@ route({
       .string()
       .regex(/^v?[1-9]\d{0,8}$/, 'give the number of the version to undo')
       .optional()
-      .describe('The version to undo. With it, a repeated request changes nothing, and a stale one is refused.'),
+      .describe(
+        'The version to undo. With it, a repeated request changes nothing, and a stale one is refused.',
+      ),
     ...mover,
   }),
   reply: { schema: schemas.aliasChangeSchema },
@@ -105,7 +108,11 @@ route({
 });
 
 /** Other instances of the app notice the move when their cached aliases expire. */
-async function afterMove(store: BlobStore, context: InvocationContext, change: AliasChange): Promise<{ body: AliasChange }> {
+async function afterMove(
+  store: BlobStore,
+  context: InvocationContext,
+  change: AliasChange,
+): Promise<{ body: AliasChange }> {
   const { modelCacheOf } = await import('../../shared/scoring/model-cache.js');
   modelCacheOf(store).forget(change.name);
   await announceMove(context, change);

@@ -37,10 +37,19 @@ export function mayDeliver({ audience, dueAt }: Notice, courier: Courier): boole
 async function claim(courier: Courier, path: string, notice: Notice): Promise<AppEvent[] | null> {
   const { store } = courier;
   const { runId, batchId, attempts } = notice;
-  const events = notice.events ?? (await (runId ? eventsOfRun(store, runId) : eventsOfBatch(store, batchId!)));
+  const events =
+    notice.events ?? (await (runId ? eventsOfRun(store, runId) : eventsOfBatch(store, batchId!)));
   if (!events) return null;
-  const claimed = { ...notice, events, attempts: attempts + 1, dueAt: courier.now() + CLAIM_MS, claim: randomUUID() };
-  const stored = await updateDocument<Notice>(store, path, (current) => (current?.attempts === attempts ? claimed : null));
+  const claimed = {
+    ...notice,
+    events,
+    attempts: attempts + 1,
+    dueAt: courier.now() + CLAIM_MS,
+    claim: randomUUID(),
+  };
+  const stored = await updateDocument<Notice>(store, path, (current) =>
+    current?.attempts === attempts ? claimed : null,
+  );
   return stored?.claim === claimed.claim ? events : null;
 }
 
@@ -71,7 +80,8 @@ export async function deliverNotice(courier: Courier, id: string): Promise<numbe
   if (!mayDeliver(notice, courier)) return notice.dueAt > courier.now() ? notice.dueAt : null;
   const events = await claim(courier, path, notice);
   if (!events) return null;
-  if (notice.attempts === 0) for (const event of events) courier.log(`${event.type}: ${describeEvent(event)}`);
+  if (notice.attempts === 0)
+    for (const event of events) courier.log(`${event.type}: ${describeEvent(event)}`);
 
   const { left, miss } = await sendAll(courier, events);
   const backoff = miss?.status === GONE ? undefined : BACKOFF_SECONDS.at(notice.attempts);

@@ -19,8 +19,17 @@ function describeSuccess({ runId, recipe, models = {}, warnings }: EventData['ru
   return `Run ${runId} of ${recipe} succeeded. ${listSome(scores)}${warned}`;
 }
 
-function describePromotion({ model, version, previous, action, by, reason = '', despite }: EventData['model.promoted']): string {
-  if (despite) return `WARNING: ${model}@${version} is now the champion, though it failed the check ${despite}. ${reason}`;
+function describePromotion({
+  model,
+  version,
+  previous,
+  action,
+  by,
+  reason = '',
+  despite,
+}: EventData['model.promoted']): string {
+  if (despite)
+    return `WARNING: ${model}@${version} is now the champion, though it failed the check ${despite}. ${reason}`;
   const how = action === 'rollback' ? `${by} rolled back version ${previous}` : `promoted by ${by}`;
   return `${model}@${version} is now the champion: ${how}. ${reason}`;
 }
@@ -44,6 +53,8 @@ function sentencesOf({ type, data }: AppEvent): string {
 
 /** One line of plain text, for a log or a chat. */
 export function describeEvent(event: AppEvent): string {
-  const line = sentencesOf(event).replace(/[\p{Cc}\u2028\u2029]+/gu, ' ').trim();
+  const line = sentencesOf(event)
+    .replace(/[\p{Cc}\u2028\u2029]+/gu, ' ')
+    .trim();
   return clip(line, MAX_LENGTH);
 }

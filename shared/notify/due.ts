@@ -7,7 +7,11 @@ import { readDocument } from '../storage/documents.js';
 import { deliverNotice, mayDeliver, type Courier } from './deliver.js';
 
 /** Also ends work that has died, of which nobody would hear otherwise. */
-async function hasEnded(host: Supervisor, id: string, { runId, batchId, createdAt }: Notice): Promise<boolean> {
+async function hasEnded(
+  host: Supervisor,
+  id: string,
+  { runId, batchId, createdAt }: Notice,
+): Promise<boolean> {
   if (batchId && (await isLeftForRestart(host, batchId))) return false;
   const work = await (runId ? settleRun(host, runId) : settleBatch(host, batchId!));
   // Its creator stopped halfway, or it has been pruned.

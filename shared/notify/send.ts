@@ -68,7 +68,11 @@ export async function sendEvent(webhook: Webhook, event: AppEvent, now: number):
     const { ok, status, headers } = reply;
     if (ok) return null;
     const redirect = status < 400 ? ', a redirect, which is not followed' : '';
-    return { cause: `it answered ${status}${redirect}`, status, waitMs: 1000 * Number(headers.get('retry-after')) || 0 };
+    return {
+      cause: `it answered ${status}${redirect}`,
+      status,
+      waitMs: 1000 * Number(headers.get('retry-after')) || 0,
+    };
   } catch (error) {
     const { name, cause } = error as Error & { cause?: NodeJS.ErrnoException };
     const silence =

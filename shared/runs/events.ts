@@ -33,7 +33,13 @@ export interface EventData {
   'model.held': AboutModel & Omit<PromotionDecision, 'promoted' | 'despite'> & { runId: string };
   'model.drifted': AboutModel & { day: string; rows: number; findings: DriftFinding[] };
   /** `batchId` and `version` are null for a file that was refused before a batch began. */
-  'batch.failed': { batchId: string | null; model: string; version: number | null; data: string[]; error: RunFailure };
+  'batch.failed': {
+    batchId: string | null;
+    model: string;
+    version: number | null;
+    data: string[];
+    error: RunFailure;
+  };
 }
 
 export type AppEvent = {

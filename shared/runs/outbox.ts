@@ -39,7 +39,8 @@ export async function postNotice(
   audience: Audience,
   now: number,
 ): Promise<string> {
-  const id = 'runId' in subject ? subject.runId : 'batchId' in subject ? subject.batchId : subject.events[0].id;
+  const id =
+    'runId' in subject ? subject.runId : 'batchId' in subject ? subject.batchId : subject.events[0].id;
   const notice: Notice = { ...subject, audience, createdAt: now, attempts: 0, dueAt: 0 };
   await writeDocument(store, noticePath(id), notice, { ifAbsent: true });
   return id;

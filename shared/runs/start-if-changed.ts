@@ -6,7 +6,14 @@ import { BusyError } from './admission.js';
 import { MAX_ATTEMPTS, wasCutOff } from './cut-off.js';
 import { fingerprintInputs } from './inputs.js';
 import { readRunRecord, readStanding, type RunStanding } from './lifecycle.js';
-import { readLastRun, recordRefusal, relyOnLastRun, startRun, type AutomaticTrigger, type Starter } from './start.js';
+import {
+  readLastRun,
+  recordRefusal,
+  relyOnLastRun,
+  startRun,
+  type AutomaticTrigger,
+  type Starter,
+} from './start.js';
 import { loadRecipe, type RecipeBlob } from './stored-recipes.js';
 
 type Inspection = { inputs: string } & ({ recipe: Recipe } | { error: UserError });
@@ -48,7 +55,8 @@ export async function startIfChanged(
   const lastRun = last && (await readStanding(store, last.runId, starter.now()));
   const isRepeat = last?.inputs === inputs;
   if (isRepeat && !isWorthRepeating(lastRun, trigger)) {
-    if (lastRun?.status === 'running' && lastRun.trigger === 'http') await relyOnLastRun(store, blob.name, last.runId, trigger);
+    if (lastRun?.status === 'running' && lastRun.trigger === 'http')
+      await relyOnLastRun(store, blob.name, last.runId, trigger);
     return 'done';
   }
 
@@ -59,7 +67,14 @@ export async function startIfChanged(
   }
   const attempt = isRepeat && wasCutOff(lastRun) ? (await attemptOf(store, last.runId)) + 1 : 1;
   try {
-    await startRun(starter, { ...found, trigger, attempt, inputs, idempotencyKey, idempotentRequest: inputs });
+    await startRun(starter, {
+      ...found,
+      trigger,
+      attempt,
+      inputs,
+      idempotencyKey,
+      idempotentRequest: inputs,
+    });
     return 'done';
   } catch (error) {
     if (error instanceof BusyError) return 'busy';
@@ -74,5 +89,6 @@ export async function restartIfCutOff(starter: Starter, blob: RecipeBlob): Promi
   const run = last && (await readStanding(store, last.runId, starter.now()));
   if (!last || !run || !wasCutOff(run)) return;
   const trigger = run.trigger === 'upload' || run.trigger === 'schedule' ? run.trigger : last.standsFor;
-  if (trigger && (await attemptOf(store, run.runId)) < MAX_ATTEMPTS) await startIfChanged(starter, blob, trigger);
+  if (trigger && (await attemptOf(store, run.runId)) < MAX_ATTEMPTS)
+    await startIfChanged(starter, blob, trigger);
 }

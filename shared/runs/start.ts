@@ -39,13 +39,20 @@ export function readLastRun(store: BlobStore, recipe: string): Promise<LastRun |
 }
 
 /** Notes that a trigger relies on the last run, which is then started again for it if it is cut off. */
-export async function relyOnLastRun(store: BlobStore, recipe: string, runId: string, trigger: AutomaticTrigger): Promise<void> {
+export async function relyOnLastRun(
+  store: BlobStore,
+  recipe: string,
+  runId: string,
+  trigger: AutomaticTrigger,
+): Promise<void> {
   await updateDocument<LastRun>(store, lastRunPath(recipe), (last) =>
     last?.runId === runId && !last.standsFor ? { ...last, standsFor: trigger } : null,
   );
 }
 
-type Start = Pick<NewRun, 'recipe' | 'trigger' | 'attempt' | 'idempotencyKey' | 'idempotentRequest'> & { inputs: string };
+type Start = Pick<NewRun, 'recipe' | 'trigger' | 'attempt' | 'idempotencyKey' | 'idempotentRequest'> & {
+  inputs: string;
+};
 
 /** Throws `BusyError` when the run has to wait. Only a run that a person asks for may overlap another of its recipe. */
 export async function startRun(starter: Starter, { inputs, ...run }: Start): Promise<string> {
@@ -54,7 +61,11 @@ export async function startRun(starter: Starter, { inputs, ...run }: Start): Pro
   const limits = { maxConcurrentRuns: settings.maxConcurrentRuns, alone: trigger !== 'http' };
   const access = { localRoot: null, allowedAccounts: settings.allowedAccounts };
   const now = starter.now();
-  const { runId, created } = await createRun(store, { ...run, ...access, owner, limits, audience: audienceOf(settings) }, now);
+  const { runId, created } = await createRun(
+    store,
+    { ...run, ...access, owner, limits, audience: audienceOf(settings) },
+    now,
+  );
   try {
     await writeDocument(store, lastRunPath(recipe.name), { runId, inputs } satisfies LastRun);
     if (created) await starter.launch(runId);
@@ -77,7 +88,8 @@ export async function recordRefusal(
   const now = starter.now();
   const runId = await claimRunId(store, idempotencyKey, inputs, () => newRunId(now));
   const at = new Date(now).toISOString();
-  if (!(await store.stat(runPaths(runId).result))) await postNotice(store, { runId }, audienceOf(settings), now);
+  if (!(await store.stat(runPaths(runId).result)))
+    await postNotice(store, { runId }, audienceOf(settings), now);
   await finishRun(store, {
     runId,
     recipe,

@@ -63,7 +63,9 @@ describe('a run is told of once', () => {
     await host.upload('fares/a.csv');
     await host.pass(15);
     await tick();
-    expect(listener.events).toMatchObject([{ type: 'run.failed', data: { recipe: 'fares', trigger: 'upload' } }]);
+    expect(listener.events).toMatchObject([
+      { type: 'run.failed', data: { recipe: 'fares', trigger: 'upload' } },
+    ]);
   });
 
   it('by a process that has the webhook, not by one that shares its store', async () => {
@@ -140,13 +142,19 @@ describe('a receiver that fails', () => {
     expect(listener.requests.map(({ path }) => path)).toEqual(['/hooks/private-path']);
     listener.close();
     await deliverNotice(host, runId);
-    expect(host.warnings).toMatchObject([expect.stringMatching(/307, a redirect/), expect.stringMatching(/not be reached/)]);
+    expect(host.warnings).toMatchObject([
+      expect.stringMatching(/307, a redirect/),
+      expect.stringMatching(/not be reached/),
+    ]);
 
     const blobs = (await Promise.all(CONTAINERS.map((name) => host.store.list(`${name}/`)))).flat();
-    const stored = await Promise.all(blobs.map(async ({ path }) => Buffer.from((await host.store.read(path)).bytes)));
+    const stored = await Promise.all(
+      blobs.map(async ({ path }) => Buffer.from((await host.store.read(path)).bytes)),
+    );
     const written = [...host.warnings, ...host.lines, ...stored].join();
     expect(written).toContain('run.succeeded');
-    for (const secret of ['private-path', '127.0.0.1', listener.secret.slice(6)]) expect(written).not.toContain(secret);
+    for (const secret of ['private-path', '127.0.0.1', listener.secret.slice(6)])
+      expect(written).not.toContain(secret);
   });
 });
 
@@ -160,7 +168,10 @@ describe('the settings', () => {
 
   it('give a chat text in which nothing is markup', async () => {
     const [slack] = await sent({ FANFOLD_WEBHOOK_FORMAT: 'slack', FANFOLD_WEBHOOK_SECRET: '' });
-    expect(JSON.parse(slack.body)).toMatchObject({ mrkdwn: false, text: expect.stringContaining('No &lt;!channel&gt; &amp; *tip*') });
+    expect(JSON.parse(slack.body)).toMatchObject({
+      mrkdwn: false,
+      text: expect.stringContaining('No &lt;!channel&gt; &amp; *tip*'),
+    });
     const [teams] = await sent({ FANFOLD_WEBHOOK_FORMAT: 'Teams' });
     expect(JSON.parse(teams.body).attachments[0].content.body[0].inlines).toEqual([
       { type: 'TextRun', text: expect.stringContaining('No <!channel> & *tip*') },
@@ -183,7 +194,8 @@ describe('the settings', () => {
     [{ FANFOLD_WEBHOOK_FORMAT: 'hunter2' }, /standard, slack, teams/],
     [{ FANFOLD_WEBHOOK_EVENTS: 'run.faild' }, /Did you mean "run.failed"/],
   ])('refuse %j without showing it', (env, message) => {
-    const read = () => readWebhook({ FANFOLD_WEBHOOK_URL: 'http://127.0.0.1/', FANFOLD_WEBHOOK_SECRET: newSecret(), ...env });
+    const read = () =>
+      readWebhook({ FANFOLD_WEBHOOK_URL: 'http://127.0.0.1/', FANFOLD_WEBHOOK_SECRET: newSecret(), ...env });
     expect(read).toThrow(message);
     expect(read).not.toThrow(/hunter2/);
   });

@@ -21,7 +21,10 @@ it('lists runs and prunes on a full disk, where the run that filled it has no re
   const { writeFileSync } = fs;
   const full = vi.spyOn(fs, 'writeFileSync').mockImplementation((...args) => {
     if (!fs.existsSync(big)) return writeFileSync(...args);
-    throw Object.assign(new Error('ENOSPC: no space left on device, write'), { code: 'ENOSPC', syscall: 'write' });
+    throw Object.assign(new Error('ENOSPC: no space left on device, write'), {
+      code: 'ENOSPC',
+      syscall: 'write',
+    });
   });
   onTestFinished(() => full.mockRestore());
   await expect(store.write('state/x', 'x')).rejects.toMatchObject({ code: 'store-full' });
@@ -30,7 +33,11 @@ it('lists runs and prunes on a full disk, where the run that filled it has no re
     { runId: dead.runId, error: { code: 'process-ended' } },
     { status: 'succeeded' },
   ]);
-  expect(await prune(store, { olderThanDays: 0.01 })).toMatchObject({ runs: { count: 1 }, cache: { count: 1 }, busy: [] });
+  expect(await prune(store, { olderThanDays: 0.01 })).toMatchObject({
+    runs: { count: 1 },
+    cache: { count: 1 },
+    busy: [],
+  });
   expect(await store.list('cache/')).toEqual([]);
   expect(await activeSlots(store)).toEqual([]);
 });

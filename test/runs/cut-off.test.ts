@@ -78,7 +78,10 @@ it('waits for files that are still arriving, and then starts one run', async () 
 
 it.each([
   ['was cancelled', (host) => requestCancel(host.store, host.launched[0])],
-  ['failed by itself', (host) => host.endLastRun({ code: 'internal', message: 'A fault.', userError: false })],
+  [
+    'failed by itself',
+    (host) => host.endLastRun({ code: 'internal', message: 'A fault.', userError: false }),
+  ],
 ])('leaves alone a run that %s', async (_, stop) => {
   const host = await newHost();
   await host.upload('tips/a.csv');

@@ -21,7 +21,10 @@ export async function startListener() {
     get events() {
       return requests
         .filter(({ status }) => status < 300)
-        .map(({ body, headers }) => ({ id: headers['webhook-id'], ...(new Webhook(secret).verify(body, headers) as object) }));
+        .map(({ body, headers }) => ({
+          id: headers['webhook-id'],
+          ...(new Webhook(secret).verify(body, headers) as object),
+        }));
     },
     get types() {
       return this.events.map(({ type }) => type);

@@ -64,10 +64,14 @@ async function promote(
 
   const { moveAlias, rollBackAlias } = await import('../../../shared/registry/aliases.js');
   const [store, settings] = [await openNamedStore(options), readSettings()];
-  const change = await (options.rollback ? rollBackAlias(store, request) : moveAlias(store, request, selector));
+  const change = await (options.rollback
+    ? rollBackAlias(store, request)
+    : moveAlias(store, request, selector));
   if (settings.webhook) {
     const { eventsOfMove } = await import('../../../shared/notify/compose.js');
-    await (await import('../../notify.js')).sendWaitingEvents({ store, settings }, await eventsOfMove(store, change));
+    await (
+      await import('../../notify.js')
+    ).sendWaitingEvents({ store, settings }, await eventsOfMove(store, change));
   }
   return change;
 }
