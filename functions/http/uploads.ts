@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { runActivity } from '../../shared/activities/compute.js';
 import type { UploadsProfile } from '../../shared/activities/profile-uploads.js';
 import { UserError } from '../../shared/errors.js';
+import { documentFault } from '../../shared/ingest/sources/list-files.js';
 import { nameSchema } from '../../shared/recipe/schema.js';
 import { listUploads, MAX_UPLOAD_BYTES, uploadFolder } from '../../shared/runs/uploads.js';
 import { COLUMN_TYPES } from '../../shared/table/frame.js';
@@ -88,11 +89,16 @@ route({
   }),
   reply: { schema: folderReply },
   async handle({ params: { recipe }, query, services: { store, compute } }) {
-    const files = (await listUploads(store, recipe)).map(({ path, size, modified }) => ({
-      name: path.slice(uploadFolder(recipe).length),
-      size,
-      modifiedAt: new Date(modified).toISOString(),
-    }));
+    const data = await listUploads(store, recipe);
+    // Pictures and papers beside data are passed over. Alone, they were meant as data, and the profile says they are none.
+    const all = data.length > 0 ? [] : await store.list(uploadFolder(recipe));
+    const files = [...data, ...all.filter(({ path }) => documentFault(path))].map(
+      ({ path, size, modified }) => ({
+        name: path.slice(uploadFolder(recipe).length),
+        size,
+        modifiedAt: new Date(modified).toISOString(),
+      }),
+    );
     if (files.length === 0 || query.profile === 'false') return { body: { files, profile: null } };
     try {
       return { body: { files, profile: await runActivity(compute, 'profileUploads', { recipe }) } };

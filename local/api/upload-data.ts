@@ -4,6 +4,7 @@ import type { UploadFolder } from '../../functions/http/uploads.js';
 import { UserError } from '../../shared/errors.js';
 import { isUrl } from '../../shared/ingest/locations.js';
 import { isDataInFolder, listLocal, mayBeInStore } from '../../shared/ingest/sources/list-files.js';
+import { isDeltaLogFile } from '../../shared/ingest/sources/table-folders.js';
 import type { SourceFile } from '../../shared/ingest/types.js';
 import { MAX_UPLOAD_BYTES, uploadFolder } from '../../shared/runs/uploads.js';
 import { contentKey } from '../../shared/storage/content-key.js';
@@ -22,13 +23,15 @@ const UPLOADS_AT_ONCE = 4;
 
 /**
  * The files' paths below the folder that they share, which keeps their order. Hive folders (`year=2024`) hold
- * columns, so they are never cut off.
+ * columns, so they are never cut off, and neither is the log of a Delta table.
  */
 export function namesInFolder(files: SourceFile[]): string[] {
   const paths = files.map(({ location }) => location.split(path.sep));
   const [first] = paths;
   const isShared = (part: string, depth: number): boolean =>
-    !part.includes('=') && paths.every((other) => other[depth] === part && depth < other.length - 1);
+    !part.includes('=') &&
+    part !== '_delta_log' &&
+    paths.every((other) => other[depth] === part && depth < other.length - 1);
   const cut = first.findIndex((part, depth) => !isShared(part, depth));
   return paths.map((parts) => parts.slice(cut).join('/'));
 }
@@ -64,7 +67,9 @@ async function uploadFiles(
   };
   await mapInParallel(missing, send, UPLOADS_AT_ONCE);
   // Reading a folder passes over names such as _data.csv, so those that were asked for are named one by one.
-  const passedOver = names.filter((name) => !isDataInFolder(name)).map((name) => uploadFolder(folder) + name);
+  const passedOver = names
+    .filter((name) => !isDataInFolder(name) && !isDeltaLogFile(name))
+    .map((name) => uploadFolder(folder) + name);
   return passedOver.length < names.length ? [uploadFolder(folder), ...passedOver] : passedOver;
 }
 

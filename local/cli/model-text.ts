@@ -62,7 +62,10 @@ function importance(model: VersionDetails): string {
 
 function lineage(model: ModelDetails | VersionDetails): string {
   const { runId, recipe, files, rows, software, trainedAt } = model.lineage;
-  const sources = files.map(({ location, size }) => `${location} (${formatNumber(size)} bytes)`);
+  const sources = files.flatMap(({ location, size, delta, deltaTable: table }) => {
+    if (table) return `${table.location} (Delta table, version ${table.version})`;
+    return delta ? [] : `${location} (${formatNumber(size)} bytes)`;
+  });
   return section('Lineage', [
     `run ${runId} of the recipe ${recipe.name}, ${formatTime(trainedAt)}, Fanfold ${software}`,
     `${formatNumber(rows.train)} training rows and ${formatNumber(rows.test)} test rows from:`,

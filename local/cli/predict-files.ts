@@ -49,7 +49,7 @@ export async function predictFiles(
         'Predictions are written as CSV or Parquet. End --out in .csv or .parquet, or use --json.',
       );
     }
-    const files = await listFiles(locations, context);
+    const files = await listFiles(locations, context, readOptionsFrom(flags));
     await checkOutputIsNoInput(out, [reference, ...files.map(({ location }) => location)]);
   }
 

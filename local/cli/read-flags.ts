@@ -24,7 +24,7 @@ function share(text: string): number {
   throw new InvalidArgumentError('Give a share from 0 to 1, such as 0.05.');
 }
 
-/** Each has the name of a key of the recipe's `read`. */
+/** Each has the name of a key of the recipe's `read`, but for `--table-version`: `--version` is the program's. */
 const readFlags = ({ maxRejected = 0.01 } = {}): Option[] => [
   new Option('--delimiter <text>', 'the field separator, such as ";" or "\\t"'),
   new Option('--encoding <name>', 'the text encoding, such as windows-1252'),
@@ -35,6 +35,9 @@ const readFlags = ({ maxRejected = 0.01 } = {}): Option[] => [
   ),
   new Option('--skip <lines>', 'lines to pass over at the top').argParser(integerIn(0, 1_000_000)),
   new Option('--sheet <name>', 'the sheet of a workbook'),
+  new Option('--table-version <number>', 'the version of a Delta table (default: the latest)').argParser(
+    integerIn(0, Number.MAX_SAFE_INTEGER),
+  ),
   new Option('--types <pairs>', 'column types, such as zip=text').argParser(pairs(COLUMN_TYPES)),
   new Option('--rename <pairs>', 'column names to change, such as old=new').argParser(pairs()),
   new Option('--nulls <values>', 'values that mean missing, such as unknown,-999').argParser(commaList),
@@ -57,5 +60,6 @@ export function addReadFlags(command: Command, defaults?: { maxRejected: number 
 /** The read settings among a command's flags. */
 export function readOptionsFrom(flags: object): ReadOptions {
   const keys = readFlags().map((option) => option.attributeName());
-  return Object.fromEntries(Object.entries(flags).filter(([key]) => keys.includes(key)));
+  const given = Object.entries(flags).filter(([key]) => keys.includes(key));
+  return Object.fromEntries(given.map(([key, value]) => [key === 'tableVersion' ? 'version' : key, value]));
 }

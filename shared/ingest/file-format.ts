@@ -5,7 +5,7 @@ export type Container = 'parquet' | 'gzip' | 'zip' | 'text';
 const REFUSED: [signature: RegExp, what: string, remedy: string][] = [
   [
     /^\xd0\xcf.\xe0\xa1\xb1/,
-    'an old or password-protected Excel workbook',
+    'an old or password-protected Excel or Word file',
     'Save it as .xlsx without a password, or as CSV',
   ],
   [
@@ -14,8 +14,13 @@ const REFUSED: [signature: RegExp, what: string, remedy: string][] = [
     'Decompress it first',
   ],
   [/^.{257}ustar/s, 'a tar archive', 'Unpack it first'],
+  [/^\{\\rtf/, 'a Word document', 'Export the table as CSV'],
   [/^%PDF-/, 'a PDF document', 'Export the table as CSV'],
-  [/^(\x89PNG|\xff\xd8\xff|GIF8[79]a)/, 'an image', 'Give a CSV, Parquet, JSON or .xlsx file'],
+  [
+    /^(\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP|II\*\0|MM\0\*)/s,
+    'an image',
+    'Give a CSV, Parquet, JSON or .xlsx file',
+  ],
   [/^(ARROW1|SQLite format 3|.{8}DUCK\W)/s, 'a database or Arrow file', 'Export the table as Parquet or CSV'],
   [/^version https:\/\/git-lfs/, 'a Git LFS pointer', 'Run git lfs pull to get the data'],
 ];

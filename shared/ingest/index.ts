@@ -37,7 +37,7 @@ export async function openTable(
   context: ReadContext,
   filter: Partial<Pick<RowQuery, 'where' | 'derive'>> = {},
 ): Promise<Table> {
-  const files = await listFiles(locations, context);
+  const files = await listFiles(locations, context, read);
   const partitions = await planPartitions(files, read, context, filter.where, filter.derive);
   const scans: PartitionScan[] = [];
   for (const partition of partitions) scans.push(await scanPartition(partition, read, context));

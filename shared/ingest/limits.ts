@@ -21,6 +21,14 @@ export function checkColumnCount(count: number, source: string): void {
   );
 }
 
+export function checkFileCount(count: number, location: string): void {
+  if (count <= MAX_FILES) return;
+  throw new UserError(
+    'too-many-files',
+    `${location} holds more than ${MAX_FILES} files, which is the limit. Name a smaller folder or a glob.`,
+  );
+}
+
 export function checkLineLength(bytes: number, source: string): void {
   if (bytes <= MAX_LINE_BYTES) return;
   throw new UserError(

@@ -7,6 +7,7 @@ import { MAX_REJECTED_LISTED } from './limits.js';
 import { foldName } from './names.js';
 import { EMPTY_COLUMN, type FileColumn, type FileRows, toColumn } from './raw-column.js';
 import type { ReadOptions } from './read-options.js';
+import { folderSettings } from './sources/hive.js';
 import type { Program } from './sql/program.js';
 import type { PartitionRows, PlacedPartition, ReadContext } from './types.js';
 import { type CellRules, cellRules, quoteValue } from './values/cell-rules.js';
@@ -39,7 +40,8 @@ function findInFile(specs: ColumnSpec[], partition: PlacedPartition, read: ReadO
   const positions = new Map(partition.names.map((name, position) => [foldName(name ?? ''), position]));
   return specs.map(({ name, type }) => {
     const position = positions.get(foldName(name)) ?? -1;
-    return { name, type, position, rules: rulesAt(partition, position, read) };
+    const settings = position < 0 ? folderSettings(findColumn(partition.folderValues, name), read) : read;
+    return { name, type, position, rules: rulesAt(partition, position, settings) };
   });
 }
 

@@ -32,6 +32,7 @@ export const readOptionsSchema = z.strictObject({
     .max(1)
     .optional()
     .describe('The share of rows that may be rejected. Default: 0.01.'),
+  version: z.int().min(0).optional().describe('The version of a Delta table. Default: the latest.'),
   remembered: z
     .strictObject({
       codePage: z.string().optional(),

@@ -1,6 +1,7 @@
 import type { Warning } from '../errors.js';
 import type { BlobStore } from '../storage/store.js';
 import type { ColumnSpec, ColumnType, Frame } from '../table/frame.js';
+import type { DeltaFile, DeltaTable } from './delta/types.js';
 import type { ReadOptions } from './read-options.js';
 
 /** What a recipe may reach. Whoever starts the run decides this, never the recipe. */
@@ -27,6 +28,18 @@ export interface SourceFile {
   size: number;
   /** Changes whenever the content may have. */
   version: string;
+  /** On a data file of a Delta table. */
+  delta?: DeltaFile;
+  /** On the commit of a Delta table that was read. It is listed beside the data files, and has no rows itself. */
+  deltaTable?: DeltaTable;
+}
+
+/** A column that has one value in all the rows of a file. Empty text is missing. */
+export interface FolderValue {
+  name: string;
+  text: string;
+  /** Given where a table's schema has settled it. */
+  type?: ColumnType;
 }
 
 export interface Dialect {
@@ -62,6 +75,10 @@ export interface ParquetPiece {
   footerBytes: number;
   /** By position in the file. `binary` is bytes that are not marked as text; null is a nested column. */
   types: (ColumnType | 'binary' | null)[];
+  /** The positions of times that are in UTC though the file does not say so. */
+  inUtc?: number[];
+  /** How many rows of the range a Delta table has deleted. They are no rows of the partition. */
+  deletedRows?: number;
 }
 
 /** A piece of one file that can be read alone. Plain JSON. */
@@ -72,6 +89,10 @@ export interface Partition {
   names: (string | null)[];
   /** The cells of the file's first data row. Absent for a small Parquet file, which is read whole anyway. */
   firstValues?: string[];
+  /** The columns of a Delta table that the file does not hold, on its first partition. */
+  absent?: FolderValue[];
+  /** The names in the schemas of Delta tables, in order, on the very first partition. */
+  columnOrder?: string[];
   /** Present when it cost nothing to find. */
   scan?: PartitionScan;
   /** The code page that was guessed for the file, on its first partition. */
@@ -129,11 +150,11 @@ export interface CellFormat {
 }
 
 /** A partition whose place in its file is known. Plain JSON, and all that `readPartition` needs beside the columns. */
-export interface PlacedPartition extends Omit<Partition, 'scan' | 'warnings'> {
+export interface PlacedPartition extends Omit<Partition, 'scan' | 'warnings' | 'absent' | 'columnOrder'> {
   /** The names that the file's columns have in the table, by position; null for a column left out. */
   names: (string | null)[];
-  /** The columns that Hive folders in the file's path add, with their values. */
-  folderValues: { name: string; text: string }[];
+  /** The columns that Hive folders in the file's path or a Delta table's log add, with their values. */
+  folderValues: FolderValue[];
   /** By position, for the columns that need one. */
   formats: Record<number, CellFormat>;
   /** Data rows of the file before this partition, rejected ones included. */

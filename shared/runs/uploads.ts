@@ -1,4 +1,5 @@
 import { isDataInFolder } from '../ingest/sources/list-files.js';
+import { isDeltaLogFile } from '../ingest/sources/table-folders.js';
 import { nameSchema, type Recipe } from '../recipe/schema.js';
 import type { BlobInfo, BlobStore } from '../storage/store.js';
 import { MEBIBYTE } from '../units.js';
@@ -11,9 +12,9 @@ export const uploadFolder = (recipe: string): string => `uploads/${recipe}/`;
 /** The recipe whose data a blob in `uploads` is. Null for a marker file, and for a blob in no recipe's folder. */
 export function recipeFedBy(path: string): string | null {
   const [, recipe, ...rest] = path.split('/');
-  return rest.length > 0 && isDataInFolder(rest.join('/')) && nameSchema.safeParse(recipe).success
-    ? recipe
-    : null;
+  // A commit may change a Delta table without adding a data file, and it comes after any that it adds.
+  const isData = rest.length > 0 && (isDataInFolder(rest.join('/')) || isDeltaLogFile(path));
+  return isData && nameSchema.safeParse(recipe).success ? recipe : null;
 }
 
 /** Without marker files. */

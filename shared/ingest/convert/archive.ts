@@ -16,6 +16,12 @@ export interface Archive {
   readOnlyFile(): AsyncIterable<Buffer>;
 }
 
+/** Zip files that are something else, by a part that each has. */
+const DOCUMENTS = [
+  ['word/document.xml', 'a Word document'],
+  ['ppt/presentation.xml', 'a PowerPoint presentation'],
+];
+
 function listEntries(bytes: Buffer): Promise<{ zip: ZipFile; entries: Map<string, Entry> }> {
   return new Promise((resolve, reject) => {
     yauzl.fromBuffer(bytes, (error, zip) => {
@@ -63,6 +69,8 @@ export async function openArchive(file: SourceFile, context: ReadContext): Promi
     has: (name) => entries.has(name.toLowerCase()),
     read,
     readOnlyFile() {
+      const document = DOCUMENTS.find(([part]) => entries.has(part));
+      if (document) throw notATable(source, document[1], 'Export the table as CSV');
       if (files.length === 1) return read(files[0]);
       throw notATable(
         source,

@@ -11,11 +11,15 @@ export interface ParquetColumn {
   type: ColumnType | 'binary' | null;
   /** One for each row group. Empty for a nested column. */
   chunks: ColumnMetaData[];
+  element: SchemaElement;
+  /** A table's schema says that its times are instants, whatever the file says. */
+  isInstant?: boolean;
 }
 
 export interface Footer {
   /** With the length and the magic word that follow it. */
   bytes: Buffer;
+  metadata: FileMetaData;
   columns: ParquetColumn[];
   groupRows: number[];
 }
@@ -30,6 +34,10 @@ export function damagedParquet(file: SourceFile, detail: string): UserError {
     'damaged-parquet',
     `${file.location} is not a complete Parquet file: ${detail}. Copy or export it again.`,
   );
+}
+
+function encryptedParquet({ location }: SourceFile): UserError {
+  return new UserError('encrypted-parquet', `${location} is encrypted. Export it without encryption.`);
 }
 
 /** Identifiers past 2^53 would collide as doubles. */
@@ -66,10 +74,20 @@ function columnsOf(metadata: FileMetaData): ParquetColumn[] {
     const index = leaf;
     leaf += leavesOf(node);
     if (!element.type || element.repetition_type === 'REPEATED')
-      return { name: element.name, type: null, chunks: [] };
+      return { name: element.name, type: null, chunks: [], element };
     const chunks = metadata.row_groups.map((group) => group.columns[index].meta_data as ColumnMetaData);
-    return { name: element.name, type: typeOf(element, chunks), chunks };
+    return { name: element.name, type: typeOf(element, chunks), chunks, element };
   });
+}
+
+function parseFooter(bytes: Buffer): Footer | null {
+  try {
+    const metadata = parquetMetadata(bytes, { geoparquet: false });
+    const groupRows = metadata.row_groups.map((group) => Number(group.num_rows));
+    return { bytes, metadata, columns: columnsOf(metadata), groupRows };
+  } catch {
+    return null;
+  }
 }
 
 export async function readFooter(
@@ -81,22 +99,17 @@ export async function readFooter(
     readRange(file, { offset: Math.max(0, file.size - length), length }, context);
   const tail = await readTail(guessedBytes);
   const magic = tail.subarray(-4).toString('latin1');
-  if (magic === 'PARE')
-    throw new UserError('encrypted-parquet', `${file.location} is encrypted. Export it without encryption.`);
+  if (magic === 'PARE') throw encryptedParquet(file);
   if (magic !== 'PAR1' || file.size < 12) throw damagedParquet(file, 'it is cut short, or is something else');
   const length = tail.readUInt32LE(tail.length - 8) + 8;
   if (length > Math.min(file.size - 4, MAX_FOOTER_BYTES))
     throw damagedParquet(file, 'its footer has an impossible length');
 
   const bytes = length <= tail.length ? tail.subarray(-length) : await readTail(length);
-  try {
-    const metadata = parquetMetadata(bytes, { geoparquet: false });
-    return {
-      bytes,
-      columns: columnsOf(metadata),
-      groupRows: metadata.row_groups.map((group) => Number(group.num_rows)),
-    };
-  } catch {
-    throw damagedParquet(file, 'its footer cannot be read');
-  }
+  const footer = parseFooter(bytes);
+  if (!footer) throw damagedParquet(file, 'its footer cannot be read');
+  // A footer may be left plain while the columns are encrypted.
+  const chunks = footer.metadata.row_groups.flatMap(({ columns }) => columns);
+  if (chunks.some((chunk) => chunk.crypto_metadata)) throw encryptedParquet(file);
+  return footer;
 }

@@ -1,32 +1,30 @@
 import { sum } from '../../arithmetic.js';
+import { countWithin, deletedRuns } from '../delta/deletions.js';
+import { mapColumns } from '../delta/map-columns.js';
+import type { DeltaColumn } from '../delta/types.js';
 import { checkColumnCount } from '../limits.js';
 import { nestedWarnings } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
-import type { CellKind, Evidence, ParquetPiece, Partition, ReadContext, SourceFile } from '../types.js';
+import type { Evidence, ParquetPiece, Partition, ReadContext, SourceFile } from '../types.js';
+import { storedEvidence } from '../values/evidence.js';
 import { type ParquetColumn, readFooter, SMALL_PARQUET_BYTES } from './footer.js';
 
 const MAX_PARTITION_ROWS = 2 ** 20;
 const MAX_PARTITION_CELLS = 2 ** 25;
 const BYTES_PER_CELL = 8;
 
-const KINDS = {
-  integer: 'integer',
-  number: 'real',
-  boolean: 'boolean',
-  date: 'date',
-  timestamp: 'timestamp',
-  text: 'text',
-} as const satisfies Record<string, CellKind>;
-
 /** A column that holds only nulls says nothing about its type: writers pick one at random. */
 function evidenceOf({ type, chunks }: ParquetColumn): Evidence {
   if (type === null) return { counts: {}, examples: {} };
-  const stored = type === 'binary' ? 'text' : type;
   const values = chunks.reduce(
     (sum, chunk) => sum + Number(chunk.num_values) - Number(chunk.statistics?.null_count ?? 0),
     0,
   );
-  return { counts: values > 0 ? { [KINDS[stored]]: values } : {}, examples: {}, stored };
+  return storedEvidence(type === 'binary' ? 'text' : type, values);
+}
+
+function isMarkedUtc({ element: { logical_type: logical } }: ParquetColumn): boolean {
+  return logical?.type === 'TIMESTAMP' && logical.isAdjustedToUTC;
 }
 
 /** Joins small row groups up to a partition's size, and slices those that are too large to hold in memory. */
@@ -46,42 +44,54 @@ function cutRows(groupRows: number[], width: number, partitionBytes: number): [n
   return ends.map((end, index) => [ends[index - 1] ?? 0, end]);
 }
 
+/** @param schema Of the Delta table that the file belongs to. */
 export async function planParquet(
   file: SourceFile,
   read: ReadOptions,
   context: ReadContext,
+  schema?: DeltaColumn[],
 ): Promise<Partition[]> {
   const footer = await readFooter(file, context);
-  const { columns, groupRows } = footer;
+  const { groupRows } = footer;
+  const { columns, absent } = schema
+    ? mapColumns(footer.columns, schema, file)
+    : { ...footer, absent: undefined };
   checkColumnCount(columns.length, file.location);
   const names = columns.map(({ name, type }) => (type === null ? null : name));
   const totalRows = sum(groupRows);
   // Rows are picked by DuckDB's file_row_number, which a real column of that name hides.
-  const canBeCut = !columns.some(({ name }) => name.toLowerCase() === 'file_row_number');
+  const canBeCut = !footer.columns.some(({ name }) => name.toLowerCase() === 'file_row_number');
   const ranges: [number, number][] = canBeCut
     ? cutRows(groupRows, columns.length, context.partitionBytes)
     : [[0, totalRows]];
+  const deleted = await deletedRuns(file, context, totalRows);
+  const inUtc = columns.flatMap((column, position) =>
+    column.type === 'timestamp' && column.isInstant && !isMarkedUtc(column) ? [position] : [],
+  );
   const pieces = ranges.map((rowRange): ParquetPiece => ({
     format: 'parquet',
     rowRange,
     isWholeFile: ranges.length === 1,
     footerBytes: footer.bytes.length,
     types: columns.map(({ type }) => type),
+    inUtc: inUtc.length > 0 ? inUtc : undefined,
+    deletedRows: countWithin(deleted, rowRange) || undefined,
   }));
 
   const isSmall = ranges.length === 1 && file.size <= SMALL_PARQUET_BYTES;
   const firstValues = isSmall
     ? undefined
     : await (await import('./read-parquet.js')).readFirstValues(file, pieces[0], read, context);
-  const nested = columns.filter(({ type }) => type === null).map(({ name }) => name);
+  const nested = (schema ?? columns).filter(({ type }) => type === null).map(({ name }) => name);
   return pieces.map((piece, index) => ({
     file,
     piece,
     names,
     firstValues,
+    absent: index === 0 ? absent : undefined,
     // The footer speaks for the whole file, so the first partition carries all the evidence.
     scan: {
-      rows: piece.rowRange[1] - piece.rowRange[0],
+      rows: piece.rowRange[1] - piece.rowRange[0] - (piece.deletedRows ?? 0),
       lines: 0,
       columns: index === 0 ? columns.map(evidenceOf) : [],
     },

@@ -1,13 +1,14 @@
-import { UserError } from '../../errors.js';
 import { cellText, type Column, type ColumnType, spellValue } from '../../table/frame.js';
+import { concatFrames, takeRows } from '../../table/select-rows.js';
+import { remainingRows } from '../delta/deletions.js';
 import type { FileColumn, FileRows, RawColumn } from '../raw-column.js';
 import type { ReadOptions } from '../read-options.js';
-import { sqlProblem, withConnection } from '../sql/database.js';
+import { withConnection } from '../sql/database.js';
 import type { Program } from '../sql/program.js';
 import { selectFrame } from '../sql/read-vectors.js';
 import type { ParquetPiece, PlacedPartition, ReadContext, SourceFile } from '../types.js';
 import { damagedParquet } from './footer.js';
-import { withLocalCopy } from './local-copy.js';
+import { unreadableParquet, withLocalCopy } from './local-copy.js';
 import { storedColumn, storedRows } from './stored-sql.js';
 import { readWithProgram } from './with-program.js';
 
@@ -22,13 +23,9 @@ async function readStored(
   const selections = positions.map((position) => storedColumn(position, piece));
   const select = `SELECT ${selections.map(({ sql }) => sql).join(', ')} FROM ${storedRows(copy, piece)}`;
   const frame = await withConnection(read.timeZone, (connection) =>
-    selectFrame(connection, select, selections).catch((error) => {
-      const problem = sqlProblem(error).replace(`Failed to read file "${copy}": `, '').replaceAll(copy, 'it');
-      throw new UserError(
-        'damaged-parquet',
-        `${file.location} cannot be read as Parquet: ${problem}. Export it again, with default settings.`,
-      );
-    }),
+    selectFrame(connection, select, selections).catch((error) =>
+      Promise.reject(unreadableParquet(file, copy, error)),
+    ),
   );
   const rows = piece.rowRange[1] - piece.rowRange[0];
   if (frame.rows < rows)
@@ -96,16 +93,23 @@ export async function readParquet(
 ): Promise<FileRows> {
   const { piece, firstValues, firstRow } = partition;
   const positions = firstValues ? wanted.map(({ position }) => position) : readablePositions(piece);
+  const remaining = await remainingRows(partition, context);
   const { columns, programResult } = await withLocalCopy(partition, positions, context, async (copy) => {
-    const together = program && (await readWithProgram(copy, piece, { positions, wanted, program }, read));
+    const together =
+      program && !remaining ? await readWithProgram(copy, piece, { positions, wanted, program }, read) : null;
     return (
       together ?? { columns: await readStored(copy, partition, positions, read), programResult: undefined }
     );
   });
   const byPosition = new Map(positions.map((position, index) => [position, columns[index]]));
+  // Joining one frame drops from its dictionaries the text that only deleted rows had.
+  const remainderOf = (column: Column): Column =>
+    remaining
+      ? concatFrames([takeRows({ rows: remaining.length, columns: [column] }, remaining)]).columns[0]
+      : column;
   return {
     firstValues: firstValues ?? piece.types.map((_, position) => spellCell(byPosition.get(position), 0)),
-    columns: wanted.map(({ position, type }) => toRaw(byPosition.get(position) as Column, type)),
+    columns: wanted.map(({ position, type }) => toRaw(remainderOf(byPosition.get(position) as Column), type)),
     malformed: new Map(),
     locate: (rows) => rows.map((row) => ({ line: firstRow + row + 1, text: '' })),
     programResult,

@@ -15,6 +15,7 @@ export function storedRows(copy: string, { rowRange: [first, end], isWholeFile }
 export function storedColumn(position: number, piece: ParquetPiece): Selection {
   const stored = piece.types[position] ?? 'text';
   const [column, name] = [`#${position + 1}`, ` ${position}`];
-  if (stored !== 'binary') return { name, type: stored, sql: toVector(column, stored) };
+  const value = piece.inUtc?.includes(position) ? `timezone('UTC', ${column})` : column;
+  if (stored !== 'binary') return { name, type: stored, sql: toVector(value, stored) };
   return { name, type: 'text', sql: `coalesce(TRY(decode(${column})), CAST(${column} AS VARCHAR))` };
 }

@@ -1,7 +1,7 @@
 import type { Warning } from '../../errors.js';
 import { cleanName, fileName, foldName, listSome, settingFor, tableNames } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
-import { hiveFolders } from '../sources/hive.js';
+import { folderValuesOf } from '../sources/hive.js';
 import type { CellFormat, Evidence, Partition, PartitionScan, PlacedPartition } from '../types.js';
 import { mergeEvidence, noEvidence } from '../values/evidence.js';
 import { isMostlyValues } from './column-type.js';
@@ -52,7 +52,7 @@ export function scannedFiles(
   }
 
   return groups.map((parts) => {
-    const { file, names: own, warnings: noticed = [] } = parts[0].partition;
+    const { file, names: own, absent = [], warnings: noticed = [] } = parts[0].partition;
     warnings.push(...noticed.filter(({ code }) => !(isSplit && code === 'no-header')));
     const written = isSplit ? firstNames : own;
     const evidence = written.map((_, position) =>
@@ -64,9 +64,12 @@ export function scannedFiles(
       return name === null || (isPadding && !settingFor(read.types, name)) ? null : name;
     });
     const taken = new Set(names.map((name) => foldName(name ?? '')));
-    const folderValues = hiveFolders(file.location)
-      .map(({ name, text }) => ({ name: settingFor(read.rename, name) ?? name, text }))
-      .filter(({ name }) => !taken.has(foldName(name)));
+    const folderValues = [...absent, ...folderValuesOf(file)]
+      .map((value) => ({
+        ...value,
+        name: settingFor(read.rename, cleanName(value.name)) ?? cleanName(value.name),
+      }))
+      .filter(({ name }) => !taken.has(foldName(name)) && taken.add(foldName(name)));
     const rows = parts.reduce((sum, { scan }) => sum + scan.rows, 0);
     const numbers = mergeEvidence(evidence.filter(isMostlyValues));
     return { location: file.location, parts, rows, names, folderValues, evidence, numbers, formats: {} };

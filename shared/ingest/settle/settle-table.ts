@@ -1,17 +1,18 @@
 import { UserError, type Warning } from '../../errors.js';
 import { checkColumnCount } from '../limits.js';
-import { foldName } from '../names.js';
+import { foldName, tableNames } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
 import type { CellFormat, Evidence, Partition, PartitionScan, Table } from '../types.js';
 import { cellRules } from '../values/cell-rules.js';
-import { addCell, countOf, noEvidence } from '../values/evidence.js';
+import { countOf, folderEvidence } from '../values/evidence.js';
 import { placePartitions, type ScannedFile, scannedFiles } from './files.js';
 import { type Occurrence, settleColumn, type SettledColumn } from './settle-column.js';
 import { tableWarnings } from './warnings.js';
 
-/** By name, in order of first appearance. */
+/** By name: those of `order` first, then in order of first appearance. */
 function matchColumns(
   files: ScannedFile[],
+  order: string[],
   read: ReadOptions,
 ): { name: string; occurrences: Occurrence[] }[] {
   const columns = new Map<string, { name: string; occurrences: Occurrence[] }>();
@@ -24,13 +25,13 @@ function matchColumns(
     file.names.forEach(
       (name, position) => name !== null && add(name, { file, position, evidence: file.evidence[position] }),
     );
-    for (const { name, text } of file.folderValues) {
-      const evidence = noEvidence();
-      addCell(evidence, text, file.rows, cellRules(name, read));
-      add(name, { file, position: null, evidence });
+    for (const value of file.folderValues) {
+      const evidence = folderEvidence(value, file.rows, cellRules(value.name, read));
+      add(value.name, { file, position: null, evidence });
     }
   }
-  return [...columns.values()];
+  const ordered = tableNames(order, read).flatMap((name) => columns.get(foldName(name ?? '')) ?? []);
+  return [...new Set([...ordered, ...columns.values()])];
 }
 
 /** How the columns were spelled, for new data that does not show it. */
@@ -62,21 +63,23 @@ export function settleTable(partitions: Partition[], scans: PartitionScan[], rea
   const noticed: Warning[] = [];
   const files = scannedFiles(partitions, scans, read, noticed).filter(({ rows }) => rows > 0);
   if (files.length === 0) {
-    throw new UserError(
-      'no-rows',
-      `${partitions[0].file.location} has a header but no rows. Give a table with at least one row.`,
-    );
+    const { location, delta } = partitions[0].file;
+    const finding = delta ? `The Delta table ${delta.table} has` : `${location} has a header but`;
+    throw new UserError('no-rows', `${finding} no rows. Give a table with at least one row.`);
   }
-  const matched = matchColumns(files, read);
+  const matched = matchColumns(files, [...new Set(partitions[0].columnOrder)], read);
   checkColumnCount(matched.length, 'The data');
   const settled = matched.map(({ name, occurrences }) => settleColumn(name, occurrences, read));
   for (const { file, position, format } of settled.flatMap(({ readings }) => readings)) {
     if (position !== null && Object.keys(format).length > 0) file.formats[position] = format;
   }
+  const remembering = { remembered: rememberedOf(settled, partitions), ...read };
+  // The version was this table's, and says nothing of data that is read like it.
+  delete remembering.version;
   return {
     columns: settled.map(({ name, type }) => ({ name, type })),
     partitions: files.flatMap(placePartitions),
-    read: { remembered: rememberedOf(settled, partitions), ...read },
+    read: remembering,
     warnings: tableWarnings(noticed, files, settled, read),
   };
 }

@@ -3,7 +3,10 @@ import type { BlobStore } from '../../storage/store.js';
 import { type BlobUrl, formatBlobUrl, isUrl, parseBlobUrl, tryBlobUrl } from '../locations.js';
 import type { ReadContext } from '../types.js';
 
-export type BlobReader = Pick<BlobStore, 'read' | 'stat' | 'list'>;
+export interface BlobReader extends Pick<BlobStore, 'read' | 'stat' | 'list'> {
+  /** Lists in the way that has found blobs so far, where finding none is no reason to sign in. */
+  listAsBefore?: BlobStore['list'];
+}
 
 /** A location in Blob storage that the run may read. */
 export interface BlobSource {
@@ -16,7 +19,7 @@ export interface BlobSource {
 
 /** Fanfold's own records, and those of the Functions host and the Durable engine. They hold tokens and keys. */
 const PRIVATE_CONTAINER =
-  /^(runs|models|cache|recipes|state|embedded-host|deployments?|scm-releases|azure-(webjobs|jobs)-.*|app-package.*|function-releases|durabletask-.*|.*-(leases|applease|largemessages))$/;
+  /^(runs|models|cache|recipes|state|monitor|embedded-host|deployments?|scm-releases|azure-(webjobs|jobs)-.*|app-package.*|function-releases|durabletask-.*|.*-(leases|applease|largemessages))$/;
 
 function checkContainer(path: string, { access }: ReadContext): void {
   const [container] = path.split('/');
@@ -66,6 +69,7 @@ export function anonymousOrSignedIn(anonymous: BlobReader, signIn: () => Promise
     read: (path, range) => ask((blobs) => blobs.read(path, range)),
     stat: (path) => ask((blobs) => blobs.stat(path)),
     list: (prefix) => ask((blobs) => blobs.list(prefix)),
+    listAsBefore: (prefix) => (needsIdentity ? ask((blobs) => blobs.list(prefix)) : anonymous.list(prefix)),
   };
 }
 

@@ -38,21 +38,25 @@ function namesIn(folder: string): string[] {
 
 /**
  * The files at most `depth` levels below a folder, following links, each with its path from there.
- * `isPassedOver` is asked about the name of every file and folder on the way.
+ * `isPassedOver` is asked about the name of every file and folder on the way; those come without a file.
  */
 export function* walkFolder(
   root: string,
   depth: number,
   isPassedOver: (name: string) => boolean,
-): Generator<{ relative: string; file: SourceFile }> {
+): Generator<{ relative: string; file: SourceFile | null }> {
   const pending = [{ relative: '', levels: depth }];
   const visited = new Set<string>();
   for (const folder of pending) {
     const real = realpathSync(path.join(root, folder.relative));
     if (visited.has(real)) continue;
     visited.add(real);
-    for (const name of namesIn(real).filter((entry) => !isPassedOver(entry))) {
+    for (const name of namesIn(real)) {
       const relative = folder.relative + name;
+      if (isPassedOver(name)) {
+        yield { relative, file: null };
+        continue;
+      }
       const location = path.join(root, relative);
       const stats = statLocal(location);
       if (stats?.isFile()) yield { relative, file: localFile(location, stats) };

@@ -5,10 +5,10 @@ import { foldName, settingFor } from '../names.js';
 import { toColumn } from '../raw-column.js';
 import type { ReadOptions } from '../read-options.js';
 import { settleType } from '../settle/column-type.js';
-import { hiveFolders } from '../sources/hive.js';
+import { folderSettings, folderValuesOf } from '../sources/hive.js';
 import type { NamedSql, SourceFile } from '../types.js';
 import { cellRules } from '../values/cell-rules.js';
-import { addCell, countOf, noEvidence } from '../values/evidence.js';
+import { countOf, folderEvidence, mergeEvidence } from '../values/evidence.js';
 import { quoteText, withConnection } from './database.js';
 import { runProgram } from './evaluate.js';
 import { enclose, parseExpression } from './expression.js';
@@ -16,20 +16,20 @@ import { compileProgram } from './program.js';
 import { selectFrame } from './read-vectors.js';
 import { nodesOf, type SyntaxNode } from './syntax.js';
 
-/** The Hive columns that every file has, with one row a file. */
+/** The Hive or Delta partition columns that every file has, with one row a file. */
 function folderColumns(files: SourceFile[], read: ReadOptions): Column[] {
   const folders = files.map((file) =>
-    hiveFolders(file.location).map(({ name, text }) => ({
-      name: settingFor(read.rename, name) ?? name,
-      text,
+    folderValuesOf(file).map((value) => ({
+      ...value,
+      name: settingFor(read.rename, value.name) ?? value.name,
     })),
   );
   return folders[0].flatMap(({ name }) => {
-    const texts = folders.flatMap((own) => findColumn(own, name)?.text ?? []);
-    if (texts.length < files.length) return [];
-    const rules = cellRules(name, read);
-    const evidence = noEvidence();
-    for (const text of texts) addCell(evidence, text, 1, rules);
+    const values = folders.flatMap((own) => findColumn(own, name) ?? []);
+    if (values.length < files.length) return [];
+    const texts = values.map(({ text }) => text);
+    const rules = cellRules(name, folderSettings(values[0], read));
+    const evidence = mergeEvidence(values.map((value) => folderEvidence(value, 1, rules)));
     const type = settleType(
       [{ evidence, hasFractions: countOf(evidence, 'real', 'point', 'pointOrGroup') > 0 }],
       settingFor(read.types, name),

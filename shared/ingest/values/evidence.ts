@@ -1,4 +1,5 @@
-import type { CellKind, Evidence } from '../types.js';
+import type { ColumnType } from '../../table/frame.js';
+import type { CellKind, Evidence, FolderValue } from '../types.js';
 import { type CellRules, isMarker, isTrueOrFalse } from './cell-rules.js';
 import { dateReadings } from './dates.js';
 import { magnitudeOf, MAX_NUMBER_LENGTH, undecorate } from './numbers.js';
@@ -66,6 +67,23 @@ export function addCell(evidence: Evidence, text: string, count: number, rules: 
     addCount(evidence, kind, count);
     if (KINDS_WITH_EXAMPLE.has(kind)) evidence.examples[kind] ??= text.slice(0, 80);
   }
+}
+
+/** What so many values show whose type a file or a schema states. */
+export function storedEvidence(stored: ColumnType, values: number): Evidence {
+  return {
+    counts: values > 0 ? { [stored === 'number' ? 'real' : stored]: values } : {},
+    examples: {},
+    stored,
+  };
+}
+
+/** What a value shows that so many rows have in common. */
+export function folderEvidence({ text, type }: FolderValue, rows: number, rules: CellRules): Evidence {
+  if (type) return storedEvidence(type, text === '' ? 0 : rows);
+  const evidence = noEvidence();
+  addCell(evidence, text, rows, rules);
+  return evidence;
 }
 
 export function mergeEvidence(parts: Evidence[]): Evidence {
