@@ -1,5 +1,10 @@
 import { concatCells, takeCells } from '../table/select-rows.js';
-import { targetOf, type ScoredChunk, type ScoredRows, type Target } from './types.js';
+import type { ScoredChunk, ScoredRows, Target } from './types.js';
+
+/** Only those keys, of anything that has them. */
+export function targetOf({ task, classCount, metricParams, rule }: Target): Target {
+  return { task, classCount, ...(metricParams && { metricParams }), ...(rule && { rule }) };
+}
 
 export function concatChunks(target: Target, chunks: ScoredChunk[]): ScoredRows {
   const join = (parts: Float64Array[]): Float64Array =>

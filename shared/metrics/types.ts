@@ -3,6 +3,7 @@ import type { DecisionRule } from './cuts.js';
 import type { MetricParams } from './metric.js';
 import { METRICS, type MetricName } from './table.js';
 
+export { targetOf } from './chunks.js';
 export type { MetricName };
 
 export const METRIC_NAMES = Object.keys(METRICS) as [MetricName, ...MetricName[]];
@@ -35,11 +36,6 @@ export interface Target {
   metricParams?: MetricParams;
   /** For rows whose classes nothing has decided yet, as in a trial: decide them by this rule, on these same rows. */
   rule?: DecisionRule;
-}
-
-/** Only those keys, of anything that has them. */
-export function targetOf({ task, classCount, metricParams, rule }: Target): Target {
-  return { task, classCount, ...(metricParams && { metricParams }), ...(rule && { rule }) };
 }
 
 /** What a model answers for some rows. */
