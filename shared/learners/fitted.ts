@@ -1,6 +1,7 @@
 import { anyKindOf } from './any-kind.js';
 import { blendKind, type Blend } from './blend.js';
 import { linearKind } from './linear/kind.js';
+import { networkKind } from './network/kind.js';
 import { transformedKind, type Transformed } from './transformed.js';
 import { treeKind } from './trees/kind.js';
 
@@ -8,6 +9,7 @@ import { treeKind } from './trees/kind.js';
 const KINDS = {
   linear: linearKind,
   trees: treeKind,
+  network: networkKind,
 };
 
 type PlainModel = Parameters<(typeof KINDS)[keyof typeof KINDS]['predict']>[0];

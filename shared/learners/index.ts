@@ -1,5 +1,6 @@
 import type { SingleModel } from './fitted.js';
 import { baseline, linear, linearSgd, logistic } from './linear/index.js';
+import { neuralNet } from './network/neural-net.js';
 import { transforming } from './transforming.js';
 import { gbt, newtonBoost, randomForest } from './trees/index.js';
 import type { Learner, Params } from './types.js';
@@ -12,6 +13,7 @@ export const LEARNERS = {
   'random-forest': randomForest,
   gbt,
   'newton-boost': newtonBoost,
+  'neural-net': neuralNet,
   baseline,
 };
 
