@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { RunPage } from '../../shared/runs/listing.js';
 import type { ModelResult, RunState } from '../../shared/runs/types.js';
-import type { PromotionDecision } from '../../shared/registry/promotion.js';
+import { GATES, type PromotionDecision } from '../../shared/registry/promotion.js';
 import type { LeaderboardEntry } from '../../shared/tuning/leaderboard-entry.js';
 import {
   comparison,
@@ -60,7 +60,13 @@ const best: z.ZodType<ModelResult['best']> = z.lazy(() => {
 });
 
 const promotion: z.ZodType<PromotionDecision> = z.lazy(() =>
-  z.object({ promoted: z.boolean(), reason: z.string(), comparison: comparison.optional() }),
+  z.object({
+    promoted: z.boolean(),
+    reason: z.string(),
+    comparison: comparison.optional(),
+    held: z.enum(GATES).optional(),
+    despite: z.enum(GATES).optional(),
+  }),
 );
 
 const modelResult: z.ZodType<ModelResult> = z.lazy(() =>
@@ -72,7 +78,8 @@ const modelResult: z.ZodType<ModelResult> = z.lazy(() =>
     path: z.string(),
     features: z.array(z.string()),
     classes: z.array(z.string()),
-    rows: z.object({ train: z.int(), test: z.int() }),
+    rows: z.object({ train: z.int(), test: z.int(), unlabelled: z.int().optional() }),
+    finalFit: z.object({ rows: z.int() }).optional(),
     ...answerResultsShape,
     best,
     baseline: metrics,

@@ -44,7 +44,10 @@ export interface ModelResult extends AnswerResults {
   path: string;
   features: string[];
   classes: string[];
-  rows: { train: number; test: number };
+  /** `unlabelled` rows have no value in this model's target. */
+  rows: { train: number; test: number; unlabelled?: number };
+  /** With `finalFit: all`: the rows of the published fit. The scores are those of the tested fit. */
+  finalFit?: { rows: number };
   best: Pick<LeaderboardEntry, 'learner' | 'params' | 'members'> & {
     validation: NonNullable<LeaderboardEntry['validation']>;
     test: Metrics;
