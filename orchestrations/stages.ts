@@ -11,9 +11,15 @@ export function* prepare(run: Run): Flow<void> {
     yield* run.fanOut('planSurvey', 'cleanPartition');
     yield* run.call('settleTimes');
   }
+  yield* build(run);
+}
+
+/** From partitions to blocks. What is learned from labels is fitted once for each fold, before any trial. */
+function* build(run: Run): Flow<void> {
   yield* run.fanOut('planCleaning', 'cleanPartition');
   yield* run.call('mergeStatistics');
   yield* run.fanOut('planBlocks', 'featurizeBlock');
+  yield* run.fanOut('planLearning', 'learnFeatures');
 }
 
 /** Rounds of trials, one activity for each fold and combination; then each model's leaderboard and winner. */
@@ -33,6 +39,14 @@ export function* refit(run: Run): Flow<void> {
 /** Each model on its test rows, once. */
 export function* evaluate(run: Run): Flow<void> {
   yield* run.fanOut('planEvaluation', 'evaluateModel');
+}
+
+/** The winners once more, with the test rows. Its evaluation has no rows to score, and takes the fingerprints. */
+export function* fitOnAllRows(run: Run): Flow<void> {
+  const final = run.finalPhase();
+  yield* build(final);
+  yield* refit(final);
+  yield* evaluate(final);
 }
 
 /** Versions and promotions, then the report and the result. The charts come first, while the run can be cancelled. */

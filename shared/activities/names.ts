@@ -15,6 +15,8 @@ export const ACTIVITY_NAMES = [
   'mergeStatistics',
   'planBlocks',
   'featurizeBlock',
+  'planLearning',
+  'learnFeatures',
   'planTrials',
   'runTrial',
   'aggregateTrials',

@@ -1,7 +1,9 @@
 import type { Frame } from '../table/frame.js';
 import type { Matrix } from '../learners/types.js';
 import type { Dataset } from './dataset.js';
+import { sum } from '../arithmetic.js';
 import { encodeFeatures } from './encode.js';
+import { isLearned, learnedGroups } from './transformers/index.js';
 import { columnNamed, numbersOf } from '../table/columns.js';
 import { assignFolds, type FoldColumns } from '../sampling/folds.js';
 import { encodeLabel } from './label.js';
@@ -25,7 +27,8 @@ const MAX_BLOCK_CELLS = 2 ** 23;
  * bits at any partition size, and a hundred small files make only a few blobs for a trial to fetch.
  */
 export function blockRows({ features }: Pick<Dataset, 'features'>): number {
-  return Math.min(MAX_BLOCK_ROWS, Math.floor(MAX_BLOCK_CELLS / features.length));
+  const prepared = sum(learnedGroups(features).map((group) => group.learning.cellsPerRow(group.features)));
+  return Math.min(MAX_BLOCK_ROWS, Math.floor(MAX_BLOCK_CELLS / (features.length + prepared)));
 }
 
 export function blockCount(dataset: Dataset): number {
@@ -36,7 +39,21 @@ export function weightsOf({ weight }: Pick<Dataset, 'weight'>, frame: Frame): Fl
   return weight === undefined ? null : numbersOf(columnNamed(frame, weight));
 }
 
-/** @param rowsBefore For each stratum of the folds, the training rows that come before these. */
+/** The features that are the same in every fold. */
+export const plainFeatures = ({ features }: Pick<Dataset, 'features'>): Dataset['features'] =>
+  features.filter((feature) => !isLearned(feature));
+
+/** Puts what belongs to the plain features and what to the learned ones in the order of all the features. */
+export function interleave<T>(features: Dataset['features'], plain: T[], learned: T[]): T[] {
+  let [nextPlain, nextLearned] = [0, 0];
+  return features.map((feature) => (isLearned(feature) ? learned[nextLearned++] : plain[nextPlain++]));
+}
+
+/**
+ * A block's rows, and the values of its plain features.
+ *
+ * @param rowsBefore For each stratum of the folds, the training rows that come before these.
+ */
 export function featurize(
   dataset: Dataset,
   frame: Frame,
@@ -53,6 +70,6 @@ export function featurize(
       priority,
       ...assignFolds(dataset.folds, { frame, hashes, label, rowsBefore }),
     },
-    values: encodeFeatures(dataset.features, frame),
+    values: encodeFeatures(plainFeatures(dataset), frame),
   };
 }

@@ -2,9 +2,11 @@ import { sum } from '../arithmetic.js';
 import { UserError, type Warning } from '../errors.js';
 import type { ModelSpec } from '../recipe/schema.js';
 import { statsOf, type TrainingStats } from '../table/training-stats.js';
+import type { Aim } from './aims.js';
 import { valueCounts } from './levels.js';
 import { quoteAll, type ModelColumns } from './model-columns.js';
 import { checkFeatureCount } from './shapes.js';
+import { isFreeText, isProse } from './text/detect.js';
 import { TRANSFORMERS, type Feature } from './transformers/index.js';
 
 /** Below this, even an ordinary column may have no value twice. */
@@ -31,21 +33,64 @@ function isConstant(name: string, stats: TrainingStats): boolean {
   return counts !== null && counts.size + Number(missing > 0) <= 1;
 }
 
-/** Turns a model's columns into features, with their levels and bin edges. */
+/**
+ * The columns to read as free text. A recipe that lists its candidates says what it wants, so there text is detected
+ * only if there is nothing else.
+ *
+ * @param varying The terms without constants.
+ */
+function textColumns(
+  spec: ModelSpec,
+  columns: ModelColumns,
+  stats: TrainingStats,
+  varying: string[][],
+  identifiers: string[],
+): string[] {
+  const singles = varying.flatMap((term) => (term.length === 1 ? term : []));
+  if (columns.text) return singles.filter((name) => columns.text?.includes(name));
+  const couldBeText = (name: string): boolean =>
+    statsOf(stats, name).type === 'text' || identifiers.includes(name);
+  if (spec.candidates && !varying.flat().every(couldBeText)) return [];
+  const detected = singles.filter((name) => !columns.categorical.includes(name) && isFreeText(stats, name));
+  const isAll = varying.flat().every((name) => detected.includes(name) || identifiers.includes(name));
+  return !spec.candidates || isAll ? detected : [];
+}
+
+/**
+ * Turns a model's columns into features, with their levels and bin edges.
+ *
+ * @param target The training rows, and what learned features are to estimate on them.
+ */
 export function chooseFeatures(
   spec: ModelSpec,
   columns: ModelColumns,
   stats: TrainingStats,
+  target: { rows: number; aims: Aim[] },
 ): { features: Feature[]; warnings: Warning[] } {
   const unnamed = [...new Set(columns.terms.flat())].filter((name) => !columns.named.includes(name));
   const constants = unnamed.filter((name) => isConstant(name, stats));
-  const identifiers = unnamed.filter(
-    (name) => !columns.categorical.includes(name) && isIdentifier(name, stats),
+  const varying = columns.terms.filter((term) => !term.some((name) => constants.includes(name)));
+  const neverRepeats = (name: string): boolean =>
+    !columns.categorical.includes(name) && isIdentifier(name, stats);
+  const unrepeated = unnamed.filter(neverRepeats);
+  const text = textColumns(spec, columns, stats, varying, unrepeated);
+  const only = text.filter(
+    (name) => neverRepeats(name) || (!columns.categorical.includes(name) && isProse(stats, name)),
   );
+  const identifiers = unrepeated.filter((name) => !text.includes(name));
   const dropped = new Set([...constants, ...identifiers]);
 
-  const terms = columns.terms.filter((names) => !names.some((name) => dropped.has(name)));
-  const table = { spec, columns: { ...columns, terms }, stats };
+  const terms = varying.filter(
+    (term) => !term.some((name) => (term.length === 1 ? identifiers : unrepeated).includes(name)),
+  );
+  const table = {
+    spec,
+    columns: { ...columns, terms },
+    stats,
+    ...target,
+    text: { columns: text, only },
+    encodings: spec.encodings ?? !spec.candidates,
+  };
   const plans = Object.values(TRANSFORMERS).map((transformer) => transformer.plan(table));
   const features = terms.flatMap((_, term) => plans.flatMap(({ byTerm }) => byTerm[term]));
   checkFeatureCount(features.length);
@@ -53,10 +98,12 @@ export function chooseFeatures(
     const cause =
       dropped.size > 0
         ? `${quoteAll([...dropped])} are constant or identify rows`
-        : 'the table has no other column to use';
+        : text.length > 0
+          ? `no word occurs in two training rows of ${quoteAll(text)}`
+          : 'the table has no other column to use';
     throw new UserError(
       'no-features',
-      `There is nothing to predict "${columns.target}" from: ${cause}. Add columns, or list them under features.`,
+      `There is nothing to predict "${columns.target}" from: ${cause}. Add columns, or list them under features or text.`,
     );
   }
 
@@ -65,7 +112,7 @@ export function chooseFeatures(
     [
       'identifier-dropped',
       identifiers,
-      `Left out ${quoteAll(identifiers)}: different on nearly every row, like an identifier. List a column under features to use it.`,
+      `Left out ${quoteAll(identifiers)}: different on nearly every row, like an identifier. List a column under features to use it, or under text if it is free text.`,
     ],
   ];
   const leftOut = notes

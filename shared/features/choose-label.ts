@@ -17,7 +17,9 @@ const refuse = (problem: string): UserError => new UserError('bad-target', probl
 /** Whether the recipe's metric and learners leave a task open. */
 function allows(spec: ModelSpec, task: Task): boolean {
   const takesMetric = spec.metric === undefined || TASK_METRICS[task].includes(spec.metric);
-  const takesOptions = task !== 'regression' || (!spec.balance && spec.positiveClass === undefined);
+  const needsClasses = spec.balance || spec.positiveClass !== undefined || spec.decision || spec.calibrate;
+  const needsNumber = spec.interval !== undefined || spec.transform;
+  const takesOptions = task === 'regression' ? !needsClasses : !needsNumber;
   return (
     takesMetric &&
     takesOptions &&

@@ -1,10 +1,13 @@
+import { sum } from '../arithmetic.js';
 import { listSome } from '../ingest/names.js';
 import { UserError, type Warning } from '../errors.js';
 import type { Task } from '../learners/types.js';
+import { checkTarget } from '../recipe/check-answers.js';
 import { checkTask } from '../recipe/check-model.js';
 import type { Recipe } from '../recipe/schema.js';
 import { validationOf } from '../recipe/validation.js';
 import { contentKey } from '../storage/content-key.js';
+import { aimsOf } from './aims.js';
 import { chooseFeatures } from './choose-features.js';
 import { chooseLabel, type ChosenLabel } from './choose-label.js';
 import type { ColumnStats } from '../table/column-stats.js';
@@ -14,6 +17,7 @@ import { encodeLabel } from './label.js';
 import { type ModelColumns } from './model-columns.js';
 import { planFolds } from '../sampling/plan-folds.js';
 import { statsOf, type TrainingStats } from '../table/training-stats.js';
+import { isLearned } from './transformers/index.js';
 import type { Feature, LabelEncoding } from './types.js';
 
 /** The training table of one model. Models that differ only in their candidates have the same one. */
@@ -24,8 +28,14 @@ export interface Dataset {
   label: LabelEncoding;
   /** The label's standard deviation in the sample. */
   labelDeviation: number;
+  /** The least label of the training rows. 0 for classes. */
+  labelMin: number;
+  /** The label's skewness in the sample. */
+  labelSkew: number;
+  labelsAreWhole: boolean;
   /** Training rows of each class. Empty for regression. */
   classCounts: number[];
+  /** The learned ones are not fitted yet. */
   features: Feature[];
   weight?: string;
   /** Multiplies the weights of each class in a fit, but not in a metric. */
@@ -51,6 +61,11 @@ const SMALL_TABLE = { rows: 10_000, folds: 5 };
 const FEW_ROWS_OF_A_CLASS = 10;
 
 const listQuoted = (names: string[]): string => listSome(names.map((name) => `"${name}"`));
+
+function skewness(labels: Float64Array, spread: number): number {
+  const mean = sum(labels) / labels.length;
+  return sum(labels.map((label) => ((label - mean) / spread) ** 3)) / labels.length || 0;
+}
 
 function checkWeights({ name, min, max, missing }: ColumnStats): void {
   if (missing === 0 && min >= 0 && max > 0) return;
@@ -117,17 +132,31 @@ export function planDataset({ recipe, index, columns, stats, target, rowsKey }: 
   const chosen = chooseLabel(spec, target.train);
   const { task, label, classCounts } = chosen;
   checkTask(spec, task, ['models', index]);
+  const rawTarget = spec.threshold === undefined ? target.train : statsOf(stats, columns.target);
+  const answerWarnings = checkTarget(spec, chosen, rawTarget, ['models', index]);
   if (columns.weight !== undefined) checkWeights(statsOf(stats, columns.weight));
   const classes = checkClasses(chosen, target.test);
 
   const rows = target.train.present;
   const hasCopies = typeof recipe.sample === 'object' && recipe.sample.withReplacement === true;
   const defaultFolds = !spec.candidates && rows <= SMALL_TABLE.rows ? SMALL_TABLE.folds : DEFAULT_FOLDS;
+  const together = recipe.duplicates === 'together' ? columns : undefined;
   const folding = planFolds(
-    { validation: validationOf(recipe, spec), defaultFolds, seed: recipe.seed, rows, classCounts, hasCopies },
+    {
+      validation: validationOf(recipe, spec),
+      defaultFolds,
+      seed: recipe.seed,
+      rows,
+      classCounts,
+      hasCopies,
+      together,
+    },
     stats,
   );
-  const { features, warnings } = chooseFeatures(spec, columns, stats);
+  const sampled = encodeLabel(label, stats.sample);
+  const labelDeviation = deviation(sampled);
+  const aims = aimsOf(task, label.classes, classCounts, labelDeviation);
+  const { features, warnings } = chooseFeatures(spec, columns, stats, { rows, aims });
   const content = {
     task,
     label,
@@ -135,12 +164,24 @@ export function planDataset({ recipe, index, columns, stats, target, rowsKey }: 
     features,
     weight: columns.weight,
     folds: folding.folds,
-    labelDeviation: deviation(encodeLabel(label, stats.sample)),
+    labelDeviation,
+    labelMin: task === 'regression' ? target.train.min : 0,
+    labelSkew: skewness(sampled, labelDeviation),
+    labelsAreWhole: task !== 'regression' || target.train.whole,
     classWeights: spec.balance ? classCounts.map((count) => rows / (classCounts.length * count)) : undefined,
     rows: { train: rows, test: classes.testRows },
   };
+  // Hashing a long array key by key, in sorted order, would take seconds.
+  const hashed = features.map((feature) => (isLearned(feature) ? JSON.stringify(feature) : feature));
   return {
-    dataset: { key: contentKey(rowsKey, content), ...content },
-    warnings: [columns.warnings, chosen.warnings, warnings, classes.warnings, folding.warnings].flat(),
+    dataset: { key: contentKey(rowsKey, { ...content, features: hashed }), ...content },
+    warnings: [
+      columns.warnings,
+      chosen.warnings,
+      answerWarnings,
+      warnings,
+      classes.warnings,
+      folding.warnings,
+    ].flat(),
   };
 }

@@ -1,8 +1,10 @@
+import { hashText } from '../hash.js';
 import { binValues } from '../learners/trees/bin-edges.js';
 import { MISSING_BIN, type FeatureShape, type Matrix } from '../learners/types.js';
+import { columnNamed, mapSpelled } from '../table/columns.js';
 import type { Frame } from '../table/frame.js';
 import { binCount } from './shapes.js';
-import { groupsOf, transformerOf, type Feature } from './transformers/index.js';
+import { groupsOf, isLearned, transformerOf, type Feature } from './transformers/index.js';
 
 export { productOf } from './transformers/number.js';
 
@@ -10,6 +12,20 @@ export { productOf } from './transformers/number.js';
 export function encodeFeatures(features: readonly Feature[], frame: Frame): Matrix {
   const columns = groupsOf(features).flatMap((group) => group.transformer.apply(group.features, frame));
   return { rows: frame.rows, columns };
+}
+
+/**
+ * What tells rows apart for a model, whether its features are fitted yet or not: the values of the plain ones, and a hash
+ * of each cell that the learned ones read.
+ */
+export function encodeContent(features: readonly Feature[], frame: Frame): Matrix {
+  const plain = encodeFeatures(
+    features.filter((feature) => !isLearned(feature)),
+    frame,
+  );
+  const read = [...new Set(features.filter(isLearned).flatMap(columnsOf))];
+  const hashes = read.map((name) => mapSpelled(columnNamed(frame, name), hashText));
+  return { rows: frame.rows, columns: [...plain.columns, ...hashes] };
 }
 
 function binLevels(values: Float64Array): Uint8Array {

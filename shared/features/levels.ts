@@ -13,7 +13,13 @@ export function valueCounts(stats: TrainingStats, column: string): Map<string, n
   return statsOf(stats, column).counts ?? countValues(columnNamed(stats.sample, column));
 }
 
-export function isCategorical({ spec, columns, stats }: PlanningTable, column: string): boolean {
+export function directionOf({ columns }: PlanningTable, column: string): 1 | -1 | undefined {
+  return columns.monotone.find(([name]) => name === column)?.[1];
+}
+
+export function isCategorical(table: PlanningTable, column: string): boolean {
+  if (directionOf(table, column)) return false;
+  const { spec, columns, stats } = table;
   const { type, counts, missing } = statsOf(stats, column);
   // A number that is either one value or missing says something only as a category.
   const isFlag = counts?.size === 1 && missing > 0;

@@ -14,6 +14,12 @@ export interface ModelColumns {
   /** Columns that the recipe asks for by name. The others are dropped if they turn out useless. */
   named: string[];
   categorical: string[];
+  /** Absent when the recipe leaves free text to be detected. */
+  text?: string[];
+  /** 1 for a column with which the prediction may only rise, and -1 where it may only fall. */
+  monotone: [string, 1 | -1][];
+  /** Columns by whose values the test scores are broken down. */
+  segments: string[];
   weight?: string;
   foldColumn?: string;
   intercept: boolean;
@@ -65,6 +71,18 @@ function checkTypes(
   }
 }
 
+/** A direction can be kept only where a column is one numeric feature and part of no other. */
+function monotoneFault({ name, type }: ColumnSpec, terms: string[][], categorical: string[]): string | null {
+  if (type === 'text' || isTime({ type })) return 'does not hold numbers. Derive a number from it.';
+  if (categorical.includes(name))
+    return 'is listed as categorical, and categories have no order. Remove one of the two.';
+  const own = terms.filter((term) => term.includes(name));
+  if (own.length === 0) return 'is not a feature of the model. List it under features, or remove it here.';
+  return own.some((term) => term.length > 1)
+    ? 'is part of an interaction, which could undo its direction. Remove one of the two.'
+    : null;
+}
+
 /** Checks a model's column names against the table, and fills in the default features. */
 export function resolveModelColumns(recipe: Recipe, index: number, table: DerivedTable): ModelColumns {
   const [spec, path] = [recipe.models[index], ['models', index]];
@@ -103,7 +121,19 @@ export function resolveModelColumns(recipe: Recipe, index: number, table: Derive
   const { terms: expanded, intercept } = expand(
     available.filter((name) => !relatives.includes(name) || listed.includes(name)),
   );
-  const terms = expanded.filter((term) => !term.some((name) => ignored.includes(name)));
+  const text = spec.text && findAll('text', spec.text);
+  const notText = text?.find((name) => name === target.name || find(name).type !== 'text');
+  if (notText !== undefined) {
+    const fault =
+      notText === target.name
+        ? 'is the target. Remove it.'
+        : 'does not hold text. Remove it, or declare its type under read.types.';
+    throw recipeFault([...path, 'text'], `"${notText}" ${fault}`);
+  }
+  const unlistedText = (text ?? []).filter((name) => !expanded.some((term) => `${term}` === name));
+  const terms = [...expanded, ...unlistedText.map((name) => [name])].filter(
+    (term) => !term.some((name) => ignored.includes(name)),
+  );
   if (terms.flat().includes(target.name)) {
     throw recipeFault(
       [...path, formula ? 'formula' : 'features'],
@@ -112,7 +142,9 @@ export function resolveModelColumns(recipe: Recipe, index: number, table: Derive
   }
 
   const wouldUse = new Set(expand(available).terms.flat());
-  const leftOut = relatives.filter((name) => wouldUse.has(name) && !listed.includes(name));
+  const leftOut = relatives.filter(
+    (name) => wouldUse.has(name) && !listed.includes(name) && !text?.includes(name),
+  );
   const warnings = [];
   if (leftOut.length > 0) {
     warnings.push({
@@ -122,11 +154,20 @@ export function resolveModelColumns(recipe: Recipe, index: number, table: Derive
   }
   const named = listed.filter((name) => !ignored.includes(name));
   const categorical = findAll('categorical', spec.categorical);
+  const monotone = Object.entries(spec.monotone ?? {}).map(([given, direction]): [string, 1 | -1] => {
+    const column = find(given, 'monotone');
+    const fault = monotoneFault(column, terms, categorical);
+    if (fault) throw recipeFault([...path, 'monotone'], `"${column.name}" ${fault}`);
+    return [column.name, direction === 'increasing' ? 1 : -1];
+  });
   return {
     target: target.name,
     terms,
     named,
     categorical,
+    text,
+    monotone,
+    segments: findAll('segments', spec.segments),
     weight: weight?.name,
     foldColumn: fold?.name,
     intercept,
@@ -134,6 +175,8 @@ export function resolveModelColumns(recipe: Recipe, index: number, table: Derive
   };
 }
 
-export function columnsReadBy({ target, terms, weight, foldColumn }: ModelColumns): string[] {
-  return [...new Set([target, ...terms.flat(), weight, foldColumn])].filter((name) => name !== undefined);
+export function columnsReadBy({ target, terms, segments, weight, foldColumn }: ModelColumns): string[] {
+  return [...new Set([target, ...terms.flat(), weight, foldColumn, ...segments])].filter(
+    (name) => name !== undefined,
+  );
 }

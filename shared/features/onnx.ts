@@ -17,6 +17,11 @@ export class FeatureValues {
     );
   }
 
+  /** Those that the features asked for so far need, beside the columns. */
+  get addedInputs(): OnnxColumns['addedInputs'] {
+    return this.columns.addedInputs;
+  }
+
   of(index: number): Value {
     return (this.encoded[index] ??= this.encoders[index]());
   }

@@ -9,6 +9,7 @@ export const numericShape = z.object({
   kind: z.literal('numeric'),
   name: z.string(),
   center: z.number(),
+  monotone: z.literal([1, -1]).optional(),
   edges: z
     .array(z.number())
     .max(MAX_BINS - 1)

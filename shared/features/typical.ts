@@ -1,4 +1,5 @@
 import type { NumericShape } from '../learners/types.js';
+import { sortFinite } from '../metrics/distribution.js';
 import { spellValue, type ColumnSpec } from '../table/frame.js';
 import { DAY_MILLISECONDS } from '../units.js';
 import { quantileBin } from './shapes.js';
@@ -6,15 +7,32 @@ import type { InputHint } from './transformers/transformer.js';
 
 const MAX_DECIMALS = 20;
 
-/** @param counts The training rows in each bin. */
-export function numberHint(shape: NumericShape, { type }: ColumnSpec, counts: number[]): InputHint {
-  const spans = [0.05, 0.5, 0.95].map((quantile) => spanOfBin(shape, quantileBin(counts, quantile)));
-  if (type === 'timestamp') {
-    const seconds = Math.round((spans[1].middle * DAY_MILLISECONDS) / 1000);
-    return { typical: spellValue(type, seconds * 1000) };
-  }
-  const [low, typical, high] = spans.map(roundestIn);
-  if (type === 'date') return { typical: spellValue(type, typical * DAY_MILLISECONDS) };
+const SHARES = [0.05, 0.5, 0.95];
+
+/** A low, a middling and a high value, each of which occurs in the training rows. */
+export type TypicalValues = [number, number, number];
+
+export function typicalValues(sample: Float64Array): TypicalValues | undefined {
+  const sorted = sortFinite(sample);
+  if (sorted.length === 0) return undefined;
+  // Adding zero turns -0 into 0.
+  const [low, middle, high] = SHARES.map((share) => sorted[Math.ceil(share * sorted.length) - 1] + 0);
+  return [low, middle, high];
+}
+
+/** @param counts The training rows in each bin. They stand in where a model has stored no typical values. */
+export function numberHint(
+  feature: NumericShape & { typical?: TypicalValues },
+  { type }: ColumnSpec,
+  counts: number[],
+): InputHint {
+  const guess = (share: number): number => {
+    const span = spanOfBin(feature, quantileBin(counts, share));
+    return type === 'timestamp' ? span.middle : roundestIn(span);
+  };
+  const [low, typical, high] = feature.typical ?? SHARES.map(guess);
+  if (type === 'date' || type === 'timestamp')
+    return { typical: spellValue(type, Math.round((typical * DAY_MILLISECONDS) / 1000) * 1000) };
   if (type === 'boolean') return { typical: typical > 0.5 };
   return { typical, range: [low, high] };
 }

@@ -1,4 +1,5 @@
 import type { Dataset } from '../features/dataset.js';
+import { isLearned } from '../features/transformers/index.js';
 import type { FitResult, PassLearner, Problem } from '../learners/types.js';
 import { beside, cached, load, save } from '../runtime/artifacts.js';
 import type { ActivityContext } from '../runtime/context.js';
@@ -17,16 +18,27 @@ export interface PassJob<Model> {
 /** One pass, stored under its state. Null when it saved a checkpoint. */
 async function sumPass<Model>(
   context: ActivityContext,
-  { name, learner, dataset, problem, selection: { slices, share } }: PassJob<Model>,
+  { name, learner, dataset, problem, selection: { fold, slices, share } }: PassJob<Model>,
   state: unknown,
 ): Promise<Float64Array | null> {
   const merge = (a: Float64Array, b: Float64Array): Float64Array => learner.merge(problem, a, b);
-  // A pass without a state sums every slice, so the other folds and combinations need none.
-  const summed = state === null ? trainingSlices(dataset.folds, null) : slices;
-  const sums = cached<Float64Array[]>('sums', dataset.key, name, learner.version, share, summed, state);
+  const view = problem.features.length > 0 ? ('values' as const) : null;
+  const ownFold = view && dataset.features.some(isLearned) ? fold : null;
+  // A pass without a state sums every slice, so the other folds and combinations need none, unless their features differ.
+  const summed = state === null && ownFold === null ? trainingSlices(dataset.folds, null) : slices;
+  const sums = cached<Float64Array[]>(
+    'sums',
+    dataset.key,
+    name,
+    learner.version,
+    share,
+    summed,
+    state,
+    ownFold,
+  );
   if (!(await context.store.stat(sums))) {
     const made = await runPass<Float64Array[], Block<Float64Array>>(context, {
-      parts: blocksOf(context, dataset, problem.features.length > 0 ? ('values' as const) : null),
+      parts: blocksOf(context, dataset, view, ownFold),
       start: [],
       add(totals, block) {
         summed.forEach((slice, i) => {

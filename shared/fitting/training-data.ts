@@ -1,5 +1,6 @@
-import { blockCount, PRIORITY_RANGE, type BlockRows } from '../features/block.js';
+import { blockCount, interleave, PRIORITY_RANGE, type BlockRows } from '../features/block.js';
 import type { Dataset } from '../features/dataset.js';
+import { isLearned } from '../features/transformers/index.js';
 import { learnerNamed } from '../learners/index.js';
 import type { Matrix, TrainingSet } from '../learners/types.js';
 import { cached, load, type Artifact } from '../runtime/artifacts.js';
@@ -20,12 +21,23 @@ export function viewOf(learner: string): View | null {
 export const rowsOf = ({ key }: Dataset, block: number): Artifact<BlockRows> =>
   `cache/blocks/${key}/${block}.rows`;
 
+/** The plain features of a block, which are the same in every fold. */
 export function cellsOf<V extends View>(
   { key }: Dataset,
   block: number,
   view: V,
 ): Artifact<Matrix<CellsIn<V>>> {
   return `cache/blocks/${key}/${block}.${view}`;
+}
+
+/** The learned features of a block, as fitted for one fold. Their values are stored in single precision. */
+export function learnedCellsOf(
+  { key }: Dataset,
+  block: number,
+  fold: number | null,
+  view: View,
+): Artifact<(Uint8Array | Float32Array)[]> {
+  return `cache/blocks/${key}/${block}.${view}.${fold ?? 'all'}`;
 }
 
 /** Which training rows to read. */
@@ -41,17 +53,27 @@ export interface Block<Cells extends Uint8Array | Float64Array> {
   columns: Cells[];
 }
 
+/** @param fold Whose learned features the blocks hold. Null for those of a fit on all training rows. */
 export function blocksOf<V extends View | null>(
   context: ActivityContext,
   dataset: Dataset,
   view: V,
+  fold: number | null,
 ): Parts<Block<CellsIn<V>>> {
-  const read = async (block: number): Promise<Block<CellsIn<V>>> => {
-    const [rows, cells] = await Promise.all([
-      load(context, rowsOf(dataset, block)),
-      view && load(context, cellsOf(dataset, block, view)),
+  const readColumns = async (block: number, view: View): Promise<(Uint8Array | Float64Array)[]> => {
+    const [plain, stored] = await Promise.all([
+      load(context, cellsOf(dataset, block, view)),
+      dataset.features.some(isLearned) ? load(context, learnedCellsOf(dataset, block, fold, view)) : [],
     ]);
-    return { rows, columns: cells?.columns ?? [] };
+    const learned = stored.map((cells) => (cells instanceof Float32Array ? new Float64Array(cells) : cells));
+    return interleave(dataset.features, plain.columns, learned);
+  };
+  const read = async (block: number): Promise<Block<CellsIn<V>>> => {
+    const [rows, columns] = await Promise.all([
+      load(context, rowsOf(dataset, block)),
+      view ? readColumns(block, view) : [],
+    ]);
+    return { rows, columns: columns as CellsIn<V>[] };
   };
   return { count: blockCount(dataset), read };
 }
@@ -107,7 +129,10 @@ export function setsOf<V extends View | null>(
   view: V,
   selection: Selection,
 ): Parts<TrainingSet<CellsIn<V>>> {
-  const [sets, blocks] = [cached('sets', dataset.key, view, selection), blocksOf(context, dataset, view)];
+  const [sets, blocks] = [
+    cached('sets', dataset.key, view, selection),
+    blocksOf(context, dataset, view, selection.fold),
+  ];
   const read = (index: number): Promise<TrainingSet<CellsIn<V>>> =>
     remember(context, `${sets}.${index}`, async () => {
       const set = takeSet(await blocks.read(index), selection);
@@ -117,6 +142,8 @@ export function setsOf<V extends View | null>(
 }
 
 const STOPPING_SHARE = 0.1;
+/** A fifth of the 256 ranks, which wrap round. */
+const RANKS_PER_FOLD = 51;
 
 function countRanks(ranks: Uint8Array): Uint32Array {
   const counts = new Uint32Array(256);
@@ -158,7 +185,7 @@ async function gather<V extends View>(
   const weight = dataset.weight === undefined && !classWeights ? null : new Float64Array(capacity);
 
   let rows = 0;
-  for await (const block of readInTurn(context, blocksOf(context, dataset, view))) {
+  for await (const block of readInTurn(context, blocksOf(context, dataset, view, selection.fold))) {
     const selected = selectRows(block.rows, selection);
     block.columns.forEach((column, i) => copyCells(column, selected, columns[i], rows));
     copyCells(block.rows.label, selected, label, rows);
@@ -168,6 +195,9 @@ async function gather<V extends View>(
     rows += selected.length;
   }
   for (let row = 0; weight && classWeights && row < rows; row++) weight[row] *= classWeights[label[row]];
+  // Each fold holds out another tenth, so that an average of their models has learned from every row.
+  const turn = dataset.folds.by === 'time' ? 0 : RANKS_PER_FOLD * (selection.fold ?? 0);
+  for (let row = 0; turn > 0 && row < rows; row++) ranks[row] += turn;
   return {
     rows,
     columns: columns.map((column) => column.subarray(0, rows) as CellsIn<V>),

@@ -28,22 +28,35 @@ export function measureDrift(
 ): DriftReport {
   const indices: [string, number][] = [];
   const warnings: Warning[] = [];
-  const warns = groupsOf(model.features).flatMap(({ transformer, features }) =>
-    features.map((_, member) => transformer.warnsOfDrift(features, member)),
+  const rules = groupsOf(model.features).flatMap(({ transformer, features }) =>
+    features.map((_, member) => ({
+      bins: transformer.driftBins(features, member),
+      warns: transformer.warnsOfDrift(features, member),
+    })),
   );
   model.features.forEach((feature, index) => {
-    const trained = model.distributions[index];
-    const tally = tallies[index];
+    const { bins, warns } = rules[index];
+    const pooled = (counts: number[]): number[] =>
+      bins === 'first' ? [counts[0], sum(counts) - counts[0], 0] : counts;
+    const trained = pooled(model.distributions[index]);
+    const tally = { ...tallies[index], counts: pooled(tallies[index].counts) };
     const rows = sum(tally.counts);
-    if (rows === 0 || sum(trained) === 0) return;
+    if (bins === 'none' || rows === 0 || sum(trained) === 0) return;
 
     const { psi, chanceLimit } = stabilityIndex(trained, tally.counts);
     indices.push([feature.name, psi]);
-    if (rows < MIN_DRIFT_ROWS || !warns[index]) return;
+    if (rows < MIN_DRIFT_ROWS || !warns) return;
 
     const isNew = hasNewCategories(feature, trained, tally);
     if (!isNew && psi <= Math.max(threshold, chanceLimit)) return;
-    const finding = isNew ? describeNewCategories(tally) : describeShift(feature, trained, tally.counts);
+    const [newNow, newBefore] = [tally.counts[0] / rows, trained[0] / sum(trained)];
+    if (bins === 'first' && newNow < newBefore) return;
+    const finding =
+      bins === 'first'
+        ? `its column is new or missing in ${formatPercent(newNow)} of the rows, against ${formatPercent(newBefore)}`
+        : isNew
+          ? describeNewCategories(tally)
+          : describeShift(feature, trained, tally.counts);
     const message = `"${feature.name}" has drifted from the training data (PSI ${psi.toFixed(2)}): ${finding}.`;
     warnings.push({ code: 'drift', message });
   });

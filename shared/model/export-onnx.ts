@@ -48,7 +48,7 @@ export async function exportOnnx(model: ModelFile): Promise<OnnxExport> {
     : [prediction, lower, upper].filter((value) => value !== undefined);
   results.forEach((value, i) => graph.output(outputNames[i], value));
 
-  const inputs = columns.map(({ name, type, input }) => ({
+  const inputs: OnnxExport['inputs'] = columns.map(({ name, type, input }) => ({
     name: input,
     type: type === 'text' ? ('string' as const) : ('double' as const),
     width: 1,
@@ -56,6 +56,9 @@ export async function exportOnnx(model: ModelFile): Promise<OnnxExport> {
     column: name,
     derive: findColumn(model.derive, name)?.sql,
   }));
+  inputs.push(
+    ...values.addedInputs.map((port) => ({ ...port, derive: findColumn(model.derive, port.column)?.sql })),
+  );
   const metadata = {
     task: model.task,
     target: model.label.column,

@@ -1,6 +1,7 @@
-import { binCounts, binMatrix } from '../features/encode.js';
+import { binCounts, binMatrix, columnsOf } from '../features/encode.js';
+import { knownValues } from '../features/known-values.js';
 import { columnNamed } from '../table/columns.js';
-import { groupsOf, type Feature, type FeatureGroup } from '../features/transformers/index.js';
+import { groupsOf, type Feature } from '../features/transformers/index.js';
 import { cellText, type Column, type Frame } from '../table/frame.js';
 import type { Matrix } from '../learners/types.js';
 
@@ -16,20 +17,13 @@ export interface FeatureTally {
 const MAX_EXAMPLES = 3;
 const MAX_EXAMPLE_LENGTH = 40;
 
-/** Counts the cells of a group's column that hold a value, yet are missing in all of its features. */
-function countUnseen(
-  { transformer, features, first }: FeatureGroup,
-  frame: Frame,
-  matrix: Matrix,
-): Omit<FeatureTally, 'counts'> {
-  const column = columnNamed(frame, transformer.columns(features[0])[0]);
-  const values = matrix.columns.slice(first, first + features.length);
+/** @param values Of a feature of the column. Where it is not missing, the cell is known. */
+function countUnseen(column: Column, values: Float64Array, known: Set<string>): Omit<FeatureTally, 'counts'> {
   const examples = new Set<string>();
   let unseen = 0;
-  for (let row = 0; row < frame.rows; row++) {
-    const isUnknown = Number.isNaN(values[0][row]) && values.every((cells) => Number.isNaN(cells[row]));
-    const spelled = isUnknown ? cellText(column, row) : null;
-    if (spelled === null) continue;
+  for (let row = 0; row < values.length; row++) {
+    const spelled = Number.isNaN(values[row]) ? cellText(column, row) : null;
+    if (spelled === null || known.has(spelled)) continue;
     unseen++;
     if (examples.size < MAX_EXAMPLES) examples.add(spelled.slice(0, MAX_EXAMPLE_LENGTH));
   }
@@ -43,11 +37,12 @@ export function tallyFeatures(features: Feature[], frame: Frame, matrix: Matrix)
     unseen: 0,
     unseenExamples: [],
   }));
-  for (const group of groupsOf(features)) {
-    // A group's first feature counts what none of them knows.
-    const tally = tallies[group.first];
-    if (tally.counts.at(-1) !== 0 && group.transformer.levels(group.features))
-      Object.assign(tally, countUnseen(group, frame, matrix));
+  for (const { first } of groupsOf(features)) {
+    // A column's first feature counts what none of them knows.
+    if (features[first].kind !== 'categorical' || tallies[first].counts.at(-1) === 0) continue;
+    const [name] = columnsOf(features[first]);
+    const known = knownValues(features).get(name) ?? new Set();
+    Object.assign(tallies[first], countUnseen(columnNamed(frame, name), matrix.columns[first], known));
   }
   return tallies;
 }

@@ -102,14 +102,7 @@ describe('features', () => {
       derive: { dear: 'price > 150', cents: 'price * 100' },
       ...model('dear', 'logistic', { ignore: ['sold', 'noise'] }),
     });
-    expect(run.model.features).toEqual([
-      'day.epoch',
-      'day.month',
-      'day.day',
-      'day.weekday',
-      'size',
-      'colour',
-    ]);
+    expect(run.model.features).toEqual(['day.epoch', 'day.day', 'day.weekday', 'size', 'colour']);
     expect(run.file.inputs.map(({ name }) => name)).toEqual(['day', 'size', 'colour']);
     expect(messageOf(run, 'constant-dropped')).toContain('"rate"');
     expect(messageOf(run, 'identifier-dropped')).toContain('"house_id", "ref"');
@@ -157,7 +150,10 @@ describe('features', () => {
       sample: { rows: 1, columns: [{ ...all, values: Float64Array.of(0) }] },
     };
     expect(
-      chooseFeatures({}, { terms: [['flag']], named: [], categorical: [] }, stats).features[0].edges,
+      chooseFeatures({}, { terms: [['flag']], named: [], categorical: [], monotone: [] }, stats, {
+        rows: 3,
+        aims: [],
+      }).features[0].edges,
     ).toEqual([0.5]);
   });
 

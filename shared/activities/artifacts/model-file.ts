@@ -3,9 +3,9 @@ import { columnsOf } from '../../features/encode.js';
 import type { Metrics } from '../../metrics/types.js';
 import type { ModelFile } from '../../model/model-file.js';
 import { load } from '../../runtime/artifacts.js';
-import type { RunContext } from '../../runtime/tasks.js';
+import { testedPhase, type RunContext } from '../../runtime/tasks.js';
 import { softwareVersion } from '../../software.js';
-import { mergedOf, modelPlansOf } from './datasets.js';
+import { fittedFeatures, mergedOf, modelPlansOf } from './datasets.js';
 import { answersOf } from './evaluation.js';
 import { refitPlansOf } from './fits.js';
 import { sourceOf } from './input.js';
@@ -21,9 +21,12 @@ export async function loadModelFile(run: RunContext, index: number, test: Metric
     load(run, refitPlansOf(run)),
   ]);
   const { fitted } = await load(run, refits[index].assembled);
-  const { outputs } = await load(run, answersOf(refits[index].evaluation));
+  // A fit with the test rows learns no outputs of its own.
+  const { evaluation } = (await load(run, refitPlansOf(testedPhase(run))))[index];
+  const { outputs } = await load(run, answersOf(evaluation));
   const { spec, dataset, metric, target, usedShare } = plans[index];
-  const { task, features, label } = dataset;
+  const { task, label } = dataset;
+  const { features, distributions } = await fittedFeatures(run, merged.models[index]);
   const { best, finalists } = winners.models[index];
   return {
     name: spec.name,
@@ -40,7 +43,7 @@ export async function loadModelFile(run: RunContext, index: number, test: Metric
     learner: best.learner,
     params: best.members ? {} : finalists[0].params,
     metrics: { validation: best.validation, test },
-    distributions: merged.models[index].distributions,
+    distributions,
     lineage: {
       runId: run.runId,
       recipe,

@@ -1,13 +1,17 @@
-import { blockCount, blockRows, featurize } from '../../features/block.js';
+import { blockCount, blockRows, featurize, plainFeatures } from '../../features/block.js';
+import { prepareBlock } from '../../features/cross-fit.js';
 import type { Dataset } from '../../features/dataset.js';
 import { binMatrix } from '../../features/encode.js';
 import { encodeLabel } from '../../features/label.js';
+import { isLearned } from '../../features/transformers/index.js';
+import { preparedOf } from '../../fitting/learned-features.js';
 import { cellsOf, rowsOf, viewOf, type View } from '../../fitting/training-data.js';
 import { load, save, stillToMake } from '../../runtime/artifacts.js';
 import { planner, taskRunner } from '../../runtime/tasks.js';
 import { labelledRows, Role, takeCleanRows, type CleanRows } from '../../sampling/split.js';
 import { mapInParallel } from '../../storage/in-parallel.js';
 import { concatCells, concatFrames, takeRows } from '../../table/select-rows.js';
+import type { ModelPlan } from '../../tuning/model-plan.js';
 import { loadRows, type CleanPartition } from '../artifacts/clean-rows.js';
 import { mergedOf, modelPlansOf, type MergedModel } from '../artifacts/datasets.js';
 import { partitionsOf, type CleanTask } from '../artifacts/partitions.js';
@@ -52,6 +56,13 @@ function cutBlocks(
   return blocks;
 }
 
+export function viewsNeeded(plans: ModelPlan[], { key }: Dataset): View[] {
+  const learners = plans
+    .filter(({ dataset }) => dataset.key === key)
+    .flatMap(({ combinations }) => combinations.map(({ learner }) => learner));
+  return [...new Set(learners.map(viewOf))].filter((view) => view !== null);
+}
+
 /** Lists the blocks that are not built yet. */
 export const planBlocks = planner<BlockTask>('featurize', 'Plan the blocks', async (run) => {
   const [plans, { models }, partitions] = await Promise.all([
@@ -60,18 +71,12 @@ export const planBlocks = planner<BlockTask>('featurize', 'Plan the blocks', asy
     load(run, partitionsOf(run)),
   ]);
   const distinct = new Map(models.map((model) => [model.dataset.key, model]));
-  const blocks = [...distinct].flatMap(([key, model]) => {
-    const learners = plans
-      .filter(({ dataset }) => dataset.key === key)
-      .flatMap(({ combinations }) => combinations.map(({ learner }) => learner));
-    return cutBlocks(
-      model,
-      partitions,
-      [...new Set(learners.map(viewOf))].filter((view) => view !== null),
-    );
-  });
+  const blocks = [...distinct.values()].flatMap((model) =>
+    cutBlocks(model, partitions, viewsNeeded(plans, model.dataset)),
+  );
   const tasks = await stillToMake(run, blocks, ({ dataset, block, views }) => [
     rowsOf(dataset, block),
+    ...(dataset.features.some(isLearned) ? [preparedOf(dataset, block)] : []),
     ...views.map((view) => cellsOf(dataset, block, view)),
   ]);
   return { stage: 'featurize', tasks, reused: blocks.length - tasks.length };
@@ -101,11 +106,13 @@ export const featurizeBlock = taskRunner<BlockTask>(
 
     await Promise.all([
       save(run, rowsOf(dataset, block), rows),
+      dataset.features.some(isLearned) &&
+        save(run, preparedOf(dataset, block), prepareBlock(dataset.features, frame)),
       ...views.map((view) =>
         save(
           run,
           cellsOf(dataset, block, view),
-          view === 'bins' ? binMatrix(dataset.features, values) : values,
+          view === 'bins' ? binMatrix(plainFeatures(dataset), values) : values,
         ),
       ),
     ]);

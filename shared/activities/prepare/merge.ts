@@ -1,4 +1,6 @@
+import { suspectCopies } from '../../evaluation/copy-check.js';
 import { checkLeaks } from '../../evaluation/leak-checks.js';
+import { plainFeatures } from '../../features/block.js';
 import { planDataset } from '../../features/dataset.js';
 import { binCounts, binMatrix, encodeFeatures } from '../../features/encode.js';
 import { encodeLabel } from '../../features/label.js';
@@ -29,12 +31,13 @@ function mergeModel(source: Source, index: number, summary: MergedSummary, rowsK
     rowsKey,
   });
 
-  const { features, label, folds } = dataset;
+  const { label, folds } = dataset;
+  const features = plainFeatures(dataset);
   const values = encodeFeatures(features, sample);
   const bins = binMatrix(features, values);
   const leaks = checkLeaks({
     target: label.column,
-    problem: problemOf(dataset),
+    problem: problemOf({ ...dataset, features }),
     label: encodeLabel(label, sample),
     values,
     bins,
@@ -47,6 +50,7 @@ function mergeModel(source: Source, index: number, summary: MergedSummary, rowsK
       train: isStratified ? label.classes.map((value) => train.counts?.get(value) ?? 0) : [train.present],
       test: test.present,
     })),
+    copied: suspectCopies(columns, stats),
     warnings: [...warnings, ...leaks],
   };
 }
@@ -64,6 +68,7 @@ function merge(run: RunContext, source: Source, partitions: CleanTask[]): Promis
     specs,
     models,
     recipe.validation,
+    recipe.duplicates,
   );
   return loadOrMake(run, artifact, async () => {
     const summary = await mergeSummaries(run, partitions);

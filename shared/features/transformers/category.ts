@@ -3,6 +3,7 @@ import type { Warning } from '../../errors.js';
 import { MAX_BINS, type CategoricalShape } from '../../learners/types.js';
 import { columnNamed, levelIndexes } from '../../table/columns.js';
 import type { ColumnSpec } from '../../table/frame.js';
+import { encodedIn } from '../encodings/choose.js';
 import { chooseLevels, isCategorical, valueCounts } from '../levels.js';
 import { quoteAll } from '../model-columns.js';
 import { categoricalShape } from '../shapes.js';
@@ -38,12 +39,15 @@ function plan(table: PlanningTable): Plan<CategoricalFeature> {
   const { spec, columns, stats } = table;
   const levelsOf = new Map<string, string[]>();
   const cutShort: string[] = [];
+  const encoded = encodedIn(table).flatMap(({ columns: names }) => (names.length === 1 ? names : []));
   for (const column of new Set(columns.terms.flat())) {
-    if (!isCategorical(table, column)) continue;
+    if (!isCategorical(table, column) || table.text.only.includes(column)) continue;
     const counts = valueCounts(stats, column);
     const levels = chooseLevels(counts);
-    levelsOf.set(column, levels);
-    if (levels.length < counts.size) cutShort.push(column);
+    // An encoding tells the rarer values apart, and far more cheaply.
+    levelsOf.set(column, encoded.includes(column) ? levels.slice(0, MAX_BINS) : levels);
+    const isReadOtherwise = encoded.includes(column) || table.text.columns.includes(column);
+    if (levels.length < counts.size && !isReadOtherwise) cutShort.push(column);
   }
   const firstCategory = columns.terms.find((term) => term.length === 1 && levelsOf.has(term[0]));
   const byTerm = columns.terms.map((term) => {
@@ -77,6 +81,7 @@ export const category: Transformer<CategoricalFeature> = {
 
   title: ({ name, column }) => (name === column ? column : `rarer values of ${column}`),
   axis: () => 'plain',
+  driftBins: () => 'all',
   // The first feature speaks for the column.
   warnsOfDrift: (_, member) => member === 0,
   levels: allLevels,
@@ -86,4 +91,5 @@ export const category: Transformer<CategoricalFeature> = {
     const [commonest = null] = levels;
     return { levels, typical: commonest && typedLevel(input, commonest) };
   },
+  terms: () => null,
 };

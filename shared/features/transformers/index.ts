@@ -1,9 +1,11 @@
 import { category } from './category.js';
+import { encoding } from './encoding.js';
 import { number } from './number.js';
-import type { Transformer } from './transformer.js';
+import { text } from './text.js';
+import type { Learning, Transformer } from './transformer.js';
 
 /** A term's features are made in this order. */
-const TABLE = { number, category };
+const TABLE = { number, category, encoding, text };
 
 type FeatureOf<T> = T extends { columns(feature: infer F): string[] } ? F : never;
 export type Feature = FeatureOf<(typeof TABLE)[keyof typeof TABLE]>;
@@ -37,4 +39,16 @@ export function groupsOf(features: readonly Feature[]): FeatureGroup[] {
     else groups.push({ transformer, features: [feature], first: index });
   });
   return groups;
+}
+
+/** Whether a feature is learned from labels, and so differs from fold to fold. */
+export const isLearned = (feature: Feature): boolean => transformerOf(feature).learning !== null;
+
+export function learnedGroups(
+  features: readonly Feature[],
+): (FeatureGroup & { learning: Learning<Feature> })[] {
+  return groupsOf(features).flatMap((group) => {
+    const { learning } = group.transformer;
+    return learning ? [{ ...group, learning }] : [];
+  });
 }

@@ -1,16 +1,17 @@
 import * as z from 'zod';
 import { binEdges } from '../../learners/trees/bin-edges.js';
 import type { NumericShape } from '../../learners/types.js';
-import type { Value } from '../../onnx/graph.js';
+import { sortFinite } from '../../metrics/distribution.js';
+import type { Graph, Value } from '../../onnx/graph.js';
 import { columnNamed, mapSpelled, numbersOf } from '../../table/columns.js';
 import { findColumn, isTime, type Frame } from '../../table/frame.js';
 import { statsOf, type TrainingStats } from '../../table/training-stats.js';
-import { DATE_PART_NAMES, DATE_PARTS, type DatePart } from '../date-parts.js';
-import { chooseLevels, isCategorical, valueCounts } from '../levels.js';
+import { DATE_PART_NAMES, DATE_PARTS, recurringParts, trendLimits, type DatePart } from '../date-parts.js';
+import { chooseLevels, directionOf, isCategorical, valueCounts } from '../levels.js';
 import { numberSpelled, type OnnxColumns } from '../onnx-columns.js';
 import { datePart } from '../onnx-date-parts.js';
 import { checkFeatureCount, numericShape } from '../shapes.js';
-import { numberHint } from '../typical.js';
+import { numberHint, typicalValues, type TypicalValues } from '../typical.js';
 import type { PlanningTable, Transformer } from './transformer.js';
 
 /** A column's number; or with `part`, that part of its date; or with `level`, 1 where it has that value and else 0. */
@@ -18,17 +19,22 @@ export interface Factor {
   column: string;
   part?: DatePart;
   level?: string;
+  /** A value beyond these counts as the nearer one. */
+  limits?: [number, number];
 }
 
 /** The product of its factors: one for a plain column, several for a formula's interaction. */
 export interface NumericFeature extends NumericShape {
   factors: Factor[];
+  /** Of a feature that is a column itself. */
+  typical?: TypicalValues;
 }
 
-function factorValues({ column: name, part, level }: Factor, frame: Frame): Float64Array {
+function factorValues({ column: name, part, level, limits }: Factor, frame: Frame): Float64Array {
   const column = columnNamed(frame, name);
   if (level !== undefined) return mapSpelled(column, (spelled) => Number(spelled === level));
-  return part ? numbersOf(column).map(DATE_PARTS[part].of) : numbersOf(column);
+  const values = part ? numbersOf(column).map(DATE_PARTS[part].of) : numbersOf(column);
+  return limits ? values.map((value) => Math.min(limits[1], Math.max(limits[0], value))) : values;
 }
 
 export function productOf(factors: Factor[], frame: Frame): Float64Array {
@@ -40,10 +46,19 @@ export function productOf(factors: Factor[], frame: Frame): Float64Array {
   return hasInfinity ? product.map((value) => (Number.isFinite(value) ? value : NaN)) : product;
 }
 
-function factorInOnnx({ column: name, part, level }: Factor, columns: OnnxColumns): Value {
+/** No comparison holds for NaN, which so stays NaN. */
+function limitedInOnnx(graph: Graph, value: Value, [low, high]: [number, number]): Value {
+  const raised = graph.op('Where', [graph.op('Less', [value, low]), low, value]);
+  return graph.op('Where', [graph.op('Greater', [raised, high]), high, raised]);
+}
+
+function factorInOnnx({ column: name, part, level, limits }: Factor, columns: OnnxColumns): Value {
   const { graph } = columns;
   const { input, type } = columns.named(name);
-  if (level === undefined) return part ? datePart(graph, input, part) : input;
+  if (level === undefined) {
+    const value = part ? datePart(graph, input, part) : input;
+    return limits ? limitedInOnnx(graph, value, limits) : value;
+  }
   if (type === 'text')
     return graph.lookUp([[0], [1], [NaN]], columns.codes(name, level === '' ? [level] : [level, '']));
   const matches = graph.cast(graph.op('Equal', [input, numberSpelled(type, level)]), 'double');
@@ -69,18 +84,39 @@ function countedValues(
   );
 }
 
+/** True when the product is a column itself, not a part of it or a product with it. */
+function isWholeColumn([{ part = 'epoch', level }, ...others]: Factor[]): boolean {
+  return others.length === 0 && level === undefined && part === 'epoch';
+}
+
 function numericFeature(factors: Factor[], stats: TrainingStats): NumericFeature {
-  const values = countedValues(factors, stats) ?? productOf(factors, stats.sample);
+  const sampled = productOf(factors, stats.sample);
+  const values = countedValues(factors, stats) ?? sampled;
   const edges = binEdges(values);
   const center = edges[edges.length >> 1] ?? values.find(Number.isFinite) ?? 0;
-  return { kind: 'numeric', name: factors.map(spellFactor).join(':'), factors, edges, center: center + 0 };
+  const typical = isWholeColumn(factors) && typicalValues(sampled);
+  const name = factors.map(spellFactor).join(':');
+  return { kind: 'numeric', name, factors, edges, center: center + 0, ...(typical && { typical }) };
+}
+
+/** The time itself, and then those of its parts that are worth having. */
+function timeFactors(column: string, { sample }: TrainingStats): Factor[] {
+  const days = sortFinite(productOf([{ column, part: 'epoch' }], sample));
+  const limits = trendLimits(days);
+  return recurringParts(days).map((part) => ({
+    column,
+    part,
+    ...(part === 'epoch' && limits && { limits }),
+  }));
 }
 
 /** One product for each combination of the levels of the term's categories. */
 function interaction(term: string[], table: PlanningTable): Factor[][] {
   let products: Factor[][] = [[]];
   for (const column of term) {
-    const plain: Factor = isTime(statsOf(table.stats, column)) ? { column, part: 'epoch' } : { column };
+    const plain: Factor = isTime(statsOf(table.stats, column))
+      ? timeFactors(column, table.stats)[0]
+      : { column };
     const factors = isCategorical(table, column)
       ? chooseLevels(valueCounts(table.stats, column)).map((level) => ({ column, level }))
       : [plain];
@@ -95,8 +131,10 @@ function featuresOf(term: string[], table: PlanningTable): NumericFeature[] {
   const [column] = term;
   if (term.length > 1) return interaction(term, table).map((factors) => numericFeature(factors, stats));
   if (isCategorical(table, column)) return [];
-  if (!isTime(statsOf(stats, column))) return [numericFeature([{ column }], stats)];
-  const parts = DATE_PART_NAMES.map((part) => numericFeature([{ column, part }], stats));
+  const monotone = directionOf(table, column);
+  if (!isTime(statsOf(stats, column)))
+    return [{ ...numericFeature([{ column }], stats), ...(monotone && { monotone }) }];
+  const parts = timeFactors(column, stats).map((factor) => numericFeature([factor], stats));
   return parts.filter(({ edges }, i) => i === 0 || edges.length > 0);
 }
 
@@ -104,6 +142,7 @@ const factorSchema = z.object({
   column: z.string(),
   part: z.enum(DATE_PART_NAMES).optional(),
   level: z.string().optional(),
+  limits: z.tuple([z.number(), z.number()]).optional(),
 });
 
 /** A number as it is, a part of a date, or a product of such. */
@@ -128,7 +167,10 @@ export const number: Transformer<NumericFeature> = {
     );
   },
 
-  schema: numericShape.extend({ factors: z.array(factorSchema).min(1) }),
+  schema: numericShape.extend({
+    factors: z.array(factorSchema).min(1),
+    typical: z.tuple([z.number(), z.number(), z.number()]).optional(),
+  }),
   fault([{ name, factors }], inputs) {
     const readsText = ({ column, level }: Factor): boolean =>
       level === undefined && findColumn(inputs, column)?.type === 'text';
@@ -139,12 +181,13 @@ export const number: Transformer<NumericFeature> = {
 
   title: ({ factors }) => factors.map(factorTitle).join(' × '),
   axis: ({ factors }) => (factors.length === 1 && factors[0].part === 'epoch' ? 'days' : 'plain'),
+  driftBins: () => 'all',
   // Later rows have later dates, and one day's rows have one weekday. That is no news.
   warnsOfDrift: ([{ factors }]) => factors.every(({ part }) => part === undefined || part === 'hour'),
   levels: () => null,
-  hint([feature], input, counts) {
-    const [{ column, part = 'epoch', level }, ...others] = feature.factors;
-    const isColumn = others.length === 0 && column === input.name && level === undefined && part === 'epoch';
-    return isColumn ? numberHint(feature, input, counts) : null;
-  },
+  hint: ([feature], input, counts) =>
+    isWholeColumn(feature.factors) && feature.factors[0].column === input.name
+      ? numberHint(feature, input, counts)
+      : null,
+  terms: () => null,
 };

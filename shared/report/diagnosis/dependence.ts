@@ -1,4 +1,5 @@
 import { sortFinite } from '../../metrics/distribution.js';
+import { subjectsOf } from '../../features/origins.js';
 import { outputCount, type FeatureShape } from '../../learners/types.js';
 import { spreadIndexes } from '../distribution.js';
 import type { Dependence, DiagnosisInput, ModelDiagnostics } from '../types.js';
@@ -49,7 +50,11 @@ export function partialDependence(
   { model, sample, scored }: DiagnosisInput,
   ranked: number[],
 ): ModelDiagnostics['dependence'] {
+  const alone = new Set(
+    subjectsOf(model.features).flatMap(({ features, isColumn }) => (isColumn ? [] : features)),
+  );
   const grids = ranked
+    .filter((feature) => alone.has(feature))
     .map((feature) => ({ feature, grid: gridOf(model.features[feature], sample.matrix.columns[feature]) }))
     .filter(({ grid }) => grid.length > 1)
     .slice(0, model.task === 'multiclass' ? 3 : 6);

@@ -1,3 +1,4 @@
+import { subjectsOf, sumBySubject } from '../../features/origins.js';
 import { transformerOf } from '../../features/transformers/index.js';
 import { fittedKind } from '../../learners/fitted.js';
 import type { ModelFile } from '../../model/model-file.js';
@@ -11,6 +12,7 @@ import { html, type Content, type Html } from '../html.js';
 import { figure, figures, folded, note, table } from '../layout.js';
 import type { Dependence } from '../types.js';
 import type { ReportedModel } from './summary.js';
+import { tellingWordsPart } from './telling-words.js';
 import { positiveCase } from '../targets.js';
 
 const MAX_BARS = 12;
@@ -21,8 +23,9 @@ const topOf = (count: number): string =>
   count > MAX_BARS ? ` The top ${MAX_BARS} of ${count} features.` : '';
 
 function importanceFigure({ model, diagnostics }: ReportedModel): Html {
-  const bars = diagnostics.importance
-    .map((value, feature) => ({ label: model.features[feature].name, value, text: formatShare(value) }))
+  const subjects = subjectsOf(model.features);
+  const bars = sumBySubject(subjects, diagnostics.importance)
+    .map((value, i) => ({ label: subjects[i].name, value, text: formatShare(value) }))
     .sort((a, b) => b.value - a.value);
   const meaning = fittedKind.importanceMeaning(model.fitted);
   return figure('What the model relies on', barChart(bars.slice(0, MAX_BARS)), meaning + topOf(bars.length));
@@ -30,14 +33,15 @@ function importanceFigure({ model, diagnostics }: ReportedModel): Html {
 
 function permutationFigure({ model, diagnostics: { permutation } }: ReportedModel): Content {
   if (!permutation) return null;
+  const subjects = subjectsOf(model.features);
   const largest = Math.max(...permutation.losses.map(({ loss }) => Math.abs(loss)));
   const bars = permutation.losses.slice(0, MAX_BARS).map(({ feature, loss }) => ({
-    label: model.features[feature].name,
+    label: subjects.find(({ features }) => features[0] === feature)?.name ?? model.features[feature].name,
     value: loss,
     text: formatAmong(loss, largest),
   }));
   const tried =
-    permutation.losses.length < model.features.length
+    permutation.losses.length < subjects.length
       ? ` The ${permutation.losses.length} it relies on most were tried.`
       : '';
   return figure(
@@ -157,5 +161,5 @@ export function explanationPart(reported: ReportedModel, driftThreshold: number)
     return note('This model gives every row the same prediction, so no feature matters to it.');
   }
   return html`${figures([importanceFigure(reported), permutationFigure(reported), driftFigure(reported.result, driftThreshold)])}
-  ${dependencePart(reported)} ${coefficientsPart(reported.result)}`;
+  ${tellingWordsPart(reported)} ${dependencePart(reported)} ${coefficientsPart(reported.result)}`;
 }

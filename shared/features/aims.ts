@@ -1,0 +1,60 @@
+import * as z from 'zod';
+import { sum } from '../arithmetic.js';
+import { MAX_BINS, type NumericShape, type Task } from '../learners/types.js';
+
+/**
+ * What a learned feature estimates: the label, or with `class` 1 for that class and 0 for the others. The feature is the
+ * estimate less the mean, in units of `scale`, so 0 says that nothing is known.
+ */
+export interface Aim {
+  class?: { index: number; name: string };
+  /** The power of 2 nearest to the standard deviation. It is the same in every fold. */
+  scale: number;
+}
+
+export const aimSchema = z.object({
+  class: z.object({ index: z.int().min(0), name: z.string() }).optional(),
+  scale: z.number().positive(),
+});
+
+const scaleNear = (deviation: number): number =>
+  deviation > 0 && deviation < Infinity ? 2 ** Math.round(Math.log2(deviation)) : 1;
+
+/** One for a number or for two classes. Else one per class, the commonest first. */
+export function aimsOf(task: Task, classes: string[], classCounts: number[], labelDeviation: number): Aim[] {
+  if (task === 'regression') return [{ scale: scaleNear(labelDeviation) }];
+  const byCount = [...classes.keys()].sort((a, b) => classCounts[b] - classCounts[a]);
+  return (classes.length === 2 ? [1] : byCount).map((index) => {
+    const share = classCounts[index] / sum(classCounts);
+    return { class: { index, name: classes[index] }, scale: scaleNear(Math.sqrt(share * (1 - share))) };
+  });
+}
+
+export function aimedAt(aim: Aim, label: number): number {
+  return (aim.class ? Number(label === aim.class.index) : label) / aim.scale;
+}
+
+const REACH = 8;
+const FINE_WITHIN = 0.15;
+
+/**
+ * The bins of every estimate: evenly narrow about 0, and then each 4% wider than the last. Bins cut at the quantiles of
+ * a fit would differ from fold to fold.
+ */
+const ESTIMATE_EDGES = Array.from({ length: MAX_BINS - 1 }, (_, i) => {
+  const position = (2 * i) / (MAX_BINS - 2) - 1;
+  return Number((FINE_WITHIN * Math.sinh(position * Math.asinh(REACH / FINE_WITHIN))).toPrecision(3));
+});
+
+/** @param aims All that the group estimates. Of several, each feature's name tells its class. */
+export function estimateShape(name: string, aim: Aim, aims: Aim[]): NumericShape {
+  return {
+    kind: 'numeric',
+    name: aims.length > 1 ? `${name}=${aim.class?.name}` : name,
+    edges: ESTIMATE_EDGES,
+    center: 0,
+  };
+}
+
+/** Goes after a feature's title. */
+export const aimTitle = (aim: Aim): string => (aim.class ? `, as a sign of ${aim.class.name}` : '');
