@@ -3,11 +3,13 @@ import type { LinkName } from '../links.js';
 import type { FitControl, FitResult } from '../types.js';
 import type { EarlyStopping } from './early-stopping.js';
 import type { Grower } from './grower.js';
-import type { Address } from './kernel.js';
+import { view, type Address } from './kernel.js';
 import type { RowState } from './losses/types.js';
-import type { Tree, TreeModel } from './model.js';
+import type { Tree, PlainTreeModel, TreeModel } from './model.js';
 import { loadTrees, packTrees } from './packed-trees.js';
 import { treeKey } from './params.js';
+import { dropSplitValues, roundTree } from './rounding.js';
+import { opened, stored } from './stored-model.js';
 
 export interface BoostingScheme {
   link: LinkName;
@@ -18,8 +20,10 @@ export interface BoostingScheme {
   seed: number;
   /** Tells the kernel what to fit this tree to, and returns the tree's weight. */
   prepareTree(round: number, output: number): number;
-  /** Changes the values of the tree just grown, both in `tree` and in the kernel. */
+  /** Changes the values of the tree just grown. */
   refitLeaves?: (tree: Tree, scores: Address) => void;
+  /** Whether trees are rounded, so that later ones make up for it. */
+  isRounded?: boolean;
   stopping?: EarlyStopping;
 }
 
@@ -32,8 +36,8 @@ export function boost(
   const { kernel } = grower;
   const { link, base, state, stopping } = scheme;
   const outputs = base.length;
-  const trees = [...(control.resume?.trees ?? [])];
-  const model: TreeModel = {
+  const trees = control.resume ? [...opened(control.resume).trees] : [];
+  const model: PlainTreeModel = {
     kind: 'trees',
     ensemble: 'boosting',
     link,
@@ -47,7 +51,8 @@ export function boost(
 
   state.refresh();
   for (let round = 0; round < scheme.rounds && !stopping?.isDue(); round++) {
-    if (round > resumedRounds && control.shouldPause()) return { model, paused: true, iterations: round };
+    if (round > resumedRounds && control.shouldPause())
+      return { model: stored(model), paused: true, iterations: round };
     for (let output = 0; output < outputs; output++) {
       const index = round * outputs + output;
       const scores = state.scores(output);
@@ -57,7 +62,10 @@ export function boost(
         const weight = scheme.prepareTree(round, output);
         const tree = grower.grow(treeKey(scheme.seed, index), weight);
         scheme.refitLeaves?.(tree, scores);
-        trees.push(withLeafValuesOnly(tree));
+        dropSplitValues(tree);
+        if (scheme.isRounded) roundTree(tree);
+        trees.push(tree);
+        view(kernel, Float64Array, kernel.values.value, tree.value.length).set(tree.value);
         kernel.addGrownTree(scores, state.direction * weight);
       }
     }
@@ -66,16 +74,10 @@ export function boost(
   }
 
   const iterations = trees.length / outputs;
-  if (stopping === undefined) return { model, iterations };
+  if (stopping === undefined) return { model: stored(model), iterations };
   return { model: firstRounds(model, stopping.bestRounds), iterations, bestIteration: stopping.bestRounds };
 }
 
-/** Boosted trees are never cut to a depth, so the values at their splits would only take up room. */
-function withLeafValuesOnly(tree: Tree): Tree {
-  for (let node = 0; node < tree.left.length; node++) if (tree.left[node] !== 0) tree.value[node] = 0;
-  return tree;
-}
-
 export function firstRounds(model: TreeModel, rounds: number): TreeModel {
-  return { ...model, trees: model.trees.slice(0, rounds * model.base.length) };
+  return stored({ ...model, trees: opened(model).trees.slice(0, rounds * model.base.length) });
 }

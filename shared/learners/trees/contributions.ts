@@ -1,7 +1,7 @@
 // TreeSHAP (Lundberg, Erion and Lee, 2018): the exact Shapley value of each feature for each row, where a feature
 // that is left out follows both sides of its splits in proportion to their cover.
 import type { Matrix, Problem } from '../types.js';
-import { childFor, firstOutput, treeDivisor, valueWidth, type Tree, type TreeModel } from './model.js';
+import { childFor, firstOutput, treeDivisor, valueWidth, type Tree, type PlainTreeModel } from './model.js';
 
 /** The distinct features on the way to a node. Entry 0 is a placeholder. */
 class Path {
@@ -94,7 +94,7 @@ function expectedValue(tree: Tree, node: number, width: number, k: number): numb
 }
 
 /** Shape: rows x outputs x (features + 1), the last being the base value. */
-export function shapValues(model: TreeModel, problem: Problem, { rows, columns }: Matrix): Float64Array {
+export function shapValues(model: PlainTreeModel, problem: Problem, { rows, columns }: Matrix): Float64Array {
   const outputs = model.base.length;
   const width = valueWidth(model);
   const stride = problem.features.length + 1;

@@ -1,11 +1,11 @@
 // Trees as text, in the layout of Spark's toDebugString, with names in place of indexes.
 import { LINKS } from '../links.js';
 import type { Problem } from '../types.js';
-import { firstOutput, thresholdOf, valueWidth, type Tree, type TreeModel } from './model.js';
+import { firstOutput, thresholdOf, valueWidth, type Tree, type PlainTreeModel } from './model.js';
 
 const rounded = (value: number): string => String(Number(value.toPrecision(7)));
 
-export function describe(model: TreeModel, problem: Problem): string {
+export function describe(model: PlainTreeModel, problem: Problem): string {
   const lines = [summary(model, problem)];
   model.trees.forEach((tree, index) => {
     const output = model.link === 'softmax' ? `class ${firstOutput(model, index)}, ` : '';
@@ -15,7 +15,7 @@ export function describe(model: TreeModel, problem: Problem): string {
   return lines.join('\n');
 }
 
-function summary({ ensemble, link, base, trees }: TreeModel, { task }: Problem): string {
+function summary({ ensemble, link, base, trees }: PlainTreeModel, { task }: Problem): string {
   const nodes = trees.reduce((sum, tree) => sum + tree.left.length, 0);
   const size = `${trees.length} ${trees.length === 1 ? 'tree' : 'trees'} with ${nodes} ${nodes === 1 ? 'node' : 'nodes'}`;
   if (ensemble === 'forest') {

@@ -2,7 +2,7 @@ import type { Problem } from '../types.js';
 import { histogramsOf, maxNodesOf, needsWideCells, type GrowthPlan } from './grower.js';
 
 /** The kernel's node, rule, level set, cover, gain and place in the open list. */
-const KERNEL_NODE_BYTES = 160;
+const KERNEL_NODE_BYTES = 184;
 /** Six arrays of doubles, and as much again for the model's JSON. Values come on top. */
 const MODEL_NODE_BYTES = 96;
 const FIXED_BYTES = 2 ** 21;
@@ -18,7 +18,7 @@ export function estimateFitBytes(
   { treeCount, doublesPerRow }: { treeCount: number; doublesPerRow: number },
 ): number {
   const isWide = needsWideCells(tree, rows, true);
-  const histograms = histogramsOf(tree, isWide);
+  const histograms = histogramsOf(tree, rows, isWide);
   const byClass = tree.classCount > 0;
   const panelSlots = [8, 16].find((slots) => tree.featuresPerTree <= slots) ?? 32;
   const panelBytes = byClass ? 0 : panelSlots * Math.ceil(tree.featuresPerTree / panelSlots);

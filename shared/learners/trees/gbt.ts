@@ -54,6 +54,7 @@ function planOf(problem: Problem, gbt: GbtParams): GrowthPlan {
     maxBins: gbt.maxBins,
     samplingRate: gbt.subsamplingRate,
     withReplacement: false,
+    keepsMonotone: true,
   };
 }
 
@@ -81,6 +82,7 @@ export const gbt: BinLearner<GbtParams, TreeModel> = {
   input: 'bins',
   tasks: ['binary', 'regression'],
   params,
+  keepsMonotone: true,
   version: 3,
 
   fit(problem, set, given, control) {

@@ -2,8 +2,16 @@ import { UserError } from '../../errors.js';
 import type { Problem, TrainingSet } from '../types.js';
 import { copyIn, type Address, type Kernel } from './kernel.js';
 import type { Tree } from './model.js';
+import { directionOf } from './monotone.js';
 import { readTree, type BinMerge } from './packed-trees.js';
-import { labelScaleOf, loadBins, loadColumn, loadEligibleRows, loadWeights } from './training-table.js';
+import {
+  labelScaleOf,
+  loadBinPositions,
+  loadBins,
+  loadColumn,
+  loadEligibleRows,
+  loadWeights,
+} from './training-table.js';
 
 /** What a learner's parameters mean for each tree. Each is a global of kernel/settings.ts, and is described there. */
 export interface TreeSettings {
@@ -22,6 +30,7 @@ export interface TreeSettings {
   featuresPerNode: number;
   classCount: number;
   usesEntropy: boolean;
+  cutsAreRandom: boolean;
   hessiansVary: boolean;
   needsLeafRows: boolean;
 }
@@ -34,6 +43,8 @@ export interface GrowthPlan {
   withReplacement: boolean;
   /** Whether the rows may be sorted for speed. The learner must then read them only through `loadLabels`. */
   mayReorder?: boolean;
+  /** Whether the features' monotone constraints apply. */
+  keepsMonotone?: boolean;
   /** Whether gradients stay near 1 however large or small the labels, so that gains need no `labelUnit`. */
   hasUnitlessGradients?: boolean;
 }
@@ -56,6 +67,7 @@ export function plainTree(problem: Problem): TreeSettings {
     featuresPerNode: problem.features.length,
     classCount: 0,
     usesEntropy: false,
+    cutsAreRandom: false,
     hessiansVary: false,
     needsLeafRows: true,
   };
@@ -85,9 +97,14 @@ export function maxNodesOf({ maxDepth, maxLeaves }: TreeSettings, rows: number):
   return Math.min(2 * Math.min(2 ** maxDepth, maxLeaves || Infinity, rows), MAX_NODES);
 }
 
-export function histogramsOf(tree: TreeSettings, isWide: boolean): { count: number; bytes: number } {
+export function histogramsOf(
+  tree: TreeSettings,
+  rows: number,
+  isWide: boolean,
+): { count: number; bytes: number } {
   const bytes = Math.max(1, tree.featuresPerTree) * 264 * (isWide ? 16 : 8);
-  const needed = tree.maxLeaves || tree.maxDepth + 1;
+  // Random cuts make thousands of leaves, of which only those with many rows gain by a histogram.
+  const needed = tree.cutsAreRandom ? Math.ceil(rows / 128) : tree.maxLeaves || tree.maxDepth + 1;
   return { count: Math.min(needed, Math.max(4, Math.floor(HISTOGRAM_BYTES / bytes))), bytes };
 }
 
@@ -129,6 +146,9 @@ export class Grower {
       throw new UserError('no-rows', 'There are no rows to grow trees on. Check the filter and the split.');
     ({ center: this.labelCenter, unit: this.labelUnit } = labelScaleOf(problem, set));
     this.merges = loadBins(kernel, problem, set, plan.maxBins);
+    if (plan.tree.cutsAreRandom) loadBinPositions(kernel, problem);
+    if (plan.keepsMonotone)
+      problem.features.forEach((shape, i) => kernel.constrainFeature(i, directionOf(shape)));
     const gainsByOrder = set.rows >= MIN_CLUSTERED_ROWS && problem.features.length <= MAX_CLUSTERED_FEATURES;
     this.order = plan.mayReorder && gainsByOrder ? kernel.clusterRows() : 0;
     this.weights = loadWeights(kernel, set, this.order);
@@ -146,7 +166,7 @@ export class Grower {
     kernel.createSampler(this.weights, this.eligible, copyIn(kernel, Int32Array, limits), limits.length);
     kernel.createGrower(
       maxNodesOf(plan.tree, set.rows),
-      histogramsOf(plan.tree, hasWideCells).count,
+      histogramsOf(plan.tree, set.rows, hasWideCells).count,
       this.classes,
     );
   }

@@ -14,6 +14,9 @@ export interface Kernel {
   createTable(rows: number, features: number): void;
   columnOf(feature: number): Address;
   describeFeature(feature: number, bins: number, hasLevels: boolean): void;
+  constrainFeature(feature: number, direction: number): void;
+  createBinPositions(): void;
+  binPositionsOf(feature: number): Address;
   countBins(feature: number, counts: Address): void;
   recode(feature: number, codes: Address): void;
   findBins(values: Address, count: number, edges: Address, edgeCount: number, bins: Address): void;
@@ -49,8 +52,16 @@ export interface Kernel {
     classBytes: number,
   ): void;
   gradientsBySign(errors: Address, gradients: Address, below: number, at: number, above: number): void;
-  clip(source: Address, target: Address, limit: number): void;
-  exponentials(scores: Address, rate: number, target: Address): void;
+  huberDerivatives(errors: Address, gradients: Address, hessians: Address, delta: number): void;
+  tweedieDerivatives(
+    scores: Address,
+    labels: Address,
+    gradients: Address,
+    hessians: Address,
+    power: number,
+    size: number,
+    damping: number,
+  ): void;
 }
 
 const imports = {

@@ -8,21 +8,22 @@ import { importance } from './importance.js';
 import type { TreeModel } from './model.js';
 import { treeScores } from './onnx.js';
 import { predict } from './predict.js';
+import { opened } from './stored-model.js';
 
 /** Scoring imports this file rather than the index, which would load the learners too. */
 export const treeKind = {
   schema: treesSchema,
   faultIn: treesFault,
-  predict,
-  stepsPerRow: ({ trees }) => sum(trees.map(({ left }) => 1 + Math.log2(left.length))),
+  predict: (model, problem, matrix) => predict(opened(model), problem, matrix),
+  stepsPerRow: (model) => sum(opened(model).trees.map(({ left }) => 1 + Math.log2(left.length))),
   contributions: (model, problem, matrix) => ({
     scale: LINKS[model.link].scale,
-    values: shapValues(model, problem, matrix),
+    values: shapValues(opened(model), problem, matrix),
   }),
-  importance,
+  importance: (model, problem) => importance(opened(model), problem),
   importanceMeaning: "Each feature's share of the gain from all splits.",
-  describe,
+  describe: (model, problem) => describe(opened(model), problem),
   coefficients: null,
   onnx: (model, problem, graph, values) =>
-    LINKS[model.link].onnx(graph, treeScores(graph, values, model, problem)),
+    LINKS[model.link].onnx(graph, treeScores(graph, values, opened(model), problem)),
 } satisfies ModelKind<TreeModel>;

@@ -1,5 +1,6 @@
 import type { LinkName } from '../links.js';
 import type { Problem } from '../types.js';
+import type { CompactTrees } from './compact.js';
 
 /** Parallel arrays with one entry per node. Node 0 is the root, and children come after their parent. */
 export interface Tree {
@@ -14,7 +15,7 @@ export interface Tree {
   missingLeft: number[];
   /** The levels that go left, ascending. All others go right. */
   levelSets: number[][];
-  /** What each leaf predicts. In a forest, a split has what it would predict as a leaf. Shape: nodes x `valueWidth`. */
+  /** What each leaf predicts. In a random forest, a split has what it would predict as a leaf. Shape: nodes x `valueWidth`. */
   value: number[];
   /** The training rows that reached each node, or in a forest their weight. */
   cover: number[];
@@ -26,7 +27,7 @@ export interface Tree {
  * An output's score is its base plus the sum (boosting) or the mean (forest) of weight x leaf value over the trees.
  * A forest's leaves hold a value for every output. Boosted tree t has one, for output t % outputs.
  */
-export interface TreeModel {
+export interface PlainTreeModel {
   kind: 'trees';
   ensemble: 'forest' | 'boosting';
   /** How scores become predictions. */
@@ -36,18 +37,21 @@ export interface TreeModel {
   trees: Tree[];
 }
 
+/** What a learner returns and a file holds; see stored-model.ts. */
+export type TreeModel = Omit<PlainTreeModel, 'trees'> & { trees: Tree[] | CompactTrees };
+
 /** The number of values that each node holds. */
-export function valueWidth(model: TreeModel): number {
+export function valueWidth(model: Pick<PlainTreeModel, 'ensemble' | 'base'>): number {
   return model.ensemble === 'forest' ? model.base.length : 1;
 }
 
 /** The output that a tree's first value adds to. */
-export function firstOutput(model: TreeModel, treeIndex: number): number {
+export function firstOutput(model: PlainTreeModel, treeIndex: number): number {
   return model.ensemble === 'forest' ? 0 : treeIndex % model.base.length;
 }
 
 /** What the sum over the trees is divided by. */
-export function treeDivisor(model: TreeModel): number {
+export function treeDivisor(model: PlainTreeModel): number {
   return model.ensemble === 'forest' ? Math.max(1, model.trees.length) : 1;
 }
 

@@ -16,6 +16,7 @@ import {
 } from './losses/index.js';
 import type { Loss, RowState } from './losses/types.js';
 import type { TreeModel } from './model.js';
+import { checkMonotone } from './monotone.js';
 import * as shared from './params.js';
 import { predictBins } from './predict.js';
 import { leafRefitter } from './refit-leaves.js';
@@ -43,10 +44,7 @@ const params = z
       .describe(
         `The most splits from the root to a leaf. Default: ${DEFAULT_DEPTH}, or ${shared.MAX_DEPTH} with maxLeaves.`,
       ),
-    maxLeaves: z
-      .int()
-      .min(2)
-      .max(65_536)
+    maxLeaves: shared.maxLeaves
       .optional()
       .describe('Grow each tree at the leaf that gains most, until it has so many leaves.'),
     maxBins: shared.maxBins.default(255).describe(shared.MAX_BINS_MEANING),
@@ -79,6 +77,12 @@ const params = z
       .describe(
         'Hold out a tenth of the training rows, stop once so many rounds have not lowered their loss, and keep the best round. 0 is off.',
       ),
+    compact: z
+      .boolean()
+      .optional()
+      .describe(
+        'Round each leaf to about four digits as it is grown, which halves the size of a large model.',
+      ),
     seed: shared.seed,
   })
   .overwrite(shared.resolveNumTrees);
@@ -107,6 +111,7 @@ function planOf(problem: Problem, given: NewtonBoostParams, loss: Loss): GrowthP
     maxBins: given.maxBins,
     samplingRate: given.subsamplingRate,
     withReplacement: false,
+    keepsMonotone: true,
     // A refit is what gives leaves the labels' unit where the gradients lack it.
     hasUnitlessGradients: loss.link !== 'identity' || loss.refitLeaf !== null,
   };
@@ -116,6 +121,7 @@ export const newtonBoost: BinLearner<NewtonBoostParams, TreeModel> = {
   input: 'bins',
   tasks: ['binary', 'multiclass', 'regression'],
   params,
+  keepsMonotone: true,
   version: 3,
 
   fit(problem, set, given, control) {
@@ -123,6 +129,7 @@ export const newtonBoost: BinLearner<NewtonBoostParams, TreeModel> = {
     const lossName = lossNameFor(problem, given.lossType, LOSS_NAMES);
     const loss = LOSSES[lossName];
     checkLabels(lossName, set);
+    checkMonotone(problem);
     return withKernel((kernel) => {
       const patience = given.earlyStoppingRounds ?? 0;
       const heldOut = patience > 0 ? heldOutRows(set) : new Int32Array(0);
@@ -144,6 +151,7 @@ export const newtonBoost: BinLearner<NewtonBoostParams, TreeModel> = {
           refitLeaf === null
             ? undefined
             : leafRefitter(grower, (scores, weights) => refitLeaf(scores, weights, given)),
+        isRounded: given.compact,
         stopping: heldOut.length > 0 ? new EarlyStopping(grower, state, heldOut, patience) : undefined,
       };
       return boost(grower, scheme, control);

@@ -1,6 +1,6 @@
 import type { CategoricalShape, Problem } from '../types.js';
 import { firstOutput, thresholdOf, treeDivisor, valueWidth } from './model.js';
-import type { Tree, TreeModel } from './model.js';
+import type { Tree, PlainTreeModel } from './model.js';
 import type { FeatureValues } from '../../onnx/feature-values.js';
 import { doubles, type Graph, type Value } from '../../onnx/graph.js';
 import type { Attribute } from '../../onnx/protobuf.js';
@@ -15,7 +15,12 @@ const EXACT_RANGE = 2 ** 23;
  * leaf value is split into a whole number of units, whose sum a float holds exactly, and a small remainder. They are
  * summed as separate targets and joined again as doubles.
  */
-export function treeScores(graph: Graph, values: FeatureValues, model: TreeModel, problem: Problem): Value {
+export function treeScores(
+  graph: Graph,
+  values: FeatureValues,
+  model: PlainTreeModel,
+  problem: Problem,
+): Value {
   const base = values.repeated(model.base);
   const unit = unitOf(model);
   if (unit === 0) return base;
@@ -35,7 +40,7 @@ export function treeScores(graph: Graph, values: FeatureValues, model: TreeModel
 }
 
 /** The least power of two in which no sum over the trees leaves the exact range. 0 if every value is 0. */
-function unitOf({ trees }: TreeModel): number {
+function unitOf({ trees }: PlainTreeModel): number {
   const largest = ({ value, weight }: Tree): number =>
     value.reduce((most, each) => Math.max(most, Math.abs(weight * each)), 0);
   const bound = trees.reduce((sum, tree) => sum + largest(tree), 0);
@@ -60,7 +65,7 @@ class Ensemble {
   private readonly leaves: { tree: number; id: number; target: number; weight: number }[] = [];
 
   constructor(
-    private readonly model: TreeModel,
+    private readonly model: PlainTreeModel,
     private readonly problem: Problem,
     private readonly unit: number,
   ) {

@@ -1,7 +1,7 @@
 // Trees as the kernel holds them: see `Rule` in kernel/partition.ts.
 import { MISSING_BIN, type Problem } from '../types.js';
 import { copyIn, view, type Address, type Kernel } from './kernel.js';
-import { valueWidth, type Tree, type TreeModel } from './model.js';
+import { valueWidth, type Tree, type PlainTreeModel } from './model.js';
 
 const RULE_INTS = 4;
 const [LEFT, FEATURE, SPLIT, KIND] = [0, 1, 2, 3];
@@ -27,7 +27,7 @@ export interface PackedTrees {
 }
 
 export function packTrees(
-  model: TreeModel,
+  model: PlainTreeModel,
   problem: Problem,
   merges: (Pick<BinMerge, 'merged'> | null)[] = [],
 ): PackedTrees {

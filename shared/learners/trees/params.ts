@@ -6,6 +6,7 @@ export const MAX_DEPTH = 30;
 const MAX_TREES = 100_000;
 
 export const maxDepth = z.int().min(0).max(MAX_DEPTH);
+export const maxLeaves = z.int().min(2).max(65_536);
 export const treeCount = z.int().min(1).max(MAX_TREES);
 export const share = z.number().gt(0).max(1);
 

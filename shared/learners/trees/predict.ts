@@ -2,21 +2,30 @@ import { LINKS } from '../links.js';
 import type { Matrix, Problem } from '../types.js';
 import { binner } from './bin-values.js';
 import { view, withKernel, type Kernel } from './kernel.js';
-import { childFor, firstOutput, thresholdOf, treeDivisor, valueWidth, type TreeModel } from './model.js';
+import {
+  childFor,
+  firstOutput,
+  thresholdOf,
+  treeDivisor,
+  valueWidth,
+  type PlainTreeModel,
+  type TreeModel,
+} from './model.js';
 import { loadTrees, packTrees, type PackedTrees } from './packed-trees.js';
+import { opened } from './stored-model.js';
 
 /** Up to so many rows, walking the trees is quicker than copying them into the kernel. */
 const MAX_WALKED_ROWS = 8;
 /** Rows are scored in blocks whose row lists and scores stay in cache. */
 const BLOCK_ROWS = 16_384;
 
-const packedForBins = new WeakMap<TreeModel, PackedTrees>();
-const packedForValues = new WeakMap<TreeModel, { packed: PackedTrees; edges: (number[] | null)[] }>();
+const packedForBins = new WeakMap<PlainTreeModel, PackedTrees>();
+const packedForValues = new WeakMap<PlainTreeModel, { packed: PackedTrees; edges: (number[] | null)[] }>();
 
 /** Puts the bins of one feature, for some rows, at the start of its column in the kernel. */
 type ColumnLoader = (feature: number, from: number, to: number) => void;
 
-export function predict(model: TreeModel, problem: Problem, matrix: Matrix): Float64Array {
+export function predict(model: PlainTreeModel, problem: Problem, matrix: Matrix): Float64Array {
   if (matrix.rows <= MAX_WALKED_ROWS) return toPredictions(model, walkTrees(model, problem, matrix));
   const { packed, edges } = packedForValues.get(model) ?? packForValues(model, problem);
   packedForValues.set(model, { packed, edges });
@@ -28,7 +37,8 @@ export function predict(model: TreeModel, problem: Problem, matrix: Matrix): Flo
   });
 }
 
-export function predictBins(model: TreeModel, problem: Problem, matrix: Matrix<Uint8Array>): Float64Array {
+export function predictBins(fitted: TreeModel, problem: Problem, matrix: Matrix<Uint8Array>): Float64Array {
+  const model = opened(fitted);
   const packed = packedForBins.get(model) ?? packTrees(model, problem);
   packedForBins.set(model, packed);
   return predictInBlocks(model, packed, matrix, (kernel) => (feature, from, to) => {
@@ -40,7 +50,7 @@ export function predictBins(model: TreeModel, problem: Problem, matrix: Matrix<U
 
 /** Values are binned by only the edges that some split uses, which on a wide table is a few for each feature. */
 function packForValues(
-  model: TreeModel,
+  model: PlainTreeModel,
   problem: Problem,
 ): { packed: PackedTrees; edges: (number[] | null)[] } {
   const usedBins = problem.features.map(() => new Set<number>());
@@ -63,7 +73,7 @@ function packForValues(
 }
 
 /** Adds the trees in the kernel's order, so that a row scores the same bits alone as in a batch. */
-function walkTrees(model: TreeModel, problem: Problem, { rows, columns }: Matrix): Float64Array {
+function walkTrees(model: PlainTreeModel, problem: Problem, { rows, columns }: Matrix): Float64Array {
   const outputs = model.base.length;
   const width = valueWidth(model);
   const sums = new Float64Array(rows * outputs);
@@ -81,7 +91,7 @@ function walkTrees(model: TreeModel, problem: Problem, { rows, columns }: Matrix
 }
 
 function predictInBlocks(
-  model: TreeModel,
+  model: PlainTreeModel,
   packed: PackedTrees,
   { rows, columns }: Matrix<Float64Array | Uint8Array>,
   createLoader: (kernel: Kernel) => ColumnLoader,
@@ -121,7 +131,7 @@ function transposeInto(byRow: Float64Array, byOutput: Float64Array, outputs: num
 }
 
 /** Turns sums over the trees into predictions, in place. */
-function toPredictions(model: TreeModel, sums: Float64Array): Float64Array {
+function toPredictions(model: PlainTreeModel, sums: Float64Array): Float64Array {
   const { base, link } = model;
   const divisor = treeDivisor(model);
   for (let start = 0; start < sums.length; start += base.length) {

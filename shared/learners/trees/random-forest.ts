@@ -2,11 +2,13 @@ import * as z from 'zod';
 import { UserError } from '../../errors.js';
 import { outputCount, type BinLearner, type Problem } from '../types.js';
 import { estimateFitBytes } from './estimate-bytes.js';
+import { growForest, joinForests, type ForestScheme } from './forest.js';
 import { Grower, plainTree, type GrowthPlan } from './grower.js';
 import { withKernel } from './kernel.js';
 import type { TreeModel } from './model.js';
 import * as shared from './params.js';
 import { predictBins } from './predict.js';
+import { opened, stored } from './stored-model.js';
 import { cutToDepth } from './truncate.js';
 
 const params = z.strictObject({
@@ -71,32 +73,23 @@ export const randomForest: BinLearner<ForestParams, TreeModel> = {
   params,
   version: 3,
 
-  fit(problem, set, forest, { seed, shouldPause, resume, part = { index: 0, of: 1 } }) {
+  fit(problem, set, forest, control) {
     checkImpurity(problem, forest);
-    const first = Math.floor((forest.numTrees * part.index) / part.of);
-    const count = Math.floor((forest.numTrees * (part.index + 1)) / part.of) - first;
-    const trees = [...(resume?.trees ?? [])];
-    const base = new Array<number>(outputCount(problem)).fill(0);
     const plan = planOf(problem, forest);
-
-    withKernel((kernel) => {
-      const grower = new Grower(kernel, problem, set, plan);
-      if (plan.tree.classCount === 0) {
-        kernel.fitTo(grower.loadLabels(), 0, grower.labelCenter, 1);
-      }
-      while (trees.length < count) {
-        const tree = grower.grow(shared.treeKey(forest.seed ?? seed, first + trees.length), 1);
+    const scheme: ForestScheme = {
+      numTrees: forest.numTrees,
+      seed: forest.seed ?? control.seed,
+      base: new Array<number>(outputCount(problem)).fill(0),
+      finishTree(tree) {
         // Rounded weights can leave a share a hair above 1.
         if (problem.task === 'binary') tree.value = tree.value.map((share) => Math.min(share, 1));
-        trees.push(tree);
-        if (shouldPause()) break;
-      }
-    });
-    return {
-      model: { kind: 'trees', ensemble: 'forest', link: 'identity', base, trees },
-      paused: trees.length < count,
-      iterations: trees.length,
+      },
     };
+    return withKernel((kernel) => {
+      const grower = new Grower(kernel, problem, set, plan);
+      if (plan.tree.classCount === 0) kernel.fitTo(grower.loadLabels(), 0, grower.labelCenter, 1);
+      return growForest(grower, scheme, control);
+    });
   },
 
   predictBins,
@@ -110,10 +103,10 @@ export const randomForest: BinLearner<ForestParams, TreeModel> = {
   // A single tree is grown on other rows and features than the first of many.
   nestedParams: ({ numTrees }) => (numTrees === 1 ? ['maxDepth'] : ['numTrees', 'maxDepth']),
 
-  truncate: (model, { numTrees, maxDepth }, problem) => ({
-    ...model,
-    trees: model.trees.slice(0, numTrees).map((tree) => cutToDepth(tree, maxDepth, problem)),
-  }),
+  truncate(model, { numTrees, maxDepth }, problem) {
+    const trees = opened(model).trees.slice(0, numTrees);
+    return stored({ ...model, trees: trees.map((tree) => cutToDepth(tree, maxDepth, problem)) });
+  },
 
-  joinParts: (parts) => ({ ...parts[0], trees: parts.flatMap((part) => part.trees) }),
+  joinParts: joinForests,
 };

@@ -42,6 +42,21 @@ export function loadBins(
   });
 }
 
+/** A bin stands at its middle. The two at the ends are open, and are taken to be as wide as their neighbours. */
+export function loadBinPositions(kernel: Kernel, { features }: Problem): void {
+  kernel.createBinPositions();
+  features.forEach((shape, feature) => {
+    if (shape.kind !== 'numeric') return;
+    // An eighth of each edge keeps every difference finite.
+    const edges = shape.edges.map((edge) => edge / 8);
+    const last = edges.length - 1;
+    const bounds =
+      last < 1 ? [0, 1, 2] : [2 * edges[0] - edges[1], ...edges, 2 * edges[last] - edges[last - 1]];
+    const middles = bounds.slice(1).map((upper, bin) => (bounds[bin] + upper) / 2);
+    view(kernel, Float64Array, kernel.binPositionsOf(feature), 256).set(middles);
+  });
+}
+
 function mergeBins(counts: Int32Array, maxBins: number): BinMerge {
   const filled = [...counts.keys()].filter((bin) => counts[bin] > 0);
   const masses = Float64Array.from(filled, (bin) => counts[bin]);

@@ -1,11 +1,19 @@
-// What all three learners must do.
+// What all tree learners must do.
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { gbt, newtonBoost, randomForest, treeKind } from '../../../shared/learners/trees/index.js';
-import { fit, fitted, greatestDifference, mixedTable, sequence, tableOf } from './tables.js';
+import {
+  extraTrees,
+  gbt,
+  newtonBoost,
+  randomForest,
+  treeKind,
+} from '../../../shared/learners/trees/index.js';
+import { serializeDocument } from '../../../shared/storage/documents.js';
+import { fit, fitted, greatestDifference, mixedTable, reloaded, sequence, tableOf } from './tables.js';
 
 const LEARNERS = [
   ['random-forest', randomForest, { numTrees: 6 }],
+  ['extra-trees', extraTrees, { numTrees: 6, minInstancesPerNode: 2 }],
   ['gbt', gbt, { maxIter: 6, subsamplingRate: 0.7 }],
   ['newton-boost', newtonBoost, { maxIter: 6, subsamplingRate: 0.7, colsampleByTree: 0.8, maxBins: 40 }],
 ];
@@ -16,17 +24,17 @@ describe.each(LEARNERS)('%s', (_, learner, params) => {
     let result = { paused: true };
     let fits = 0;
     for (; result.paused; fits++) {
-      const resume = result.model && JSON.parse(JSON.stringify(result.model));
+      const resume = result.model && reloaded(result.model);
       result = fit(learner, table, params, { shouldPause: () => true, resume });
     }
     expect(fits).toBe(6);
-    expect(JSON.stringify(result.model)).toBe(JSON.stringify(fit(learner, table, params).model));
+    expect(serializeDocument(result.model)).toBe(serializeDocument(fit(learner, table, params).model));
   });
 
   it.each(learner.tasks)('scores %s rows the same from bins, from values, alone and after saving', (task) => {
     const { problem, set, matrix } = mixedTable(task, { rows: 17_000 });
     const { model } = fit(learner, { problem, set }, params);
-    const saved = JSON.parse(JSON.stringify(model));
+    const saved = reloaded(model);
     expect(saved).toEqual(model);
     const batch = treeKind.predict(saved, problem, matrix);
     expect(greatestDifference(learner.predictBins(model, problem, set), batch)).toBe(0);
@@ -62,9 +70,13 @@ describe.each(LEARNERS)('%s', (_, learner, params) => {
     const moved = { ...table, set: { ...table.set, label: table.set.label.map((y) => y * scale + shift) } };
     const limits = { ...params, maxDepth: 3 };
     const restored = fitted(learner, moved, limits).map((y) => (y - shift) / scale);
-    expect(greatestDifference(restored, fitted(learner, table, limits))).toBeLessThan(1e-8 + shift * 2e-15);
+    // Extra trees keep 13 bits of each leaf, all of which lie below 8, and 5 bits of each gain.
+    const isRounded = learner === extraTrees;
+    expect(greatestDifference(restored, fitted(learner, table, limits))).toBeLessThan(
+      isRounded ? 8 / 2 ** 13 : 1e-8 + shift * 2e-15,
+    );
     const importance = (of) => treeKind.importance(fit(learner, of, limits).model, table.problem);
-    expect(greatestDifference(importance(moved), importance(table))).toBeLessThan(1e-4);
+    expect(greatestDifference(importance(moved), importance(table))).toBeLessThan(isRounded ? 1 / 32 : 1e-4);
   });
 
   it.each(learner.tasks)('ignores %s rows of no weight', (task) => {
@@ -134,7 +146,7 @@ describe.each(LEARNERS)('%s', (_, learner, params) => {
   });
 });
 
-describe.each(LEARNERS.slice(1))('%s', (_, learner, params) => {
+describe.each(LEARNERS.slice(2))('%s', (_, learner, params) => {
   it.each(learner.tasks)('contains its shorter %s fits', (task) => {
     const table = mixedTable(task);
     const shorter = { ...params, maxIter: 2 };

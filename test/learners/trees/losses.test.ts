@@ -3,7 +3,7 @@ import { mix, toUnit } from '../../../shared/hash.js';
 import { toPredictionScale } from '../../../shared/learners/prediction-scale.js';
 import { newtonBoost, treeKind } from '../../../shared/learners/trees/index.js';
 import { exactTree, sum, weightOf } from './oracle.js';
-import { fit, fitted, greatestDifference, mixedTable, sequence, tableOf } from './tables.js';
+import { fit, fitted, greatestDifference, mixedTable, reloaded, sequence, tableOf } from './tables.js';
 
 const pinball = (share) => (y, score) => (y - score) * (y < score ? share - 1 : share);
 
@@ -13,6 +13,7 @@ const CASES = [
   { params: { lossType: 'quantile', quantile: 0.8 }, loss: pinball(0.8), share: 0.8 },
   {
     params: { lossType: 'huber', huberDelta: 0.4 },
+    delta: 0.4,
     loss: (y, score) =>
       Math.abs(y - score) < 0.4 ? (y - score) ** 2 / 2 : 0.4 * (Math.abs(y - score) - 0.2),
   },
@@ -38,7 +39,7 @@ function quantileOf(rows, valueOf, weight, share) {
 
 function exactBoosting(
   table,
-  { loss, share, damping, isLog },
+  { loss, share, damping, delta, isLog },
   { maxIter, stepSize, maxDepth, minInstancesPerNode },
 ) {
   const y = table.set.label;
@@ -53,7 +54,9 @@ function exactBoosting(
       y[row] === scores[row] ? 0 : (at(row, -1e-6) - at(row, 1e-6)) / 2e-6,
     );
     const hessians = all.map((row) =>
-      isLog ? (damping * (at(row, -1e-3) - 2 * at(row, 0) + at(row, 1e-3))) / 1e-6 : weight(row),
+      isLog
+        ? (damping * (at(row, -1e-3) - 2 * at(row, 0) + at(row, 1e-3))) / 1e-6
+        : weight(row) * Math.min(1, (delta ?? Infinity) / Math.abs(y[row] - scores[row])),
     );
     const step = (rows) => sum(rows, (row) => gradients[row]) / (sum(rows, (row) => hessians[row]) + 1);
     const steps = exactTree(table, {
@@ -98,7 +101,7 @@ describe.each(CASES)('lossType %s', (_, definition) => {
     const given = { ...params, maxIter: 8, subsamplingRate: 0.7, earlyStoppingRounds: 3 };
     let result = { paused: true };
     while (result.paused) {
-      const resume = result.model && JSON.parse(JSON.stringify(result.model));
+      const resume = result.model && reloaded(result.model);
       result = fit(newtonBoost, table, given, { shouldPause: () => true, resume });
     }
     expect(result).toEqual(fit(newtonBoost, table, given));

@@ -1,6 +1,7 @@
 import { mix, toUnit } from '../../../shared/hash.js';
 import { binEdges, binValues } from '../../../shared/learners/trees/bin-edges.js';
 import { treeKind } from '../../../shared/learners/trees/index.js';
+import { parseDocument, serializeDocument } from '../../../shared/storage/documents.js';
 
 /** A column is its numbers, or `{ levels, values }` for a category. */
 export function tableOf(
@@ -71,6 +72,9 @@ export function fit(learner, { problem, set }, params = {}, control = {}) {
   });
 }
 
+/** A model as it comes back from a file. */
+export const reloaded = (model) => parseDocument(Buffer.from(serializeDocument({ model })), 'model').model;
+
 /** The predictions of a fit on its own rows. */
 export function fitted(learner, table, params = {}, control = {}) {
   return treeKind.predict(fit(learner, table, params, control).model, table.problem, table.matrix);
@@ -79,4 +83,18 @@ export function fitted(learner, table, params = {}, control = {}) {
 export function greatestDifference(actual, expected) {
   if (actual.length !== expected.length) return Infinity;
   return actual.reduce((greatest, value, i) => Math.max(greatest, Math.abs(value - expected[i])), 0);
+}
+
+/** Synthetic rows whose label bends smoothly with four numbers, one of them skewed. */
+export function smoothTable(task, seed, rows = 1500) {
+  const [a, b, c, d, noise] = sequence(5, (column) =>
+    sequence(rows, (row) => toUnit(mix(mix(seed, column), row))),
+  );
+  const label = noise.map((e, row) => {
+    const signal = Math.sin(3 * a[row] * b[row]) + c[row] ** 2 + 0.5 * d[row] + 0.3 * e;
+    if (task === 'regression') return signal;
+    return task === 'binary' ? Number(signal > 1.2) : Number(signal > 1) + Number(signal > 1.5);
+  });
+  const classCount = { regression: 0, binary: 2, multiclass: 3 }[task];
+  return tableOf(task, [a, b, c.map((value) => value ** 4), d], label, { classCount });
 }

@@ -2,6 +2,8 @@
 import { at, put } from './memory';
 import { Node, levelSets, rules } from './node';
 import { BY_LEVEL, LEVEL_SET_BYTES, MISSING_LEFT, MISSING_RIGHT, ruleAt } from './partition';
+import { drawnSplit } from './random-cut';
+import { cutsAreRandom } from './settings';
 import { MISSING, isCategorical } from './table';
 
 /** A byte per position: the bin that is there. */
@@ -99,6 +101,6 @@ export function recordSplit(node: Node, feature: i32, length: i32, prefixIsHeavi
   const last = binAt(length - 1);
   const next = binAt(length);
   // The threshold goes midway through any empty bins. Against missing values alone, every value goes left.
-  rule.split = next == MISSING ? MISSING - 1 : (last + next - 1) >> 1;
+  rule.split = cutsAreRandom ? drawnSplit : next == MISSING ? MISSING - 1 : (last + next - 1) >> 1;
   return true;
 }

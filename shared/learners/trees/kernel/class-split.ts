@@ -13,8 +13,9 @@ import {
 import { allocate, allocateArray, at, put } from './memory';
 import { Node, covers, valueWidth, values } from './node';
 import { featureIn } from './panels';
+import { drawCut } from './random-cut';
 import { repeats, weights } from './sample';
-import { classCount, usesEntropy, minGain, minRowsPerSide } from './settings';
+import { classCount, cutsAreRandom, usesEntropy, minGain, minRowsPerSide } from './settings';
 import { binCountOf, columnOf, isCategorical, rowCount } from './table';
 
 /** A gain below this share of the node's weight is rounding error. */
@@ -114,6 +115,7 @@ export function beginClassSearch(node: Node): void {
     sum += usesEntropy ? timesLog(weight) : weight * weight;
   }
   parentScore = usesEntropy ? sum - timesLog(node.hessian) : sum / node.hessian;
+  node.impurity = usesEntropy ? -parentScore : node.hessian - parentScore;
   bestScore = parentScore + node.hessian * max(minGain - NOISE, NOISE);
   hasFoundSplit = false;
 }
@@ -151,6 +153,12 @@ function sumOfLanes(pair: v128): f64 {
   return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
 }
 
+function moveLeft(bin: i32): void {
+  for (let pair = 0, pairs = stride >> 1; pair < pairs; pair++) {
+    put<v128>(leftWeights, pair, f64x2.add(at<v128>(leftWeights, pair), at<v128>(cells, bin * pairs + pair)));
+  }
+}
+
 /** Moves a bin to the left side, and scores both sides. */
 function scoreWith(bin: i32, leftWeight: f64, rightWeight: f64): f64 {
   const pairs = stride >> 1;
@@ -173,19 +181,23 @@ function scoreWith(bin: i32, leftWeight: f64, rightWeight: f64): f64 {
   return score;
 }
 
-/** Tries each prefix of the order from `minLength` on. The first of equal scores wins. */
-function scan(node: Node, feature: i32, minLength: i32): void {
+/** Tries each prefix of the order from `minLength` to `maxLength`. The first of equal scores wins. */
+function scan(node: Node, feature: i32, minLength: i32, maxLength: i32): void {
   for (let pair = 0; pair < stride >> 1; pair++) put<v128>(leftWeights, pair, f64x2.splat(0));
   let weight: f64 = 0;
   let size: f64 = 0;
   let bestLength = 0;
-  for (let length = 1; length < orderLength; length++) {
+  for (let length = 1; length <= maxLength; length++) {
     const bin = binAt(length - 1);
     weight += at<f64>(BIN_TOTALS, 2 * bin);
     size += at<f64>(BIN_TOTALS, 2 * bin + 1);
     if (node.size - size < minRowsPerSide || node.hessian - weight <= node.hessian * NOISE) break;
+    if (length < minLength) {
+      moveLeft(bin);
+      continue;
+    }
     const score = scoreWith(bin, weight, node.hessian - weight);
-    if (score <= bestScore || length < minLength || size < minRowsPerSide) continue;
+    if (score <= bestScore || size < minRowsPerSide) continue;
     bestScore = score;
     bestLength = length;
     node.leftHessian = weight;
@@ -218,7 +230,7 @@ function scanLevels(node: Node, feature: i32): void {
       put<f64>(SORT_KEYS, bin, weight / at<f64>(BIN_TOTALS, 2 * bin));
     }
     sortBins();
-    scan(node, feature, 1);
+    scan(node, feature, 1, orderLength - 1);
   }
 }
 
@@ -227,10 +239,14 @@ export function searchClasses(node: Node, slot: i32): bool {
   const feature = featureIn(slot);
   fillCells(node, feature);
   const varies = orderLength > 1;
-  if (varies && isCategorical(feature)) scanLevels(node, feature);
+  if (varies && cutsAreRandom) {
+    const length = drawCut(node, feature);
+    scan(node, feature, length, length);
+    if (!isCategorical(feature) && moveMissingFirst()) scan(node, feature, length + 1, length + 1);
+  } else if (varies && isCategorical(feature)) scanLevels(node, feature);
   else if (varies) {
-    scan(node, feature, 1);
-    if (moveMissingFirst()) scan(node, feature, 2);
+    scan(node, feature, 1, orderLength - 1);
+    if (moveMissingFirst()) scan(node, feature, 2, orderLength - 1);
   }
   clearCells();
   return varies;

@@ -1,9 +1,10 @@
-// Grows one tree: depth first, or when leaves are limited, always at the leaf that gains most.
+// Grows one tree: depth first, or when leaves are limited, always at the most promising one.
 import { weighClasses } from './class-split';
 import { buildHistogram, createHistograms, releaseHistogram, subtractHistogram } from './histogram';
-import { allocateArray, at, put } from './memory';
-import { hasRoomToSplit, recordMomentValue } from './moment-split';
+import { put } from './memory';
+import { hasRoomToSplit, momentValue, recordMomentValue } from './moment-split';
 import { createMoments, hasCoarseRows, isPure, packRoot, refine } from './moments';
+import { directionOfSplit, divideRange, inheritRange } from './monotone';
 import {
   Node,
   addNode,
@@ -16,6 +17,7 @@ import {
   rules,
   values,
 } from './node';
+import { addOpenLeaf, createOpenLeaves, openCount, takeOpenLeaf } from './open-leaves';
 import { createPanels, drawTreeFeatures, totalBins } from './panels';
 import { firstList, mirror, ruleAt } from './partition';
 import { mix } from './random';
@@ -33,12 +35,8 @@ import {
 } from './settings';
 import { rowCount } from './table';
 
-/** The leaves that have a split worth making: `openCount` addresses of nodes. */
-let openLeaves: usize = 0;
-let openCount: i32 = 0;
-
 export function createGrower(maxNodes: i32, maxHistograms: i32, labels: usize): void {
-  openLeaves = allocateArray<usize>(maxNodes);
+  createOpenLeaves(maxNodes);
   createNodes(maxNodes);
   createPanels();
   createSearch(labels);
@@ -65,7 +63,7 @@ function needsSearch(node: Node): bool {
 }
 
 function offer(node: Node, isWorthSearching: bool): void {
-  if (isWorthSearching && findSplit(node)) put<Node>(openLeaves, openCount++, node);
+  if (isWorthSearching && findSplit(node)) addOpenLeaf(node);
   else releaseHistogram(node);
 }
 
@@ -86,6 +84,7 @@ function inheritSums(child: Node, parent: Node, gradient: f64, hessian: f64, siz
   child.size = size;
   child.gradientScale = parent.gradientScale;
   child.noise = parent.noise;
+  inheritRange(child, parent);
 }
 
 function openByMoments(parent: Node, left: Node, right: Node): void {
@@ -98,6 +97,11 @@ function openByMoments(parent: Node, left: Node, right: Node): void {
     parent.size - left.size,
   );
   const scalesDiffer = i32(refine(left)) + i32(refine(right)) > 0;
+  const direction = directionOfSplit(parent);
+  if (direction != 0) {
+    const middle = momentValue(left) / 2 + momentValue(right) / 2;
+    divideRange(direction > 0 ? left : right, direction > 0 ? right : left, middle);
+  }
   const smaller = left.count < right.count ? left : right;
   const larger = left.count < right.count ? right : left;
   if (parent.histogram && !scalesDiffer && needsSearch(larger) && deservesHistogram(larger))
@@ -139,23 +143,11 @@ function split(node: Node): void {
   openByClasses(left);
 }
 
-function takeOpenLeaf(): Node {
-  let pick = --openCount;
-  if (maxLeaves > 0) {
-    for (let i = 0; i < openCount; i++)
-      if (at<Node>(openLeaves, i).gain > at<Node>(openLeaves, pick).gain) pick = i;
-  }
-  const node = at<Node>(openLeaves, pick);
-  put<Node>(openLeaves, pick, at<Node>(openLeaves, openCount));
-  return node;
-}
-
 /** Returns the number of nodes. `key` decides every random choice. */
 export function growTree(key: u32): i32 {
   drawSample(mix(key, 0));
   drawTreeFeatures(mix(key, 1));
   clearNodes();
-  openCount = 0;
   const root = addNode(0, mix(key, 2), firstList + usize(leftOutCount) * 4, rowCount - leftOutCount);
   if (classCount > 0) openByClasses(root);
   else {

@@ -2,7 +2,13 @@
 export { findBins, levelBins } from './binning';
 export { clusterRows } from './cluster';
 export { addGrownTree, createGrower, growTree } from './grow';
-export { clip, exponentials, gradientsBySign, logisticResiduals, softmaxResiduals } from './losses';
+export {
+  gradientsBySign,
+  huberDerivatives,
+  logisticResiduals,
+  softmaxResiduals,
+  tweedieDerivatives,
+} from './losses';
 export { allocate, emptyArena } from './memory';
 export { fitTo } from './moments';
 export { covers, gains, levelSets, rowCountOf, rowsOf, rules, values } from './node';
@@ -11,7 +17,16 @@ export { addToScores, routeAllRows, useTree } from './route';
 export { createSampler } from './sample';
 export * from './settings';
 export { sortValues } from './sort';
-export { columnOf, countBins, createTable, describeFeature, recode } from './table';
+export {
+  binPositionsOf,
+  columnOf,
+  constrainFeature,
+  countBins,
+  createBinPositions,
+  createTable,
+  describeFeature,
+  recode,
+} from './table';
 
 // Exported only to keep the compiler from inlining them into their one caller, where their loops run short of registers.
 export { addToGroup } from './accumulate';

@@ -86,18 +86,41 @@ export function gradientsBySign(errors: usize, gradients: usize, below: f64, at:
   }
 }
 
-/** Each row's number, held between -limit and limit. */
-export function clip(source: usize, target: usize, limit: f64): void {
+/** The error held between -delta and delta, and the share of it that is left. */
+export function huberDerivatives(errors: usize, gradients: usize, hessians: usize, delta: f64): void {
+  const limit = f64x2.splat(delta);
   for (let offset: usize = 0, end = usize(rowCount) * 8; offset < end; offset += 16) {
-    const raised = f64x2.pmax(v128.load(source + offset), f64x2.splat(-limit));
-    v128.store(target + offset, f64x2.pmin(raised, f64x2.splat(limit)));
+    const error = v128.load(errors + offset);
+    v128.store(gradients + offset, f64x2.pmin(f64x2.pmax(error, f64x2.neg(limit)), limit));
+    // Where the quotient is 0 / 0, `pmin` gives its first operand.
+    v128.store(hessians + offset, f64x2.pmin(f64x2.splat(1), f64x2.div(limit, f64x2.abs(error))));
   }
 }
 
-/** e^(rate x score) for each row. */
-export function exponentials(scores: usize, rate: f32, target: usize): void {
-  for (let offset: usize = 0, end = usize(rowCount) * 8; offset < end; offset += 32) {
-    const exponents = f32x4.mul(inline.always(loadFour(scores + offset)), f32x4.splat(rate));
-    inline.always(storeFour(target + offset, rate == 0 ? f32x4.splat(1) : inline.always(exp(exponents))));
+/** As in ../losses/tweedie.ts, times `size`, and the hessian also times `damping`. Labels are floats. */
+export function tweedieDerivatives(
+  scores: usize,
+  labels: usize,
+  gradients: usize,
+  hessians: usize,
+  power: f32,
+  size: f32,
+  damping: f32,
+): void {
+  const sizes = f32x4.splat(size);
+  for (let row: usize = 0, rows = usize(rowCount); row < rows; row += 4) {
+    const score = inline.always(loadFour(scores + row * 8));
+    let observed = f32x4.mul(v128.load(labels + row * 4), sizes);
+    let expected = sizes;
+    if (power != 1)
+      observed = f32x4.mul(observed, inline.always(exp(f32x4.mul(score, f32x4.splat(1 - power)))));
+    if (power != 2)
+      expected = f32x4.mul(expected, inline.always(exp(f32x4.mul(score, f32x4.splat(2 - power)))));
+    const hessian = f32x4.add(
+      f32x4.mul(observed, f32x4.splat(damping * (power - 1))),
+      f32x4.mul(expected, f32x4.splat(damping * (2 - power))),
+    );
+    inline.always(storeFour(gradients + row * 8, f32x4.sub(observed, expected)));
+    inline.always(storeFour(hessians + row * 8, hessian));
   }
 }

@@ -15,12 +15,14 @@ import {
 } from './bin-order';
 import { cellsOf } from './histogram';
 import { allocateArray, at, put } from './memory';
-import { cellBytes, center, hessianScale, lowBits } from './moments';
+import { cellBytes, center, hessianScale, lowBits, squaredError } from './moments';
+import { isBounded } from './monotone';
 import { Node, covers, values } from './node';
 import { featureIn } from './panels';
+import { drawCut } from './random-cut';
 import { scoreBound } from './score-bound';
 import * as settings from './settings';
-import { MISSING, binCountOf, columnOf, isCategorical, rowCount } from './table';
+import { MISSING, binCountOf, columnOf, directionOf, isCategorical, rowCount } from './table';
 
 /** A gain below this share of the parent's score is rounding error. */
 const NOISE: f64 = 4e-15;
@@ -35,6 +37,9 @@ let gathered: usize = 0;
 let scaledL2: f64 = 0;
 let scaledL1: f64 = 0;
 let minHessian: f64 = 0;
+/** The node's range, as gradient per hessian. */
+let lowestStep: f64 = 0;
+let highestStep: f64 = 0;
 let parentScore: f64 = 0;
 /** Of the best split so far, or until there is one, what a split must beat. */
 export let bestScore: f64 = 0;
@@ -49,18 +54,41 @@ function shrunk(gradient: f64, by: f64): f64 {
   return abs(gradient) > by ? gradient - copysign(by, gradient) : 0;
 }
 
-export function recordMomentValue(node: Node): void {
+/** Before the center is added. */
+export function momentValue(node: Node): f64 {
   const hessian = node.hessian / hessianScale;
-  const value =
+  const step =
     shrunk(node.gradient / node.gradientScale, settings.l1Penalty) / (hessian + settings.l2Penalty);
-  put<f64>(values, node.index, center + max(-settings.maxLeafValue, min(settings.maxLeafValue, value)));
-  put<f64>(covers, node.index, settings.hessiansVary ? f64(node.count) : hessian);
+  const limited = max(-settings.maxLeafValue, min(settings.maxLeafValue, step));
+  return max(node.lowest, min(node.highest, limited));
+}
+
+export function recordMomentValue(node: Node): void {
+  put<f64>(values, node.index, center + momentValue(node));
+  put<f64>(covers, node.index, settings.hessiansVary ? f64(node.count) : node.hessian / hessianScale);
 }
 
 export function hasRoomToSplit(node: Node): bool {
   return (
     node.size >= 2 * settings.minRowsPerSide && node.hessian >= 2 * settings.minHessianPerSide * hessianScale
   );
+}
+
+function stepWithinRange(gradient: f64, divisor: f64): f64 {
+  return max(lowestStep, min(highestStep, gradient / divisor));
+}
+
+/** What a side scores with any value. At the Newton step this is G^2 / (H + l2Penalty), and elsewhere less. */
+function scoreOfStep(gradient: f64, divisor: f64, step: f64): f64 {
+  return step * (2 * gradient - divisor * step);
+}
+
+/** A split's score with its sides held within the node's range. Sides that are out of order score least of all. */
+function constrainedScore(left: f64, leftDivisor: f64, right: f64, rightDivisor: f64, direction: i32): f64 {
+  const leftStep = stepWithinRange(left, leftDivisor);
+  const rightStep = stepWithinRange(right, rightDivisor);
+  if (leftStep == rightStep || f64(direction) * (rightStep - leftStep) < 0) return -Infinity;
+  return scoreOfStep(left, leftDivisor, leftStep) + scoreOfStep(right, rightDivisor, rightStep);
 }
 
 export function beginMomentSearch(node: Node): void {
@@ -71,10 +99,16 @@ export function beginMomentSearch(node: Node): void {
     settings.hasWideCells ? 0 : settings.minRowsPerSide,
   );
   const gradient = shrunk(node.gradient, scaledL1);
-  parentScore = (gradient * gradient) / (node.hessian + scaledL2);
+  const divisor = node.hessian + scaledL2;
+  lowestStep = (node.lowest * node.gradientScale) / hessianScale;
+  highestStep = (node.highest * node.gradientScale) / hessianScale;
+  parentScore = isBounded(node)
+    ? scoreOfStep(gradient, divisor, stepWithinRange(gradient, divisor))
+    : (gradient * gradient) / divisor;
+  if (settings.cutsAreRandom) node.impurity = squaredError(node);
   const minGain = settings.minGain * (settings.gainIsPerWeight ? node.hessian / hessianScale : 1);
   const minScoreGain = ((minGain * node.gradientScale) / hessianScale) * node.gradientScale;
-  bestScore = parentScore + max(minScoreGain - parentScore * NOISE, parentScore * NOISE);
+  bestScore = parentScore + max(minScoreGain - abs(parentScore) * NOISE, abs(parentScore) * NOISE);
   hasFoundSplit = false;
   if (!node.histogram && node.count <= MAX_GATHERED) gatherMoments(node.rows, node.count, gathered);
 }
@@ -147,8 +181,8 @@ function sortLevels(node: Node, cells: usize): void {
   sortBins();
 }
 
-/** Tries each prefix of the order from `minLength` on. The first of equal scores wins. */
-function scanCells<Cell>(node: Node, cells: usize, minLength: i32): i32 {
+/** Tries each prefix of the order from `minLength` to `maxLength`. The first of equal scores wins. */
+function scanCells<Cell>(node: Node, cells: usize, minLength: i32, maxLength: i32, direction: i32): i32 {
   const shift = lowBits;
   const lowMask = (i64(1) << shift) - 1;
   const totalGradient = node.gradient;
@@ -160,7 +194,12 @@ function scanCells<Cell>(node: Node, cells: usize, minLength: i32): i32 {
   // A narrow cell has only a first word.
   let first: i64 = 0;
   let second: i64 = 0;
-  for (let length = 1, end = orderLength; length < end; length++) {
+  for (let position = 0; position < minLength - 1; position++) {
+    const cell = cells + usize(binAt(position)) * sizeof<Cell>();
+    first += load<i64>(cell);
+    if (isVector<Cell>()) second += load<i64>(cell, 8);
+  }
+  for (let length = minLength; length <= maxLength; length++) {
     const cell = cells + usize(binAt(length - 1)) * sizeof<Cell>();
     first += load<i64>(cell);
     if (isVector<Cell>()) second += load<i64>(cell, 8);
@@ -170,8 +209,19 @@ function scanCells<Cell>(node: Node, cells: usize, minLength: i32): i32 {
     const right = l1 > 0 ? inline.always(shrunk(totalGradient - gradient, l1)) : totalGradient - gradient;
     const leftDivisor = hessian + l2;
     const rightDivisor = totalHessian - hessian + l2;
-    const score = (left * left * rightDivisor + right * right * leftDivisor) / (leftDivisor * rightDivisor);
-    if (score <= best || length < minLength) continue;
+    let score = (left * left * rightDivisor + right * right * leftDivisor) / (leftDivisor * rightDivisor);
+    if (score <= best) continue;
+    // A constraint can only lower a score, so few cuts get this far.
+    if (direction != 0 || isBounded(node)) {
+      score = constrainedScore(
+        left,
+        leftDivisor,
+        right,
+        rightDivisor,
+        binAt(length) == MISSING ? 0 : direction,
+      );
+      if (score <= best) continue;
+    }
 
     const size = isVector<Cell>() ? f64(second & lowMask) : hessian;
     if (size < settings.minRowsPerSide || node.size - size < settings.minRowsPerSide) continue;
@@ -186,10 +236,10 @@ function scanCells<Cell>(node: Node, cells: usize, minLength: i32): i32 {
   return bestLength;
 }
 
-function scan(node: Node, feature: i32, cells: usize, minLength: i32): void {
+function scan(node: Node, feature: i32, cells: usize, minLength: i32, maxLength: i32): void {
   const bestLength = settings.hasWideCells
-    ? scanCells<v128>(node, cells, minLength)
-    : scanCells<i64>(node, cells, minLength);
+    ? scanCells<v128>(node, cells, minLength, maxLength, directionOf(feature))
+    : scanCells<i64>(node, cells, minLength, maxLength, directionOf(feature));
   if (bestLength == 0) return;
   hasFoundSplit = true;
   if (recordSplit(node, feature, bestLength, 2 * node.leftHessian > node.hessian)) return;
@@ -207,14 +257,21 @@ function scanLevels(node: Node, feature: i32, cells: usize): void {
   const handicap = settings.categoryPenalty * f64(max(0, orderLength - 2)) * node.noise;
   bestScore = before + handicap;
   sortLevels(node, cells);
-  scan(node, feature, cells, 1);
+  scan(node, feature, cells, 1, orderLength - 1);
   bestScore = bestScore > before + handicap ? bestScore - handicap : before;
+}
+
+function scanRandomCut(node: Node, feature: i32, cells: usize): void {
+  if (orderLength < 2) return;
+  const length = drawCut(node, feature);
+  scan(node, feature, cells, length, length);
+  if (!isCategorical(feature) && moveMissingFirst()) scan(node, feature, cells, length + 1, length + 1);
 }
 
 /** No split by this feature scores more. It is infinite where there is no quick way to tell. */
 export function momentBound(node: Node, slot: i32): f64 {
   const feature = featureIn(slot);
-  if (!node.histogram || isCategorical(feature)) return Infinity;
+  if (!node.histogram || isCategorical(feature) || settings.cutsAreRandom) return Infinity;
   return scoreBound(node, cellsOf(node.histogram, slot), binCountOf(feature), scaledL2, minHessian);
 }
 
@@ -225,10 +282,11 @@ export function searchMoments(node: Node, slot: i32): bool {
   if (node.histogram) listFilledBins(cells, binCountOf(feature));
   else fillLoneCells(node, feature);
 
-  if (isCategorical(feature)) scanLevels(node, feature, cells);
+  if (settings.cutsAreRandom) scanRandomCut(node, feature, cells);
+  else if (isCategorical(feature)) scanLevels(node, feature, cells);
   else {
-    scan(node, feature, cells, 1);
-    if (moveMissingFirst()) scan(node, feature, cells, 2);
+    scan(node, feature, cells, 1, orderLength - 1);
+    if (moveMissingFirst()) scan(node, feature, cells, 2, orderLength - 1);
   }
   if (!node.histogram) clearLoneCells();
   return orderLength > 1;

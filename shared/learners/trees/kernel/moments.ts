@@ -9,7 +9,7 @@
 import { allocate, at, put } from './memory';
 import { Node } from './node';
 import { repeats, weights } from './sample';
-import { hessiansVary, hasWideCells } from './settings';
+import { hasWideCells, hessiansVary, labelUnit } from './settings';
 import { rowCount } from './table';
 
 /** Adding 1.5 x 2^52 to a double leaves the nearest integer in its low bits. */
@@ -39,7 +39,7 @@ let factor: f64 = 1;
 let absoluteGradientSum: f64 = 0;
 /** The same without weights. */
 let unweightedGradientSum: f64 = 0;
-/** Only where hessians are given. */
+/** In `labelUnit`, and only where hessians are given. */
 let squaredGradientSum: f64 = 0;
 let hessianSum: f64 = 0;
 /** Its rows, with their repeats. */
@@ -92,6 +92,7 @@ function measure(node: Node, varies: bool, rowHessians: usize, rowRepeats: usize
   const offset = center;
   let gradients: f64 = 0;
   let unweighted: f64 = 0;
+  const perUnit = 1 / labelUnit;
   let squares: f64 = 0;
   let hessians: f64 = 0;
   let size: i64 = 0;
@@ -102,7 +103,7 @@ function measure(node: Node, varies: bool, rowHessians: usize, rowRepeats: usize
     const residual = at<f64>(source, row) - offset;
     gradients += abs(residual) * weight;
     if (rowWeights) unweighted += abs(residual) * f64(times);
-    if (rowHessians) squares += residual * residual * weight;
+    if (rowHessians) squares += residual * perUnit * (residual * perUnit) * weight;
     hessians += varies ? inline.always(hessianOf(row, residual, rowHessians)) * weight : weight;
     size += times;
   }
@@ -178,8 +179,8 @@ function measureRows(node: Node): void {
 
 /** The variance of a gradient per unit of hessian, in the unit of a split's score. */
 function noiseOf(gradientScale: f64): f64 {
-  if (givenHessians)
-    return (((squaredGradientSum / hessianSum) * gradientScale) / hessianScale) * gradientScale;
+  const unit = gradientScale * labelUnit;
+  if (givenHessians) return (((squaredGradientSum / hessianSum) * unit) / hessianScale) * unit;
   // A normal variable's variance is pi / 2 times the square of its mean size. Under log loss, a gradient's variance
   // is the hessian, and its mean size is twice that while the model is calibrated.
   const meanSize = (absoluteGradientSum * gradientScale) / hessianSum;
@@ -225,6 +226,19 @@ export function isPure(node: Node): bool {
   const first = at<f64>(residuals, at<i32>(node.rows, 0));
   for (let i = 1; i < node.count; i++) if (at<f64>(residuals, at<i32>(node.rows, i)) != first) return false;
   return !hessiansVary || first == 0;
+}
+
+/** The weighted sum of squares of a node's residuals about their mean, in `labelUnit`. Rows must not repeat. */
+export function squaredError(node: Node): f64 {
+  const mean = center + ((node.gradient / node.gradientScale / node.hessian) * hessianScale) / factor;
+  const perUnit = 1 / labelUnit;
+  let sum: f64 = 0;
+  for (let i = 0; i < node.count; i++) {
+    const row = at<i32>(node.rows, i);
+    const deviation = (at<f64>(residuals, row) - mean) * perUnit;
+    sum += deviation * deviation * (weights ? at<f32>(weights, row) : 1);
+  }
+  return sum;
 }
 
 /**

@@ -22,6 +22,11 @@ export class Node {
   noise: f64;
   /** Of the best split, in the model's unit. */
   gain: f64;
+  /** What it would gain if all its rows were fitted exactly. Only with random cuts. */
+  impurity: f64;
+  /** The range of its value, before the center is added; see monotone.ts. */
+  lowest: f64;
+  highest: f64;
   index: i32;
   depth: i32;
   /** Decides the node's random choices. It depends only on the path from the root. */
@@ -87,6 +92,8 @@ export function addNode(depth: i32, key: u32, rows: usize, count: i32): Node {
   node.rows = rows;
   node.count = count;
   node.histogram = 0;
+  node.lowest = -Infinity;
+  node.highest = Infinity;
   store<i32>(rules + usize(node.index) * offsetof<Rule>(), 0, offsetof<Rule>('left'));
   return node;
 }

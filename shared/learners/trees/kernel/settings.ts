@@ -2,7 +2,7 @@
 
 /** The most splits from the root to a leaf. */
 export let maxDepth: i32;
-/** Above 0, the tree grows at the leaf that gains most until it has so many. At 0 it grows depth first. */
+/** Above 0, the tree grows at its most promising leaf (open-leaves.ts) until it has so many. At 0 it grows depth first. */
 export let maxLeaves: i32;
 /** The fewest rows, with their repeats, on each side of a split. */
 export let minRowsPerSide: f64;
@@ -27,6 +27,9 @@ export let categoryPenalty: f64;
 /** The features drawn for a tree, and of those, the ones drawn for each node. */
 export let featuresPerTree: i32;
 export let featuresPerNode: i32;
+
+/** Whether a node tries one random cut of each feature (random-cut.ts) instead of all. */
+export let cutsAreRandom: bool;
 
 /** Above 0, splits are judged by the impurity of so many classes (class-split.ts) instead of by gradients. */
 export let classCount: i32;

@@ -11,6 +11,9 @@ let columnBytes: usize = 0;
 /** One byte per feature each. */
 let binCounts: usize = 0;
 let categorical: usize = 0;
+let directions: usize = 0;
+/** Doubles. Shape: features x 256. Only random cuts need them. */
+let binPositions: usize = 0;
 
 export function createTable(rows: i32, features: i32): void {
   rowCount = rows;
@@ -20,6 +23,8 @@ export function createTable(rows: i32, features: i32): void {
   columns = allocate(f64(columnBytes) * f64(features));
   binCounts = allocateArray<u8>(features);
   categorical = allocateArray<u8>(features);
+  directions = allocateArray<i8>(features);
+  memory.fill(directions, 0, features);
 }
 
 export function columnOf(feature: i32): usize {
@@ -29,6 +34,24 @@ export function columnOf(feature: i32): usize {
 export function describeFeature(feature: i32, bins: i32, hasLevels: bool): void {
   put<u8>(binCounts, feature, u8(bins));
   put<bool>(categorical, feature, hasLevels);
+}
+
+/** 1 if scores may not fall as the feature rises, -1 if they may not rise, and 0 if they are free. */
+export function constrainFeature(feature: i32, direction: i32): void {
+  put<i8>(directions, feature, i8(direction));
+}
+
+export function directionOf(feature: i32): i32 {
+  return at<i8>(directions, feature);
+}
+
+export function createBinPositions(): void {
+  binPositions = allocateArray<f64>(256 * featureCount);
+}
+
+/** For each bin of a numeric feature, a value that stands for it, on any even scale. */
+export function binPositionsOf(feature: i32): usize {
+  return binPositions + usize(feature) * 2048;
 }
 
 /** Without the missing bin. */

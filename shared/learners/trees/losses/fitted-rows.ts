@@ -32,7 +32,7 @@ export function classShares(grower: Grower): number[] {
   return Array.from(sums, (sum) => sum / total);
 }
 
-/** Copies, which the caller may reorder. The weights are null when all rows weigh 1. */
+/** Copies, which the caller may overwrite. The weights are null when all rows weigh 1. */
 export function fittedLabels(grower: Grower): { labels: Float64Array; weights: Float64Array | null } {
   const labels = new Float64Array(grower.set.rows);
   const weights = grower.weights === 0 ? null : new Float64Array(labels.length);

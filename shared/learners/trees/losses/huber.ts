@@ -15,7 +15,10 @@ function defaultDelta(grower: Grower, median: number): number {
   return 2 * (weightedQuantile(labels, weights, 0.5) || meanOf(grower, (label) => Math.abs(label - median)));
 }
 
-/** Squared for errors up to `huberDelta`, and linear beyond. The hessian is taken as 1 throughout, which bounds it. */
+/**
+ * Squared for errors up to `huberDelta`, and linear beyond. There the true hessian is 0. In its place stands
+ * delta / |error|, that of the flattest parabola above the loss, so a step never overshoots and yet is not held to delta.
+ */
 export const huber: Loss<'huberDelta'> = {
   tasks: ['regression'],
   params: {
@@ -29,15 +32,14 @@ export const huber: Loss<'huberDelta'> = {
   },
   link: 'identity',
   checkLabels: () => null,
-  // Steps are bounded by the delta, so a start that outliers had dragged away would take many rounds to undo.
   startingScores(grower) {
     const { labels, weights } = fittedLabels(grower);
     return [weightedQuantile(labels, weights, 0.5)];
   },
-  hessian: 'one',
+  hessian: 'own',
   maxStep: Infinity,
   refitLeaf: null,
-  doublesPerRow: 2,
+  doublesPerRow: 3,
   track(grower, start, { huberDelta }) {
     const { kernel, set, labelUnit } = grower;
     const delta = huberDelta ?? defaultDelta(grower, start[0]);
@@ -45,11 +47,12 @@ export const huber: Loss<'huberDelta'> = {
       const pull = Math.min(Math.abs(error), delta);
       return (pull / labelUnit) * ((Math.abs(error) - pull / 2) / labelUnit);
     });
-    const gradients = kernel.allocate(8 * set.rows);
+    const [gradients, hessians] = [0, 1].map(() => kernel.allocate(8 * set.rows));
     return {
       ...state,
-      refresh: () => kernel.clip(state.scores(0), gradients, delta),
+      refresh: () => kernel.huberDerivatives(state.scores(0), gradients, hessians, delta),
       gradients: () => gradients,
+      hessians: () => hessians,
     };
   },
 };

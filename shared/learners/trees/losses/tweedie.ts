@@ -11,8 +11,10 @@ const DEFAULT_POWER = 1.5;
 const POISSON_DAMPING = Math.exp(0.7);
 /** Keeps the starting score finite where only held-out rows have labels above 0. */
 const MIN_MEAN = 1e-300;
-/** Greater means count as this, which keeps squared gradients finite. Penalties are nothing beside it. */
-const MAX_MEAN = 1e30;
+/** Greater means count as this, which keeps gradients within single precision. Penalties are nothing beside it. */
+const MAX_MEAN = 1e9;
+/** Gamma's hessian is in proportion to the label, and must not round to 0. */
+const MIN_RATIO = 1e-18;
 
 /**
  * The mean label, in the unit in which gradients and hessians are taken. That is the target's own, unless its
@@ -31,23 +33,16 @@ function track(grower: Grower, [start]: number[], power: number, damping = 1): R
   const size = Math.exp((2 - power) * Math.log(effectiveMean(grower, mean)));
   const [scores, gradients, hessians] = [0, 1, 2].map(() => kernel.allocate(8 * rows));
   view(kernel, Float64Array, scores, rows).fill(0);
+  const labels = kernel.allocate(4 * rows);
+  const ratios = view(kernel, Float32Array, labels, rows);
+  for (let row = 0; row < rows; row++)
+    ratios[row] = label[row] > 0 ? Math.max(label[row] / mean, MIN_RATIO) : 0;
   return {
     scores: () => scores,
     direction: 1,
     gradients: () => gradients,
     hessians: () => hessians,
-    refresh() {
-      kernel.exponentials(scores, 1 - power, gradients);
-      kernel.exponentials(scores, 2 - power, hessians);
-      const first = view(kernel, Float64Array, gradients, rows);
-      const second = view(kernel, Float64Array, hessians, rows);
-      for (let row = 0; row < rows; row++) {
-        const observed = size * (label[row] / mean) * first[row];
-        const expected = size * second[row];
-        first[row] = observed - expected;
-        second[row] = damping * ((power - 1) * observed + (2 - power) * expected);
-      }
-    },
+    refresh: () => kernel.tweedieDerivatives(scores, labels, gradients, hessians, power, size, damping),
     rowLosses() {
       const current = view(kernel, Float64Array, scores, rows);
       const integral = (rate: number, score: number): number =>
@@ -77,7 +72,7 @@ export const poisson: Loss = {
   hessian: 'own',
   maxStep: 1,
   refitLeaf: null,
-  doublesPerRow: 3,
+  doublesPerRow: 3.5,
   track: (grower, start) => track(grower, start, 1, POISSON_DAMPING),
 };
 

@@ -35,7 +35,7 @@ interface LossBase<Param extends string> {
   /** The most that one tree may move a score. Where the hessian is near 0, a Newton step overshoots wildly. */
   maxStep: number;
   /**
-   * The best value for a leaf, from the `scores` and the weights of its rows, which it may reorder. Null where the
+   * The best value for a leaf, from the `scores` and the weights of its rows, which it may overwrite. Null where the
    * Newton step is good enough.
    */
   refitLeaf: ((scores: Float64Array, weights: Float64Array | null, given: Given<Param>) => number) | null;

@@ -1,37 +1,82 @@
+// Selection by narrowing: weigh what lies below and at a pivot, and keep only the side that holds the answer. No loop
+// branches on a value, since a processor would guess wrong half the time.
+
+const SAMPLE = new Float64Array(31);
+
+/** A value a little nearer the middle than the wanted share, so that the answer likely lies on its shorter side. */
+function pivotOf(values: Float64Array, count: number, share: number): number {
+  if (count < 16 * SAMPLE.length) return values[count >> 1];
+  for (let i = 0; i < SAMPLE.length; i++) SAMPLE[i] = values[Math.floor(((i + 0.5) * count) / SAMPLE.length)];
+  return SAMPLE.sort()[Math.round((0.1 + 0.8 * share) * (SAMPLE.length - 1))];
+}
+
+/** The weight of the values for which sign x value < sign x pivot. */
+function weightBeyond(
+  values: Float64Array,
+  weights: Float64Array | null,
+  count: number,
+  pivot: number,
+  sign: number,
+): number {
+  const limit = sign * pivot;
+  if (weights === null) {
+    let rows = 0;
+    for (let i = 0; i < count; i++) rows += +(sign * values[i] < limit);
+    return rows;
+  }
+  let weight = 0;
+  for (let i = 0; i < count; i++) weight += weights[i] * +(sign * values[i] < limit);
+  return weight;
+}
+
+/** Moves those values to the front, and returns how many they are. */
+function keepBeyond(
+  values: Float64Array,
+  weights: Float64Array | null,
+  count: number,
+  pivot: number,
+  sign: number,
+): number {
+  const limit = sign * pivot;
+  let kept = 0;
+  for (let i = 0; i < count; i++) {
+    const value = values[i];
+    values[kept] = value;
+    if (weights !== null) weights[kept] = weights[i];
+    kept += +(sign * value < limit);
+  }
+  return kept;
+}
+
+const [BELOW, ABOVE] = [1, -1];
+
 /**
  * The least value with at least `share` of the weight at or below it, which has the least pinball loss. Where that
- * share is met exactly, all up to the next value do as well, and this is midway. It reorders both arrays.
+ * share is met exactly, all up to the next value do as well, and this is midway. It overwrites both arrays.
  */
 export function weightedQuantile(values: Float64Array, weights: Float64Array | null, share: number): number {
-  const weightOf = (from: number, to: number): number => {
-    if (weights === null) return to - from;
-    let sum = 0;
-    for (let i = from; i < to; i++) sum += weights[i];
-    return sum;
-  };
-  const swap = (i: number, j: number): void => {
-    [values[i], values[j]] = [values[j], values[i]];
-    if (weights !== null) [weights[i], weights[j]] = [weights[j], weights[i]];
-  };
-
-  let wanted = share * weightOf(0, values.length);
-  // Quickselect. The answer lies in [from, to), and `wanted` counts from its start.
-  for (let from = 0, to = values.length; ;) {
-    const pivot = values[(from + to) >>> 1];
-    let equalFrom = from;
-    let equalTo = to;
-    for (let i = from; i < equalTo;) {
-      if (values[i] < pivot) swap(i++, equalFrom++);
-      else if (values[i] > pivot) swap(i, --equalTo);
-      else i++;
+  let count = values.length;
+  // Of the values still in play, and of those the part that the answer must have at or below it.
+  let total = weightBeyond(values, weights, count, Infinity, BELOW);
+  let wanted = share * total;
+  let leastDroppedAbove = Infinity;
+  for (;;) {
+    const pivot = pivotOf(values, count, Math.min(1, wanted / total));
+    const below = weightBeyond(values, weights, count, pivot, BELOW);
+    if (wanted <= below && below > 0) {
+      count = keepBeyond(values, weights, count, pivot, BELOW);
+      total = below;
+      leastDroppedAbove = pivot;
+      continue;
     }
-    const below = weightOf(from, equalFrom);
-    const atOrBelow = below + weightOf(equalFrom, equalTo);
-    if (wanted <= below && equalFrom > from) to = equalFrom;
-    else if (wanted > atOrBelow && equalTo < to) {
-      wanted -= atOrBelow;
-      from = equalTo;
-    } else if (wanted < atOrBelow || equalTo === values.length) return pivot;
-    else return pivot / 2 + values.subarray(equalTo).reduce((a, b) => Math.min(a, b)) / 2;
+    const above = weightBeyond(values, weights, count, pivot, ABOVE);
+    wanted -= total - above;
+    if (wanted < 0) return pivot;
+    count = keepBeyond(values, weights, count, pivot, ABOVE);
+    total = above;
+    if (wanted > 0 && above > 0) continue;
+    let next = leastDroppedAbove;
+    for (let i = 0; i < count; i++) next = Math.min(next, values[i]);
+    return next === Infinity ? pivot : pivot / 2 + next / 2;
   }
 }
