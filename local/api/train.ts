@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CancelledError, UserError } from '../../shared/errors.js';
+import { tableFilesOf, withTableFiles } from '../../shared/recipe/join-keys.js';
 import type { Recipe } from '../../shared/recipe/schema.js';
 import type { RunningRun, RunResult, RunState } from '../../shared/runs/types.js';
 import type { ApiClient } from './client.js';
@@ -43,9 +44,16 @@ export async function trainRemotely(
     testData === undefined
       ? recipe.split
       : { testData: await uploadLocalData(client, [testData].flat(), options) };
+  const tables = [];
+  for (const table of tableFilesOf(recipe))
+    tables.push({ name: table.name, data: await uploadLocalData(client, table.data, options) });
 
   const runs = new RunsApi(client);
-  const { runId } = await startWhenThereIsRoom(runs, { ...recipe, data, split }, options);
+  const { runId } = await startWhenThereIsRoom(
+    runs,
+    { ...withTableFiles(recipe, tables), data, split },
+    options,
+  );
   onNotice(`Started run ${runId}`);
   // If the request fails, so does the polling, which says why.
   const cancel = (): void => void runs.cancel(runId).catch(() => undefined);

@@ -4,7 +4,9 @@ import type { Accounting, Cleaning } from '../../shared/explore/read-table.js';
 import { describeRejected, openTable, splitSecrets } from '../../shared/ingest/index.js';
 import type { ReadOptions } from '../../shared/ingest/read-options.js';
 import type { ReadContext, Table } from '../../shared/ingest/types.js';
+import type { JoinResult, NamedTable } from '../../shared/joins/types.js';
 import { derivationsOf } from '../../shared/recipe/derivations.js';
+import type { Recipe } from '../../shared/recipe/schema.js';
 import { readSettings } from '../../shared/settings.js';
 import { openStore, parseStoreOption } from '../../shared/storage/open.js';
 import { MEBIBYTE } from '../../shared/units.js';
@@ -17,6 +19,9 @@ export interface OpenData {
   table: Table;
   cleaning: Cleaning;
   context: ReadContext;
+  /** A recipe's further tables, and how its joins went. */
+  tables: NamedTable[];
+  joins?: JoinResult[];
 }
 
 interface DataSource {
@@ -24,6 +29,7 @@ interface DataSource {
   read: ReadOptions;
   cleaning: Cleaning;
   baseDir: string;
+  recipe?: Recipe;
 }
 
 const MAX_RECIPE_BYTES = MEBIBYTE;
@@ -53,6 +59,7 @@ async function sourceOf(inputs: string[]): Promise<DataSource> {
     read: recipe.read ?? {},
     cleaning: { derive: derivationsOf(recipe), where: recipe.where },
     baseDir,
+    recipe,
   };
 }
 
@@ -69,22 +76,28 @@ export async function localReadContext(
   };
 }
 
-/** Opens data files, or the data of a recipe. */
+/** Opens data files, or the data of a recipe with its joins done. */
 export async function openData(inputs: string[], flags: { store: string }): Promise<OpenData> {
-  const { locations: given, read, cleaning, baseDir } = await sourceOf(inputs);
+  const { locations: given, read: ofRecipe, cleaning, baseDir, recipe } = await sourceOf(inputs);
   const { locations, sasTokens } = splitSecrets(given);
   const context = await localReadContext(flags.store, { baseDir, sasTokens });
-  const table = await openTable(locations, { ...read, ...readOptionsFrom(flags) }, context, cleaning);
-  return { table, cleaning, context };
+  const read = { ...ofRecipe, ...readOptionsFrom(flags) };
+  if (recipe?.tables === undefined)
+    return { table: await openTable(locations, read, context, cleaning), cleaning, context, tables: [] };
+  return (await import('./open-joined.js')).openJoined({ ...recipe, read }, cleaning, context);
 }
 
-/** Throws if one of the outputs is a file of the table, or the recipe that names it. */
+/** Throws if one of the outputs is a file of the tables, or the recipe that names them. */
 export async function checkOutputsAreNoInputs(
   table: Table,
   inputs: string[],
   outputs: (string | undefined)[],
+  others: NamedTable[] = [],
 ): Promise<void> {
-  const files = [...new Set([...inputs, ...table.partitions.map(({ file }) => file.location)])];
+  const partitions = [table, ...others.flatMap((other) => ('files' in other ? other.files : []))].flatMap(
+    (one) => one.partitions,
+  );
+  const files = [...new Set([...inputs, ...partitions.map(({ file }) => file.location)])];
   for (const out of outputs) if (out !== undefined) await checkOutputIsNoInput(out, files);
 }
 

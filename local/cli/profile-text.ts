@@ -1,5 +1,7 @@
+import { formatPercent } from '../../shared/arithmetic.js';
 import type { TableProfile } from '../../shared/explore/profile-table.js';
 import type { ColumnProfile } from '../../shared/explore/types.js';
+import type { JoinResult } from '../../shared/joins/types.js';
 import { clip, countOf } from '../../shared/report/format.js';
 import { formatNumber } from './format.js';
 import { formatTable } from './table.js';
@@ -30,8 +32,13 @@ function valuesOf({ min, max, top, distinct }: ColumnProfile, rows: number): str
   return [...shown, ...(distinct > shown.length ? ['…'] : [])].join(', ');
 }
 
+/** `Joined zones: 980 of 1,000 rows (98%) found a match` */
+export function formatJoin({ table, rows, matched }: JoinResult): string {
+  return `Joined ${table}: ${formatNumber(matched)} of ${countOf(rows, 'row')} (${formatPercent(matched / Math.max(rows, 1))}) found a match`;
+}
+
 /** Numbers and other columns get a table each, since they have different figures. */
-export function formatProfile({ rows, counts, columns }: TableProfile): string {
+export function formatProfile({ rows, counts, columns }: TableProfile, joins: JoinResult[] = []): string {
   const dropped =
     counts.read > rows
       ? ` (${formatNumber(counts.read)} read, ${formatNumber(counts.rejected)} rejected, ${formatNumber(counts.filtered)} filtered)`
@@ -40,7 +47,10 @@ export function formatProfile({ rows, counts, columns }: TableProfile): string {
   const others = columns.filter((column) => !numeric.includes(column));
   const header = ['column', 'type', 'missing', 'distinct'];
   return [
-    `${countOf(rows, 'row')}${dropped}, ${countOf(columns.length, 'column')}`,
+    [
+      `${countOf(rows, 'row')}${dropped}, ${countOf(columns.length, 'column')}`,
+      ...joins.map(formatJoin),
+    ].join('\n'),
     numeric.length > 0 &&
       formatTable(
         [...header, 'min', '25%', 'median', '75%', 'max', 'mean'],

@@ -1,18 +1,33 @@
-import duckdb, { type Connection } from '@duckdb/node-bindings';
-import { rm } from 'node:fs/promises';
-import { doubleQuoted } from '../quoting.js';
+import type { Connection } from '@duckdb/node-bindings';
 import { UserError } from '../errors.js';
-import type { Column, ColumnSpec, Frame } from '../table/frame.js';
-import { requireColumn } from '../ingest/names.js';
+import { findColumn, type Column, type ColumnSpec, type Frame } from '../table/frame.js';
 import { checkRejected } from '../ingest/rejected.js';
-import { describeSelect, fromVector, SQL_TYPES, toVector } from '../ingest/sql/column-types.js';
-import { openLockedDatabase, quoteText } from '../ingest/sql/database.js';
+import { describeSelect, toVector } from '../ingest/sql/column-types.js';
+import { quoteText } from '../ingest/sql/database.js';
+import {
+  APP_SCRATCH_MEGABYTES,
+  createTable,
+  insertFrame,
+  withDeadline,
+  withQueryDatabase,
+  type DatabaseLimits,
+} from '../ingest/sql/query-database.js';
 import { selectFrame } from '../ingest/sql/read-vectors.js';
-import { newScratchPath } from '../ingest/sql/scratch.js';
-import { appendFrame, vectorColumns } from '../ingest/sql/write-vectors.js';
+import {
+  columnsNamedBy,
+  parseStatement,
+  statementError,
+  tablesNamedBy,
+} from '../ingest/sql/select-statement.js';
 import type { ReadContext, Table } from '../ingest/types.js';
 import { type Accounting, type Cleaning, cleanedColumns, readCleaned } from './read-table.js';
-import { columnsNamedBy, parseStatement, statementError } from './select-statement.js';
+
+/** A table that a query can read beside `data`. */
+export interface OtherTable {
+  name: string;
+  columns: ColumnSpec[];
+  read(columns: ColumnSpec[]): AsyncIterable<Frame>;
+}
 
 /** Cuts a result to so many rows: its first, or a repeatable uniform sample. */
 export interface RowBound {
@@ -20,7 +35,7 @@ export interface RowBound {
   keep: 'first' | 'sample';
 }
 
-export interface QueryLimits {
+export interface QueryLimits extends DatabaseLimits {
   bound?: RowBound;
   /** Read only the columns that the query names. As in a run, a bad cell in another then rejects no row. */
   namedColumnsOnly?: boolean;
@@ -28,46 +43,15 @@ export interface QueryLimits {
   rows: number;
   /** For the query itself, once the table has been read. */
   seconds: number;
-  /** What may spill to disk. */
-  scratchMegabytes: number;
 }
 
 /** What a query may use inside the app, where it shares a small machine. */
-const APP_LIMITS: QueryLimits = { rows: 100_000, seconds: 60, scratchMegabytes: 400, namedColumnsOnly: true };
-
-async function withQueryDatabase<T>(
-  timeZone: string,
-  limits: QueryLimits,
-  work: (connection: Connection) => Promise<T>,
-): Promise<T> {
-  const spillFolder = newScratchPath();
-  const database = await openLockedDatabase(timeZone, {
-    memory_limit: quoteText('1GB'),
-    temp_directory: quoteText(spillFolder),
-    ...(Number.isFinite(limits.scratchMegabytes) && {
-      max_temp_directory_size: quoteText(`${limits.scratchMegabytes}MB`),
-    }),
-  });
-  const connection = await duckdb.connect(database);
-  try {
-    return await work(connection);
-  } finally {
-    duckdb.disconnect_sync(connection);
-    duckdb.close_sync(database);
-    await rm(spillFolder, { recursive: true, force: true });
-  }
-}
-
-async function insertFrame(connection: Connection, frame: Frame, specs: ColumnSpec[]): Promise<void> {
-  const columns = specs.map(({ name }) => requireColumn(frame.columns, name));
-  await duckdb.query(connection, `CREATE OR REPLACE TEMP TABLE " vectors" (${vectorColumns(columns)})`);
-  appendFrame(connection, ' vectors', { rows: frame.rows, columns });
-  const typed = columns.map(({ type }, index) => fromVector(`c${index}`, type));
-  await duckdb.query(
-    connection,
-    `INSERT INTO data SELECT ${typed.join(', ')} FROM " vectors"; DROP TABLE " vectors"`,
-  );
-}
+const APP_LIMITS: QueryLimits = {
+  rows: 100_000,
+  seconds: 60,
+  scratchMegabytes: APP_SCRATCH_MEGABYTES,
+  namedColumnsOnly: true,
+};
 
 function losesDigits(column: Column): boolean {
   return (
@@ -106,36 +90,38 @@ export async function runQuery(
   sql: string,
   context: ReadContext,
   limits: QueryLimits,
+  others: OtherTable[] = [],
 ): Promise<Accounting & { result: Frame }> {
   const columns = await cleanedColumns(table, cleaning);
-  return withQueryDatabase(table.read.timeZone ?? 'UTC', limits, async (connection) => {
+  return withQueryDatabase(table.read.timeZone, limits, async (connection) => {
     const fail = (error: unknown): never => {
-      throw statementError(error, columns);
+      throw statementError(error, [...columns, ...others.flatMap((other) => other.columns)]);
     };
-    const loaded = columnsNamedBy(await parseStatement(connection, sql), columns);
-    const definitions = loaded.map(({ name, type }) => `${doubleQuoted(name)} ${SQL_TYPES[type]}`);
-    await duckdb.query(connection, `CREATE TABLE data (${definitions.join(', ')})`);
+    const nodes = await parseStatement(connection, sql);
+    const loaded = columnsNamedBy(nodes, columns);
+    await createTable(connection, 'data', loaded);
+    const named = [...new Set(tablesNamedBy(nodes).read.flatMap((name) => findColumn(others, name) ?? []))];
+    for (const other of named)
+      await createTable(connection, other.name, columnsNamedBy(nodes, other.columns));
     // Binding first finds a mistake in the query before any row is read.
     const specs = (await describeSelect(connection, sql).catch(fail)).map(({ name, type, duckdbType }) => ({
       name,
       type: duckdbType === 'UBIGINT' ? 'integer' : (type ?? 'text'),
     }));
-    const insert = (frame: Frame): Promise<void> => insertFrame(connection, frame, loaded).catch(fail);
+    const insert = (frame: Frame): Promise<void> =>
+      insertFrame(connection, 'data', loaded, frame).catch(fail);
     const wanted = limits.namedColumnsOnly ? loaded : columns;
     const accounting = await readCleaned(table, cleaning, context, insert, wanted);
     checkRejected(accounting.counts, accounting.rejected, table.read);
+    for (const other of named) {
+      const specs = columnsNamedBy(nodes, other.columns);
+      for await (const frame of other.read(specs))
+        await insertFrame(connection, other.name, specs, frame).catch(fail);
+    }
 
-    let isLate = false;
-    const stop = (): void => {
-      isLate = true;
-      duckdb.interrupt(connection);
-    };
-    const timer = Number.isFinite(limits.seconds) ? setTimeout(stop, limits.seconds * 1000) : undefined;
-    const result = await selectAll(connection, sql, specs, limits)
-      .catch((error) =>
-        fail(isLate ? `it took more than ${limits.seconds} seconds, which is the limit` : error),
-      )
-      .finally(() => clearTimeout(timer));
+    const result = await withDeadline(connection, limits, () =>
+      selectAll(connection, sql, specs, limits),
+    ).catch(fail);
     if (result.rows <= limits.rows) return { ...accounting, result };
     throw new UserError(
       'too-many-rows',

@@ -2,6 +2,7 @@ import { rowsWhere, takeCells, takeRows } from '../table/select-rows.js';
 import { describeRow, loadRows } from './load-rows.js';
 import { requireColumn } from './names.js';
 import type { ProgramResult } from './sql/program.js';
+import { isJoined, readJoined } from './stored-columns.js';
 import type { PartitionRows, PlacedPartition, ReadContext, RowQuery, Table } from './types.js';
 
 function numbersInFile(rows: ArrayLike<number>, { firstRow }: PlacedPartition): Float64Array {
@@ -13,6 +14,7 @@ function numbersInFile(rows: ArrayLike<number>, { firstRow }: PlacedPartition): 
 /**
  * Reads the rows of one partition, under the table's types. A row is rejected when it has the wrong number of fields,
  * or when a cell that the query reads is not of its column's type. A column that the file lacks is all missing.
+ * A joined column is read like any other.
  */
 export async function readPartition(
   partition: PlacedPartition,
@@ -25,7 +27,9 @@ export async function readPartition(
     ? await (await import('./sql/program.js')).compileProgram(columns, query, read)
     : undefined;
   const inputs = program?.inputs ?? [...new Set(query.columns.map((name) => requireColumn(columns, name)))];
-  const loaded = await loadRows(partition, { inputs, program }, read, context);
+  const inFile = inputs.filter((column) => !isJoined(partition, column));
+  const loaded = await loadRows(partition, { inputs: inFile, program }, read, context);
+  loaded.frame.columns.push(...(await readJoined(partition, inputs, context)));
 
   const dropped = new Set(query.keepRejected ? [] : loaded.rejectedRows);
   const readable = rowsWhere(partition.rows, (row) => dropped.size === 0 || !dropped.has(row));

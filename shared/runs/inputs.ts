@@ -1,11 +1,12 @@
 import { checkBlobAccess, listFiles } from '../ingest/sources/list-files.js';
 import type { ReadContext } from '../ingest/types.js';
 import { derivationsOf } from '../recipe/derivations.js';
+import { tableFilesOf } from '../recipe/join-keys.js';
 import type { Recipe } from '../recipe/schema.js';
 import type { Settings } from '../settings.js';
 import { contentKey } from '../storage/content-key.js';
 import type { BlobStore } from '../storage/store.js';
-import { splitRecipeSecrets } from './recipe-secrets.js';
+import { locationsOf, splitRecipeSecrets } from './recipe-secrets.js';
 
 interface App {
   store: BlobStore;
@@ -24,7 +25,7 @@ export function appReadContext(
 /** Throws `UserError` if the recipe names a place that it may not read. Its data need not exist yet. */
 export async function checkReach(app: App, withSecrets: Recipe): Promise<void> {
   const { recipe, sasTokens } = splitRecipeSecrets(withSecrets);
-  for (const location of [recipe.data, recipe.split?.testData ?? []].flat()) {
+  for (const location of locationsOf(recipe)) {
     await checkBlobAccess(location, appReadContext(app, sasTokens));
   }
 }
@@ -37,9 +38,12 @@ export async function fingerprintInputs(app: App, withSecrets: Recipe): Promise<
   const { recipe, sasTokens } = splitRecipeSecrets(withSecrets);
   const context = appReadContext(app, sasTokens);
   const testData = recipe.split?.testData;
-  const files = await listFiles(recipe.data, context);
-  const testFiles = testData === undefined ? [] : await listFiles([testData].flat(), context);
+  const files = await listFiles(recipe.data, context, recipe.read);
+  const testFiles = testData === undefined ? [] : await listFiles([testData].flat(), context, recipe.read);
+  const tableFiles = [];
+  for (const { name, data, read } of tableFilesOf(recipe))
+    tableFiles.push([name, await listFiles(data, context, read)]);
   // A content key ignores the order of keys, but a derived column can read only those before it.
   const derive = recipe.derive && derivationsOf(recipe);
-  return contentKey({ ...recipe, derive, formatVersion: undefined }, files, testFiles);
+  return contentKey({ ...recipe, derive, formatVersion: undefined }, files, testFiles, ...tableFiles);
 }

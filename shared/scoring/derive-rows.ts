@@ -1,3 +1,5 @@
+import type { Warning } from '../errors.js';
+import { inputsAndJoined, joinRows } from '../joins/carried.js';
 import { concatFrames, takeRows } from '../table/select-rows.js';
 import { deriveColumns } from '../ingest/derive.js';
 import { findColumn, type Frame, type NumberColumn } from '../table/frame.js';
@@ -6,10 +8,18 @@ import type { ModelFile } from '../model/model-file.js';
 const isFraction = (value: number): boolean => Math.floor(value) < value;
 
 /**
- * Adds a model's derived columns to its inputs. SQL treats whole numbers and decimals differently (7 // 2 is 3, but
- * 7.0 // 2 is 3.5), so a decimal in a column that held whole numbers must not change the type for the other rows.
+ * Adds a model's joined and derived columns to its inputs.
+ * @param warnings Is given what is odd about the rows' matches in the model's lookups.
  */
-export async function deriveRows({ inputs, derive, read }: ModelFile, given: Frame): Promise<Frame> {
+export async function deriveRows(model: ModelFile, inputs: Frame, warnings: Warning[] = []): Promise<Frame> {
+  return addDerived({ ...model, inputs: inputsAndJoined(model) }, await joinRows(model, inputs, warnings));
+}
+
+/**
+ * SQL treats whole numbers and decimals differently (7 // 2 is 3, but 7.0 // 2 is 3.5), so a decimal in a column that
+ * held whole numbers must not change the type for the other rows.
+ */
+async function addDerived({ inputs, derive, read }: ModelFile, given: Frame): Promise<Frame> {
   if (derive.length === 0) return given;
   const columns = given.columns.map((column) =>
     column.type === 'number' && findColumn(inputs, column.name)?.type === 'integer'

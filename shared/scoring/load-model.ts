@@ -1,9 +1,14 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
 import { UserError } from '../errors.js';
 import type { Task } from '../learners/types.js';
+import type { ModelFile } from '../model/model-file.js';
 import { describeInputs, type InputDescription } from '../model/signature.js';
 import { resolveModel } from '../registry/resolve.js';
-import { defaultStore } from '../settings.js';
+import { defaultStore, readSettings } from '../settings.js';
 import { openStore, parseStoreOption } from '../storage/open.js';
+import type { GivenTable } from './fresh-tables.js';
 import { scoreRecords, type Prediction, type PredictOptions, type ScoredRecords } from './score-records.js';
 
 export type { Explanation, Prediction, PredictOptions, ScoredRecords } from './score-records.js';
@@ -12,6 +17,8 @@ export type { InputDescription };
 export interface LoadOptions {
   /** A folder or a storage connection string. Default: `FANFOLD_STORE`, or else `.fanfold`. */
   store?: string;
+  /** Fresher rows for the tables that the model joins, by name: files, folders, globs or blob URLs, or the rows. */
+  tables?: Record<string, GivenTable>;
 }
 
 /** A loaded version. It stays the same when an alias moves. */
@@ -31,15 +38,16 @@ export interface Model<Row extends object = object> {
 
 /**
  * Loads a model to score rows in this process. The Azure SDK is loaded only for a store on Azure, and DuckDB only
- * for a model with derived columns.
+ * for a model with derived or joined columns.
  *
  * @param reference `name` (its champion), `name@3`, `name@alias`, or the path of a model file.
  */
 export async function loadModel<Row extends object = object>(
   reference: string,
-  { store = defaultStore() }: LoadOptions = {},
+  { store = defaultStore(), tables }: LoadOptions = {},
 ): Promise<Model<Row>> {
-  const model = await resolveModel(reference, () => openStore(parseStoreOption(store)));
+  const stored = await resolveModel(reference, () => openStore(parseStoreOption(store)));
+  const model = tables ? await withGivenTables(stored, tables, store) : stored;
   const score: Model<Row>['score'] = async (rows, options) => scoreRecords(model, asRecords(rows), options);
   const predict = async (rows: Row | Row[], options?: PredictOptions): Promise<Prediction | Prediction[]> =>
     Array.isArray(rows)
@@ -54,6 +62,26 @@ export async function loadModel<Row extends object = object>(
     predict: predict as Model<Row>['predict'],
     score,
   };
+}
+
+/** Converted copies of files go to a temporary folder, so nothing is left behind. */
+async function withGivenTables(
+  model: ModelFile,
+  tables: Record<string, GivenTable>,
+  store: string,
+): Promise<ModelFile> {
+  const { withTables } = await import('./fresh-tables.js');
+  const root = await mkdtemp(path.join(tmpdir(), 'fanfold-tables-'));
+  try {
+    return await withTables(model, tables, {
+      store: await openStore(parseStoreOption(store)),
+      cache: await openStore({ kind: 'folder', root }),
+      access: { localRoot: process.cwd(), allowedAccounts: 'any', sasTokens: {} },
+      partitionBytes: readSettings().partitionBytes,
+    });
+  } finally {
+    await rm(root, { recursive: true, force: true });
+  }
 }
 
 function asRecords(rows: unknown): Record<string, unknown>[] {

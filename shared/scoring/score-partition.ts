@@ -6,6 +6,7 @@ import { rowsWhere, takeCells, takeRows } from '../table/select-rows.js';
 import { findColumn, type Column, type Frame } from '../table/frame.js';
 import { readPartition } from '../ingest/index.js';
 import type { PartitionRows, ReadContext, RejectedRow, RowQuery } from '../ingest/types.js';
+import { carriedJoins } from '../joins/carried.js';
 import type { ModelFile } from '../model/model-file.js';
 import { countMissing } from '../model/tally.js';
 import { deriveRows } from './derive-rows.js';
@@ -46,7 +47,8 @@ export async function scorePartition(
   const read: Read = (query, columns = table.columns) =>
     readPartition(partition, { columns, read: table.read }, { ...query, keepRejected: true }, context);
 
-  const { frame, rejected, rejectedRowNumbers } = await readFeatures(model, plan, read);
+  const warnings: Warning[] = [];
+  const { frame, rejected, rejectedRowNumbers } = await readFeatures(model, plan, read, warnings);
   const unreadable = new Set(rejectedRowNumbers.map((row) => row - partition.firstRow));
   const readable = unreadable.size === 0 ? null : rowsWhere(frame.rows, (row) => !unreadable.has(row));
   const { outputs, tallies, missing } = scoreFrame(model, readable ? takeRows(frame, readable) : frame);
@@ -54,7 +56,7 @@ export async function scorePartition(
     readable ? spread(column, readable, frame.rows) : column,
   );
 
-  const warnings = tallies.some(({ unseen }) => unseen > 0) ? respelledWarnings(model, frame) : [];
+  if (tallies.some(({ unseen }) => unseen > 0)) warnings.push(...respelledWarnings(model, frame));
   const kept = await readKept(plan, read, warnings);
   const labels = plan.hasLabels ? await readLabels(model, frame, read, warnings) : null;
   const named = [...kept, ...predictions].map((column, i) => ({ ...column, name: plan.outputs[i].name }));
@@ -70,18 +72,19 @@ export async function scorePartition(
   };
 }
 
-/** The model's inputs and derived columns and, where it comes at no cost, the target. */
+/** The model's inputs, joined and derived columns and, where it comes at no cost, the target. */
 async function readFeatures(
   model: ModelFile,
   { table, hasLabels }: ScoringPlan,
   read: Read,
+  warnings: Warning[],
 ): Promise<PartitionRows> {
   const { derive, labelSource, label } = model;
   const inputs = model.inputs.map(({ name }) => name);
   const isWidened = model.inputs.some(({ name, type }) => findColumn(table.columns, name)?.type !== type);
-  if (isWidened && derive.length > 0) {
+  if (carriedJoins(model).length > 0 || (isWidened && derive.length > 0)) {
     const rows = await read({ derive: [], columns: inputs });
-    return { ...rows, frame: await deriveRows(model, rows.frame) };
+    return { ...rows, frame: await deriveRows(model, rows.frame, warnings) };
   }
   const columns = [...new Set([...model.features.flatMap(columnsOf), ...inputs])];
   if (hasLabels && labelSource.derive.length === 0) {

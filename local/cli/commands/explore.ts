@@ -45,16 +45,17 @@ async function explore(inputs: string[], flags: ExploreFlags): Promise<void> {
   const { profileTable } = await import('../../../shared/explore/profile-table.js');
   const { lookalikeWarnings } = await import('../../../shared/explore/lookalikes.js');
   const { rejectedRowsCsv } = await import('../../../shared/ingest/rejected.js');
-  const { table, cleaning, context } = await openData(inputs, flags);
-  await checkOutputsAreNoInputs(table, inputs, [flags.rejected, flags.html]);
+  const { table, cleaning, context, tables, joins } = await openData(inputs, flags);
+  await checkOutputsAreNoInputs(table, inputs, [flags.rejected, flags.html], tables);
   const profile = await profileTable(table, cleaning, context);
   const warnings = [...warningsOf(table, profile), ...lookalikeWarnings(profile.sample)];
 
   if (flags.rejected) await writeOutputFile(flags.rejected, rejectedRowsCsv(profile.rejected));
   if (flags.html)
     await writeOutputFile(flags.html, await renderHtml(inputs[0], profile, warnings, flags.target));
-  if (flags.json) printJson({ rows: profile.rows, ...profile.counts, columns: profile.columns, warnings });
-  else console.log(formatProfile(profile));
+  if (flags.json)
+    printJson({ rows: profile.rows, ...profile.counts, joins, columns: profile.columns, warnings });
+  else console.log(formatProfile(profile, joins));
   printWarnings(warnings);
   if (flags.html) console.error(`Wrote ${flags.html}`);
 }
@@ -64,7 +65,10 @@ export function register(program: Command): void {
     program
       .command('explore')
       .description('profile every column of a table')
-      .argument('<data...>', 'files, folders, globs or blob URLs; or a recipe, for its cleaned table')
+      .argument(
+        '<data...>',
+        'files, folders, globs or blob URLs; or a recipe, for its joined and cleaned table',
+      )
       .option('--html <file>', 'also write a page with a chart of each column')
       .option('--target <column>', 'on that page, also chart this column against the others')
       .option('--rejected <file>', 'write the rejected rows, with source, line and reason, as CSV')

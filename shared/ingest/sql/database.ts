@@ -46,23 +46,26 @@ export async function openLockedDatabase(
 /** One for each time zone, since the configuration is locked. */
 const databases = new Map<string, Promise<Database>>();
 
-/** Runs work on a connection of its own to the thread's database. Temporary tables end with it. */
-export async function withConnection<T>(
-  timeZone: string | undefined,
-  work: (connection: Connection) => Promise<T>,
-): Promise<T> {
-  const zone = timeZone ?? 'UTC';
+/** A connection of its own to the thread's database. Temporary tables end with it. */
+export async function connectToThread(timeZone = 'UTC'): Promise<Connection> {
   const database =
-    databases.get(zone) ??
-    openLockedDatabase(zone, {
+    databases.get(timeZone) ??
+    openLockedDatabase(timeZone, {
       allowed_paths: `[${quoteText(scratchFile)}]`,
       temp_directory: quoteText(''),
       memory_limit: quoteText('2GB'),
       enable_external_file_cache: 'false',
       enable_geoparquet_conversion: 'false',
     });
-  databases.set(zone, database);
-  const connection = await duckdb.connect(await database);
+  databases.set(timeZone, database);
+  return duckdb.connect(await database);
+}
+
+export async function withConnection<T>(
+  timeZone: string | undefined,
+  work: (connection: Connection) => Promise<T>,
+): Promise<T> {
+  const connection = await connectToThread(timeZone);
   try {
     return await work(connection);
   } finally {

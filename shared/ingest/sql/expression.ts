@@ -44,11 +44,19 @@ export async function parseExpression(connection: Connection, key: string, sql: 
   return expression;
 }
 
-function refusedPart(node: SyntaxNode): string | undefined {
+/** The call or the bare word in a node whose value is not the same each time, if any. */
+export function unstablePart(node: SyntaxNode, columns: { name: string }[]): string | undefined {
   const name = node.function_name?.toLowerCase();
   const readsClock = name === 'age' && node.children?.length === 1;
   if (name !== undefined && (UNSTABLE.test(name) || readsClock)) return `${name}()`;
-  return REFUSED_CLASSES[node.class ?? ''];
+  const word = node.column_names?.length === 1 ? node.column_names[0] : '';
+  return UNSTABLE.test(foldName(word)) && !findColumn(columns, word) ? word : undefined;
+}
+
+function refusedPart(node: SyntaxNode): string | undefined {
+  return node.function_name === undefined
+    ? REFUSED_CLASSES[node.class ?? '']
+    : (unstablePart(node, []) ?? REFUSED_CLASSES[node.class ?? '']);
 }
 
 function unknownReference(key: string, parts: string[], columns: ColumnSpec[]): UserError {

@@ -17,6 +17,13 @@ export interface SyntaxNode {
   lhs?: SyntaxNode;
   function?: SyntaxNode;
   table_name?: string;
+  schema_name?: string;
+  /** Of a join. */
+  ref_type?: string;
+  using_columns?: string[];
+  /** What WITH names. */
+  cte_map?: { map: { key: string }[] };
+  sample?: object | null;
   column_name_alias?: string[];
 }
 
