@@ -19,6 +19,7 @@ export const baseline: SummaryLearner<Record<string, never>, LinearModel> = inOn
   tasks: ['binary', 'multiclass', 'regression'],
   params: z.strictObject({}),
   version: 1,
+  keepsMonotone: true,
   estimateBytes: () => 0,
 
   summarize({ task, classCount }, { rows, label, weight }) {

@@ -30,6 +30,14 @@ export function designWidth({ features }: Problem): number {
   return features.reduce((width, shape) => width + featureWidth(shape), 0);
 }
 
+/** The sign that each design column's coefficient must have, or 0. */
+export function designSigns(problem: Problem): number[] {
+  return designColumns(problem).map(({ feature }) => {
+    const shape = problem.features[feature];
+    return shape.kind === 'numeric' ? (shape.monotone ?? 0) : 0;
+  });
+}
+
 export function numericCount({ features }: Problem): number {
   return features.filter((shape) => shape.kind === 'numeric').length;
 }

@@ -41,6 +41,7 @@ export class GradientDescent implements Optimizer {
     const everywhere = (value: number): Float64Array => new Float64Array(design.size).fill(value);
     this.objective = new Objective(rows, design, 'squared', {
       l1: everywhere(settings.l1),
+      signs: everywhere(0),
       l2: everywhere(settings.l2),
     });
     const point = everywhere(0);

@@ -1,6 +1,6 @@
 import { backtrack, type Optimizer } from './descent.js';
 import type { Evaluation, Objective } from './objective.js';
-import { pseudoGradient } from './penalty.js';
+import { hasKink, pseudoGradient } from './penalty.js';
 import { addScaled, difference, dot, largestMagnitude, norm } from './vectors.js';
 
 const CORRECTIONS = 10;
@@ -14,7 +14,7 @@ interface Correction {
 }
 
 /**
- * L-BFGS. With an L1 penalty it is OWL-QN: it follows the pseudo-gradient, and a coordinate that would change sign
+ * L-BFGS. With an L1 penalty or sign constraints it is OWL-QN: it follows the pseudo-gradient, and a coordinate that would change sign
  * stops at 0. Coordinates that the penalty holds at 0 are left out of the curvature estimate.
  */
 export class Lbfgs implements Optimizer {
@@ -44,12 +44,11 @@ export class Lbfgs implements Optimizer {
 
   step(): boolean {
     const { objective, current } = this;
-    const { l1 } = objective.penalty;
     const steepest = this.steepest();
     const direction = this.direction(steepest);
     const next = backtrack(current, dot(steepest, direction), (length) => {
       const point = addScaled(current.point.slice(), length, direction);
-      for (let j = 0; j < point.length; j++) if (l1[j] > 0 && point[j] * current.point[j] < 0) point[j] = 0;
+      for (let j = 0; j < point.length; j++) if (hasKink(objective.penalty, j) && point[j] * current.point[j] < 0) point[j] = 0;
       return objective.evaluate(point);
     });
     if (!next) {
@@ -66,13 +65,13 @@ export class Lbfgs implements Optimizer {
   }
 
   private steepest(): Float64Array {
-    return pseudoGradient(this.current.gradient, this.objective.penalty.l1, this.current.point);
+    return pseudoGradient(this.current.gradient, this.objective.penalty, this.current.point);
   }
 
   private direction(steepest: Float64Array): Float64Array {
-    const { l1 } = this.objective.penalty;
+    const { penalty } = this.objective;
     const { point } = this.current;
-    const atKink = [...point.keys()].filter((j) => l1[j] > 0 && point[j] === 0);
+    const atKink = [...point.keys()].filter((j) => hasKink(penalty, j) && point[j] === 0);
     const held = atKink.filter((j) => steepest[j] === 0);
     const corrections = this.corrections.map(({ step, change }) => ({
       step: without(held, step),

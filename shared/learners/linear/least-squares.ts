@@ -4,7 +4,7 @@ import { inOnePass, type SummaryLearner } from '../passes.js';
 import type { FitControl, FitResult, Problem } from '../types.js';
 import { requireWeight } from './baseline.js';
 import { deviationOf, requireFiniteSquares, sampleDivisor } from './column-stats.js';
-import { designColumns, designWidth } from './design.js';
+import { designColumns, designSigns, designWidth } from './design.js';
 import type { LinearModel } from './model.js';
 import { elasticNetParams, pseudoGradient } from './penalty.js';
 import { PenalizedQuadratic } from './quadratic.js';
@@ -44,6 +44,7 @@ export const linear: SummaryLearner<LinearParams, LinearModel> = inOnePass({
   tasks: ['regression'],
   params,
   version: 2,
+  keepsMonotone: true,
   estimateBytes: (problem) => (isTooWide(problem) ? 0 : 5 * largestSummaryBytes(problem)),
 
   // A problem that is too wide has empty summaries, so that it fails its own trials and not the step that sums.
@@ -62,7 +63,7 @@ export const linear: SummaryLearner<LinearParams, LinearModel> = inOnePass({
         `linear takes at most ${MAX_LINEAR_COLUMNS} columns, and these features make ${designWidth(problem)} once one-hot encoded. Use fewer features, linear-sgd or a tree learner.`,
       );
     }
-    return solve(standardize(problem, unpackSummary(problem, summary), options), options, control);
+    return solve(standardize(problem, unpackSummary(problem, summary), options), designSigns(problem), options, control);
   },
 });
 
@@ -118,16 +119,17 @@ function constantLabelScale(label: number, { regParam }: LinearParams): number {
 
 function solve(
   { means, scales, product }: Standardized,
+  signs: number[],
   { regParam, elasticNetParam, standardization, fitIntercept, maxIter, tol }: LinearParams,
   { shouldPause }: FitControl<LinearModel>,
 ): FitResult<LinearModel> {
   const deviations = scales.slice(FIRST_COLUMN);
   const strength = scales[LABEL] > 0 ? regParam / scales[LABEL] : 0;
   const sizes = Float64Array.from(deviations, (scale) => (scale === 0 ? 0 : standardization ? 1 : 1 / scale));
-  const l1 = sizes.map((size) => strength * elasticNetParam * size);
+  const kinks = { l1: sizes.map((size) => strength * elasticNetParam * size), signs: Float64Array.from(signs) };
   const curvature = SymmetricMatrix.from(sizes.length, (i, j) => product(FIRST_COLUMN + i, FIRST_COLUMN + j));
   sizes.forEach((size, j) => curvature.add(j, j, strength * (1 - elasticNetParam) * size * size));
-  const quadratic = new PenalizedQuadratic(curvature, l1, {
+  const quadratic = new PenalizedQuadratic(curvature, kinks, {
     point: new Float64Array(sizes.length),
     gradient: sizes.map((_, j) => -product(FIRST_COLUMN + j, LABEL)),
   });
@@ -155,7 +157,7 @@ function solve(
       means: columnMeans,
       deviations,
     },
-    converged: settled || largestMagnitude(pseudoGradient(gradient, l1, point)) <= tol,
+    converged: settled || largestMagnitude(pseudoGradient(gradient, kinks, point)) <= tol,
     iterations: objectiveHistory.length - 1,
     objectiveHistory,
   };

@@ -5,7 +5,7 @@ import type { FitControl, FitResult, Problem, TrainingSet, ValueLearner } from '
 import { everyNthRow } from './coded-rows.js';
 import { weightByValue } from './column-stats.js';
 import { descend, fitResult, type Optimizer } from './descent.js';
-import { designWidth, numericCount } from './design.js';
+import { designSigns, designWidth, numericCount } from './design.js';
 import { Lbfgs } from './lbfgs.js';
 import type { LinearModel } from './model.js';
 import { Newton } from './newton.js';
@@ -44,6 +44,7 @@ export const logistic: ValueLearner<LogisticParams, LinearModel> = {
   tasks: ['binary', 'multiclass'],
   params,
   version: 2,
+  keepsMonotone: true,
   estimateBytes(problem, rows) {
     const numeric = numericCount(problem);
     const bytesPerRow = problem.features.length - numeric + 8 + (8 * (numeric + 2)) / WARM_START_STRIDE;
@@ -65,6 +66,13 @@ function fit(
       `family: binomial needs two classes, and the target has ${problem.classCount}. Use multinomial or auto.`,
     );
   }
+  const signs = designSigns(problem);
+  if (problem.task === 'multiclass' && signs.some((sign) => sign !== 0)) {
+    throw new UserError(
+      'invalid-parameter',
+      `"monotone" needs a number or two classes to predict, and the target has ${problem.classCount} classes. Leave it out.`,
+    );
+  }
   const multinomial = problem.task === 'multiclass' || options.family === 'multinomial';
   const classWeights = weightByValue(set.label, problem.classCount, set);
   const classes = [...classWeights.keys()].filter((k) => !multinomial || classWeights[k] > 0);
@@ -73,7 +81,7 @@ function fit(
   const label =
     classes.length < problem.classCount ? set.label.map((k) => Math.max(0, classes.indexOf(k))) : set.label;
 
-  const fitting = new LogisticFit(prepareRows(problem, { ...set, label }), shares, multinomial, options);
+  const fitting = new LogisticFit(prepareRows(problem, { ...set, label }), shares, multinomial, signs, options);
   const descent = descend(fitting.optimizer(control), options.maxIter, control);
   const model = fitting.design.toModel(descent.point, multinomial ? 'softmax' : 'logit');
   return fitResult(multinomial ? overAllClasses(model, classes, problem) : model, descent);
@@ -84,11 +92,15 @@ class LogisticFit {
   readonly design: ScaledDesign;
   private readonly outputs: number;
 
-  /** @param shares Of the weight, by class. A multinomial fit is given only the classes that have rows. */
+  /**
+   * @param shares Of the weight, by class. A multinomial fit is given only the classes that have rows.
+   * @param signs What each design column may do to the log-odds of the positive class.
+   */
   constructor(
     private readonly prepared: PreparedRows,
     private readonly shares: number[],
     private readonly multinomial: boolean,
+    private readonly signs: number[],
     private readonly options: LogisticParams,
   ) {
     const { fitIntercept, standardization, regParam, elasticNetParam } = options;
@@ -138,15 +150,17 @@ class LogisticFit {
     );
     return {
       l1: sizes.map((size) => regParam * elasticNetParam * size),
+      // With a logit for each of two classes, the first counts against the positive class.
+      signs: this.perCoefficient((j, _, output) => (output < this.outputs - 1 ? -1 : 1) * this.signs[j]),
       l2: sizes.map((size) => (regParam === 0 ? 0 : regParam * (1 - elasticNetParam) * size * size)),
     };
   }
 
-  /** A point that is 0 at the intercepts, from a function of a design column and its factor. */
-  private perCoefficient(valueOf: (column: number, factor: number) => number): Float64Array {
+  /** A point that is 0 at the intercepts, from a function of a design column, its factor and the output. */
+  private perCoefficient(valueOf: (column: number, factor: number, output: number) => number): Float64Array {
     const { size, factors } = this.design;
     return Float64Array.from({ length: this.outputs * size }, (_, i) =>
-      i % size === 0 ? 0 : valueOf((i % size) - 1, factors[i % size]),
+      i % size === 0 ? 0 : valueOf((i % size) - 1, factors[i % size], Math.floor(i / size)),
     );
   }
 
@@ -169,12 +183,12 @@ class LogisticFit {
 
     // A weak ridge on each column's greatest effect keeps a level that is rare in the sample from running away.
     const sample = everyNthRow(rows, WARM_START_STRIDE);
-    const { l1, l2 } = this.penalty();
+    const penalty = this.penalty();
     const prior = this.perCoefficient(
       (j, factor) =>
         ((stats[j].range * factor) / (stats[j].isFlag ? FLAG_EFFECT : NUMBER_EFFECT)) ** 2 / sample.rows,
     );
-    const objective = this.objective(sample, { l1, l2: l2.map((value, i) => Math.max(value, prior[i])) });
+    const objective = this.objective(sample, { ...penalty, l2: penalty.l2.map((value, i) => Math.max(value, prior[i])) });
     if (objective.totalWeight === 0) return start;
     const optimizer = this.method(objective, WARM_START_TOLERANCE * this.lossScale(), start, []);
     // It can be cancelled but not paused, since a checkpoint holds only the main fit.

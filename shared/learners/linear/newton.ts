@@ -14,7 +14,7 @@ const TRUSTED_STEP = 1e-3;
 const MAX_INNER_STEPS = 20;
 const INNER_TOLERANCE = 1e-8;
 
-/** Proximal Newton: each step minimizes the objective's quadratic model, together with the L1 penalty itself. */
+/** Proximal Newton: each step minimizes the objective's quadratic model, together with the kinks themselves. */
 export class Newton implements Optimizer {
   current: Evaluation;
   /** The last evaluation that has a Hessian. */
@@ -95,7 +95,7 @@ export class Newton implements Optimizer {
   }
 
   private minimizeModel(): Position {
-    const model = new PenalizedQuadratic(this.anchor.hessian!, this.objective.penalty.l1, this.current);
+    const model = new PenalizedQuadratic(this.anchor.hessian!, this.objective.penalty, this.current);
     let decrease = model.improve();
     for (
       let steps = 1, gain = decrease;
@@ -109,6 +109,6 @@ export class Newton implements Optimizer {
   }
 
   private steepness({ gradient, point }: Evaluation): number {
-    return largestMagnitude(pseudoGradient(gradient, this.objective.penalty.l1, point));
+    return largestMagnitude(pseudoGradient(gradient, this.objective.penalty, point));
   }
 }

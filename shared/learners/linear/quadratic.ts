@@ -1,9 +1,9 @@
 import { Cholesky } from './cholesky.js';
-import { shrink } from './penalty.js';
+import { hasKink, shrink, withSign, type Kinks } from './penalty.js';
 import type { SymmetricMatrix } from './symmetric-matrix.js';
 
 /**
- * Minimizes a convex quadratic plus an L1 penalty. Coordinate descent alone crawls on collinear columns, so here it
+ * Minimizes a convex quadratic plus an L1 penalty, within sign constraints. Coordinate descent alone crawls on collinear columns, so here it
  * only picks the coordinates that are not 0, and those are then solved for exactly.
  */
 export class PenalizedQuadratic {
@@ -16,7 +16,7 @@ export class PenalizedQuadratic {
   /** A coordinate without curvature stays where it starts. */
   constructor(
     private readonly curvature: SymmetricMatrix,
-    private readonly l1: Float64Array,
+    private readonly kinks: Kinks,
     start: { point: Float64Array; gradient: Float64Array },
   ) {
     this.point = start.point.slice();
@@ -32,31 +32,31 @@ export class PenalizedQuadratic {
   }
 
   private sweep(): void {
-    const { curvature, l1, point, gradient } = this;
+    const { curvature, kinks, point, gradient } = this;
     for (let j = 0; j < point.length; j++) {
       const diagonal = curvature.get(j, j);
-      if (l1[j] > 0 && diagonal > 0)
-        this.move(j, shrink(diagonal * point[j] - gradient[j], l1[j]) / diagonal);
+      if (hasKink(kinks, j) && diagonal > 0)
+        this.move(j, shrink(diagonal * point[j] - gradient[j], kinks.l1[j]) / diagonal);
     }
   }
 
   /** Heads for the optimum that keeps all signs. A coordinate that reaches 0 on the way stays there. */
   private solveActive(): void {
-    const { curvature, l1, point, gradient } = this;
+    const { curvature, kinks, point, gradient } = this;
     const active = [...point.keys()].filter(
-      (j) => curvature.get(j, j) > 0 && (l1[j] === 0 || point[j] !== 0),
+      (j) => curvature.get(j, j) > 0 && (!hasKink(kinks, j) || point[j] !== 0),
     );
     if (this.cholesky?.coordinates.join() !== active.join()) this.cholesky = new Cholesky(curvature, active);
     const { cholesky } = this;
     const values = Float64Array.from(active, (j) => point[j]);
-    const pull = Float64Array.from(active, (j) => -gradient[j] - l1[j] * Math.sign(point[j]));
+    const pull = Float64Array.from(active, (j) => -gradient[j] - kinks.l1[j] * Math.sign(point[j]));
 
     for (;;) {
       const direction = cholesky.solve(pull);
       let reach = 1;
       let blocker = -1;
       for (let i = 0; i < active.length; i++) {
-        const towardsZero = l1[active[i]] > 0 && direction[i] * point[active[i]] < 0;
+        const towardsZero = hasKink(kinks, active[i]) && direction[i] * point[active[i]] < 0;
         if (towardsZero && -values[i] / direction[i] < reach)
           [reach, blocker] = [-values[i] / direction[i], i];
       }
@@ -72,12 +72,14 @@ export class PenalizedQuadratic {
     active.forEach((j, i) => this.move(j, values[i]));
   }
 
-  private move(j: number, value: number): void {
-    const { curvature, l1, point, gradient } = this;
+  /** As far towards `wanted` as the coordinate's sign allows. */
+  private move(j: number, wanted: number): void {
+    const { curvature, kinks, point, gradient } = this;
+    const value = withSign(kinks.signs[j], wanted);
     const change = value - point[j];
     if (change === 0) return;
     this.decrease -= change * (gradient[j] + (change * curvature.get(j, j)) / 2);
-    this.decrease -= l1[j] * (Math.abs(value) - Math.abs(point[j]));
+    this.decrease -= kinks.l1[j] * (Math.abs(value) - Math.abs(point[j]));
     point[j] = value;
     curvature.addColumnTo(gradient, j, change);
   }

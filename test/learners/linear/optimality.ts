@@ -48,6 +48,10 @@ export function optimalityGap(
   const labelScale = task === 'regression' ? deviation(label, 'population') : 1;
   const spreads = columns.map((column) => deviation(column, task === 'regression' ? 'population' : 'sample'));
 
+  const signs = data.problem.features.flatMap((shape) =>
+    shape.kind === 'numeric' ? [shape.monotone ?? 0] : new Array(shape.oneHotLevels).fill(0),
+  );
+
   const gaps = model.weights.flatMap((weights, k) => {
     const residuals = label.map((_, row) => residual(k, row));
     const weightGaps = weights.map((weight, j) => {
@@ -56,7 +60,9 @@ export function optimalityGap(
       const ridge = (regParam * (1 - elasticNetParam) * size * size * weight) / labelScale;
       const slope = mean(residuals.map((value, row) => value * columns[j][row])) + ridge;
       const l1 = regParam * elasticNetParam * size;
-      const gap = weight === 0 ? Math.max(0, Math.abs(slope) - l1) : Math.abs(slope + l1 * Math.sign(weight));
+      if (signs[j] * weight < 0) return Infinity;
+      const pull = signs[j] === 0 ? Math.abs(slope) : -signs[j] * slope;
+      const gap = weight === 0 ? Math.max(0, pull - l1) : Math.abs(slope + l1 * Math.sign(weight));
       return gap / spreads[j];
     });
     return [Math.abs(fitIntercept ? mean(residuals) : model.intercepts[k]), ...weightGaps];
