@@ -2,7 +2,7 @@ import type { SingleModel } from './fitted.js';
 import { baseline, linear, linearSgd, logistic } from './linear/index.js';
 import { neuralNet } from './network/neural-net.js';
 import { transforming } from './transforming.js';
-import { gbt, newtonBoost, randomForest } from './trees/index.js';
+import { extraTrees, gbt, newtonBoost, randomForest } from './trees/index.js';
 import type { Learner, Params } from './types.js';
 
 /** Every learner, by the name that recipes use. */
@@ -11,6 +11,7 @@ export const LEARNERS = {
   linear,
   'linear-sgd': linearSgd,
   'random-forest': randomForest,
+  'extra-trees': extraTrees,
   gbt,
   'newton-boost': newtonBoost,
   'neural-net': neuralNet,

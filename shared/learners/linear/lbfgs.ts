@@ -48,7 +48,8 @@ export class Lbfgs implements Optimizer {
     const direction = this.direction(steepest);
     const next = backtrack(current, dot(steepest, direction), (length) => {
       const point = addScaled(current.point.slice(), length, direction);
-      for (let j = 0; j < point.length; j++) if (hasKink(objective.penalty, j) && point[j] * current.point[j] < 0) point[j] = 0;
+      for (let j = 0; j < point.length; j++)
+        if (hasKink(objective.penalty, j) && point[j] * current.point[j] < 0) point[j] = 0;
       return objective.evaluate(point);
     });
     if (!next) {

@@ -63,7 +63,12 @@ export const linear: SummaryLearner<LinearParams, LinearModel> = inOnePass({
         `linear takes at most ${MAX_LINEAR_COLUMNS} columns, and these features make ${designWidth(problem)} once one-hot encoded. Use fewer features, linear-sgd or a tree learner.`,
       );
     }
-    return solve(standardize(problem, unpackSummary(problem, summary), options), designSigns(problem), options, control);
+    return solve(
+      standardize(problem, unpackSummary(problem, summary), options),
+      designSigns(problem),
+      options,
+      control,
+    );
   },
 });
 
@@ -126,7 +131,10 @@ function solve(
   const deviations = scales.slice(FIRST_COLUMN);
   const strength = scales[LABEL] > 0 ? regParam / scales[LABEL] : 0;
   const sizes = Float64Array.from(deviations, (scale) => (scale === 0 ? 0 : standardization ? 1 : 1 / scale));
-  const kinks = { l1: sizes.map((size) => strength * elasticNetParam * size), signs: Float64Array.from(signs) };
+  const kinks = {
+    l1: sizes.map((size) => strength * elasticNetParam * size),
+    signs: Float64Array.from(signs),
+  };
   const curvature = SymmetricMatrix.from(sizes.length, (i, j) => product(FIRST_COLUMN + i, FIRST_COLUMN + j));
   sizes.forEach((size, j) => curvature.add(j, j, strength * (1 - elasticNetParam) * size * size));
   const quadratic = new PenalizedQuadratic(curvature, kinks, {

@@ -81,7 +81,13 @@ function fit(
   const label =
     classes.length < problem.classCount ? set.label.map((k) => Math.max(0, classes.indexOf(k))) : set.label;
 
-  const fitting = new LogisticFit(prepareRows(problem, { ...set, label }), shares, multinomial, signs, options);
+  const fitting = new LogisticFit(
+    prepareRows(problem, { ...set, label }),
+    shares,
+    multinomial,
+    signs,
+    options,
+  );
   const descent = descend(fitting.optimizer(control), options.maxIter, control);
   const model = fitting.design.toModel(descent.point, multinomial ? 'softmax' : 'logit');
   return fitResult(multinomial ? overAllClasses(model, classes, problem) : model, descent);
@@ -188,7 +194,10 @@ class LogisticFit {
       (j, factor) =>
         ((stats[j].range * factor) / (stats[j].isFlag ? FLAG_EFFECT : NUMBER_EFFECT)) ** 2 / sample.rows,
     );
-    const objective = this.objective(sample, { ...penalty, l2: penalty.l2.map((value, i) => Math.max(value, prior[i])) });
+    const objective = this.objective(sample, {
+      ...penalty,
+      l2: penalty.l2.map((value, i) => Math.max(value, prior[i])),
+    });
     if (objective.totalWeight === 0) return start;
     const optimizer = this.method(objective, WARM_START_TOLERANCE * this.lossScale(), start, []);
     // It can be cancelled but not paused, since a checkpoint holds only the main fit.

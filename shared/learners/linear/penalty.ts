@@ -47,11 +47,17 @@ export function shrink(value: number, amount: number): number {
 }
 
 /** The shortest subgradient of a smooth function plus kinks. It is 0 exactly at the optimum. */
-export function pseudoGradient(gradient: Float64Array, { l1, signs }: Kinks, point: Float64Array): Float64Array {
+export function pseudoGradient(
+  gradient: Float64Array,
+  { l1, signs }: Kinks,
+  point: Float64Array,
+): Float64Array {
   const result = new Float64Array(point.length);
   for (let j = 0; j < point.length; j++) {
     result[j] =
-      point[j] === 0 ? withSign(-signs[j], shrink(gradient[j], l1[j])) : gradient[j] + l1[j] * Math.sign(point[j]);
+      point[j] === 0
+        ? withSign(-signs[j], shrink(gradient[j], l1[j]))
+        : gradient[j] + l1[j] * Math.sign(point[j]);
   }
   return result;
 }

@@ -15,8 +15,12 @@ function constrained(table, signs) {
 
 describe('monotone constraints', () => {
   // From SciPy 1.18: lsq_linear (BVLS), and L-BFGS-B with bounds on the weighted log loss.
-  const LEAST_SQUARES = [10.334502, 23.905485, 0.90763032, 1.3280944, 0, 0, -1.1339443, -1.7385956, -0.14631725, -2.6749636];
-  const LOGISTIC = [-0.34904539, 10.193258, 0.8444278, 0.39868748, 0, 0, -0.68806395, -1.1201796, 0.3161394, -1.2998965];
+  const LEAST_SQUARES = [
+    10.334502, 23.905485, 0.90763032, 1.3280944, 0, 0, -1.1339443, -1.7385956, -0.14631725, -2.6749636,
+  ];
+  const LOGISTIC = [
+    -0.34904539, 10.193258, 0.8444278, 0.39868748, 0, 0, -0.68806395, -1.1201796, 0.3161394, -1.2998965,
+  ];
 
   it.each([
     ['linear', linear, 'regression', {}, LEAST_SQUARES],
@@ -54,23 +58,38 @@ describe('monotone constraints', () => {
   });
 
   it('hold on every row as a feature is swept, however early the fit ends', () => {
-    const fits = fc.constantFrom([linear, 'regression', {}], [logistic, 'binary', {}], [logistic, 'binary', { family: 'multinomial' }]);
-    const property = fc.property(cases(3), fits, fc.nat(4), ({ seed, signs, params }, [learner, task, more], maxIter) => {
-      const table = constrained(messyTable(task, seed, { rows: 60 }), signs);
-      const { model } = fit(learner, table, { ...params, ...more, maxIter });
-      table.problem.features.forEach(({ monotone }, feature) => {
-        if (!monotone) return;
-        const sweep = [-100, -1, 0, 0.5, 3, 100].map((value) => {
-          const columns = table.set.columns.with(feature, new Float64Array(60).fill(value));
-          return predict(model, { ...table, set: { ...table.set, columns } });
+    const fits = fc.constantFrom(
+      [linear, 'regression', {}],
+      [logistic, 'binary', {}],
+      [logistic, 'binary', { family: 'multinomial' }],
+    );
+    const property = fc.property(
+      cases(3),
+      fits,
+      fc.nat(4),
+      ({ seed, signs, params }, [learner, task, more], maxIter) => {
+        const table = constrained(messyTable(task, seed, { rows: 60 }), signs);
+        const { model } = fit(learner, table, { ...params, ...more, maxIter });
+        table.problem.features.forEach(({ monotone }, feature) => {
+          if (!monotone) return;
+          const sweep = [-100, -1, 0, 0.5, 3, 100].map((value) => {
+            const columns = table.set.columns.with(feature, new Float64Array(60).fill(value));
+            return predict(model, { ...table, set: { ...table.set, columns } });
+          });
+          sweep
+            .slice(1)
+            .forEach((after, i) =>
+              expect(after.every((p, row) => monotone * (p - sweep[i][row]) >= 0)).toBe(true),
+            );
         });
-        sweep.slice(1).forEach((after, i) => expect(after.every((p, row) => monotone * (p - sweep[i][row]) >= 0)).toBe(true));
-      });
-    });
+      },
+    );
     fc.assert(property, { seed: 2, numRuns: 60 });
   });
 
   it('are refused for more than two classes', () => {
-    expect(() => fit(logistic, constrained(messyTable('multiclass', 1), [1]))).toThrow('the target has 3 classes');
+    expect(() => fit(logistic, constrained(messyTable('multiclass', 1), [1]))).toThrow(
+      'the target has 3 classes',
+    );
   });
 });
