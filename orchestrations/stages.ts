@@ -3,15 +3,24 @@ import type { RunStatus } from '../shared/runs/types.js';
 import { callActivity, type Flow } from './call.js';
 import type { Run } from './run.js';
 
+/** For work whose next tasks depend on the last ones: plans again until nothing is left. */
+function* inRounds(run: Run, ...[planner, task]: Parameters<Run['fanOut']>): Flow<void> {
+  for (let round = yield* run.plan(planner); round.count > 0; round = yield* run.plan(planner)) {
+    yield* run.forEach(round, task);
+  }
+}
+
 /** From files to blocks of features. */
-export function* prepare(run: Run): Flow<void> {
+export function* prepare(run: Run): Flow<{ finalFit: boolean }> {
   yield* run.fanOut('planScans', 'scanPartition');
-  const { splitsByTime } = yield* run.call('settleSchema');
+  const { joins, splitsByTime, finalFit } = yield* run.call('settleSchema');
+  if (joins) yield* inRounds(run, 'planJoins', 'joinPartition');
   if (splitsByTime) {
     yield* run.fanOut('planSurvey', 'cleanPartition');
     yield* run.call('settleTimes');
   }
   yield* build(run);
+  return { finalFit };
 }
 
 /** From partitions to blocks. What is learned from labels is fitted once for each fold, before any trial. */
@@ -24,9 +33,7 @@ function* build(run: Run): Flow<void> {
 
 /** Rounds of trials, one activity for each fold and combination; then each model's leaderboard and winner. */
 export function* search(run: Run): Flow<void> {
-  for (let round = yield* run.plan('planTrials'); round.count > 0; round = yield* run.plan('planTrials')) {
-    yield* run.forEach(round, 'runTrial');
-  }
+  yield* inRounds(run, 'planTrials', 'runTrial');
   yield* run.call('aggregateTrials');
 }
 

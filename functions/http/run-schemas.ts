@@ -115,6 +115,9 @@ const succeeded = z.lazy(() =>
     ...header,
     status: z.literal('succeeded'),
     finishedAt: z.string(),
+    joins: z
+      .array(z.object({ table: z.string(), columns: z.array(z.string()), rows: z.int(), matched: z.int() }))
+      .optional(),
     rows: z.object({
       read: z.int(),
       rejected: z.int(),

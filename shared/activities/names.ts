@@ -8,6 +8,8 @@ export const ACTIVITY_NAMES = [
   'planScans',
   'scanPartition',
   'settleSchema',
+  'planJoins',
+  'joinPartition',
   'planSurvey',
   'settleTimes',
   'planCleaning',

@@ -1,6 +1,7 @@
 import type { Warning } from '../errors.js';
 import type { DataAccess } from '../ingest/types.js';
 import type { Params, Task } from '../learners/types.js';
+import type { JoinResult } from '../joins/types.js';
 import type { MetricName, Metrics } from '../metrics/types.js';
 import type { Recipe } from '../recipe/schema.js';
 import type { PromotionDecision } from '../registry/promotion.js';
@@ -86,6 +87,8 @@ export interface SucceededRun extends RunHeader {
   status: 'succeeded';
   finishedAt: string;
   rows: RowCounts;
+  /** How many rows found a match, for each of the recipe's joins. */
+  joins?: JoinResult[];
   partitions: { total: number; reused: number };
   /** The baseline's folds are not counted. */
   trials: { total: number; reused: number; failed: number };
