@@ -4,6 +4,7 @@ import './batches.js';
 import './http/batches.js';
 import './http/dashboard.js';
 import './http/models.js';
+import './http/monitor.js';
 import './http/openapi.js';
 import './http/prune.js';
 import './http/recipes.js';

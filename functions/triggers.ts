@@ -24,7 +24,9 @@ app.timer('onTick', {
   useMonitor: false,
   extraInputs: [df.input.durableClient()],
   handler: async (_timer, context) => {
-    await (await triggers()).onTick(await dispatcherFor(context));
+    const dispatcher = await dispatcherFor(context);
+    await (await triggers()).onTick(dispatcher);
+    await (await import('../shared/monitor/drift-watch.js')).watchDrift(dispatcher);
     await startDueDeliveries(context);
   },
 });

@@ -1,4 +1,5 @@
 import { createServices } from '../functions/services.js';
+import { recorderOf } from '../shared/monitor/recorder.js';
 import { deliverBeforeExit } from '../shared/notify/due.js';
 import { activeSlots } from '../shared/runs/admission.js';
 import { afterCutOff } from '../shared/runs/cut-off.js';
@@ -47,6 +48,7 @@ export async function startServer({
     url: host.url,
     async stop() {
       await host.stop();
+      await recorderOf(store, settings).flush();
       await services.compute.close();
       await abandonRunsOf(store, heartbeat.owner);
       await deliverBeforeExit({

@@ -18,6 +18,8 @@ export interface Settings {
   maxConcurrentRuns: number;
   /** Storage accounts, beside the app's own, that a recipe received over HTTP may read. */
   allowedAccounts: string[];
+  /** How long live counts wait in memory before they are written. 0: nothing is monitored. */
+  monitorSeconds: number;
   /** It holds secrets: never store or log it. */
   webhook: Webhook | null;
 }
@@ -47,6 +49,7 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env): Settings {
     uploadQuietSeconds: positive('FANFOLD_UPLOAD_QUIET_SECONDS', 10),
     maxConcurrentRuns: positive('FANFOLD_MAX_CONCURRENT_RUNS', 8),
     allowedAccounts: (env.FANFOLD_ALLOWED_ACCOUNTS ?? '').split(/[\s,]+/).filter(Boolean),
+    monitorSeconds: env.FANFOLD_MONITOR_SECONDS === '0' ? 0 : positive('FANFOLD_MONITOR_SECONDS', 5),
     webhook: readWebhook(env),
   };
 }

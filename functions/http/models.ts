@@ -7,14 +7,17 @@ import { serializeDocument } from '../../shared/storage/documents.js';
 import type { BlobStore } from '../../shared/storage/store.js';
 import { MEBIBYTE } from '../../shared/units.js';
 import { announceMove } from '../notify.js';
+import { warnings } from './common-schemas.js';
 import * as schemas from './model-schemas.js';
 import { route } from './route.js';
 
 /** Requests are scored on the main thread, so one must not hold up the others for long. */
-const MAX_ROWS = 10_000;
+export const MAX_ROWS = 10_000;
 const MAX_EXPLAINED_ROWS = 100;
 
-const versionQuery = z.object({ version: z.string().optional().describe('A version number or an alias.') });
+export const versionQuery = z.object({
+  version: z.string().optional().describe('A version number or an alias.'),
+});
 const aliasParams = z.object({ name: z.string(), alias: z.string() });
 const mover = {
   by: z.string().min(1).max(200).default('http').describe('Who asks, for the history.'),
@@ -120,7 +123,7 @@ async function afterMove(
 }
 
 /** Not `z.record`, which would copy every row and drop a column named `__proto__`. */
-const row = z
+export const row = z
   .custom<Record<string, unknown>>(
     (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
     'expected an object whose keys are column names',
@@ -148,6 +151,7 @@ route({
       version: z.int(),
       predictions: z.array(schemas.predictionSchema),
       ...schemas.cellCountsShape,
+      warnings: warnings.optional().describe('Such as a number far outside the training range.'),
     }),
   },
   errors: schemas.MODEL_ERRORS,
@@ -159,12 +163,8 @@ route({
         `One request can explain ${MAX_EXPLAINED_ROWS} rows. Send fewer at a time.`,
       );
     }
-    const { modelCacheOf } = await import('../../shared/scoring/model-cache.js');
-    const { scoreRecords } = await import('../../shared/scoring/score-records.js');
-    const model = await modelCacheOf(services.store).get(
-      parseReference(params.name, body.version ?? query.version),
-    );
-    const scored = await scoreRecords(model, body.rows, { explain });
-    return { body: { name: model.name, version: model.version, ...scored } };
+    const { serveRows } = await import('../../shared/monitor/serve-rows.js');
+    const reference = parseReference(params.name, body.version ?? query.version);
+    return { body: await serveRows(services, reference, body.rows, { explain }) };
   },
 });

@@ -7,14 +7,15 @@ route({
   name: 'prune',
   method: 'POST',
   path: 'api/prune',
-  summary: 'Delete old runs and cache entries. Models, recipes and predictions are never deleted.',
+  summary:
+    'Delete old runs, cache entries and monitoring data. Models, recipes and predictions are never deleted.',
   body: z.strictObject({
     olderThanDays: z.number().min(0).default(30),
     only: z
-      .enum(['runs', 'cache', 'uploads'])
+      .enum(['runs', 'cache', 'monitor', 'uploads'])
       .optional()
       .describe(
-        'Default: runs and the cache. uploads: the unused copies that `train --url` and the dashboard made.',
+        'Default: all but uploads, which are the unused copies that `train --url` and the dashboard made.',
       ),
     dryRun: z.boolean().optional().describe('Count, but delete nothing.'),
   }),
@@ -23,6 +24,7 @@ route({
       dryRun: z.boolean(),
       runs: amount,
       cache: amount,
+      monitor: amount,
       uploads: amount,
       busy: z
         .array(z.string())

@@ -4,6 +4,7 @@ import * as explore from './commands/explore.js';
 import * as init from './commands/init.js';
 import * as exportModel from './commands/export.js';
 import * as models from './commands/models.js';
+import * as monitor from './commands/monitor.js';
 import * as predict from './commands/predict.js';
 import * as promote from './commands/promote.js';
 import * as prune from './commands/prune.js';
@@ -23,6 +24,7 @@ const COMMANDS: { register: (program: Command) => void }[] = [
   runs,
   models,
   promote,
+  monitor,
   prune,
   exportModel,
   serve,

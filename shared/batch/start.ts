@@ -41,7 +41,7 @@ export async function startRequestedBatch(
   const { store, owner } = starter;
   const version = await resolveVersion(store, reference);
   const { locations: data, sasTokens } = splitSecrets(order.data);
-  await listFiles(data, appReadContext(starter, sasTokens));
+  await listFiles(data, appReadContext(starter, sasTokens), order.read);
 
   const now = starter.now();
   const batchId = newRunId(now);

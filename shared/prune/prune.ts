@@ -1,4 +1,5 @@
 import { BATCHES_FOLDER, batchPaths, readBatch } from '../batch/record.js';
+import { MONITOR_FOLDER } from '../monitor/segments.js';
 import { activeSlots, releaseSlots } from '../runs/admission.js';
 import { releaseKeys } from '../runs/idempotency.js';
 import { listRunIds, readStanding } from '../runs/lifecycle.js';
@@ -12,10 +13,10 @@ import { withPruneLease } from '../runtime/prune-lease.js';
 import { unusedCopies } from './upload-copies.js';
 
 export interface PruneOptions {
-  /** Counted from the end of a run, from the writing of a cache entry, and from the last use of an upload. */
+  /** Counted from the end of a run, from the last writing of a cache entry or a segment, and from the last use of an upload. */
   olderThanDays: number;
-  /** Default: runs and the cache. `uploads` are the copies that `train --url` and the dashboard made. */
-  only?: 'runs' | 'cache' | 'uploads';
+  /** Default: all but `uploads`, which are the copies that `train --url` and the dashboard made. */
+  only?: 'runs' | 'cache' | 'monitor' | 'uploads';
   /** Count, but delete nothing. */
   dryRun?: boolean;
 }
@@ -26,6 +27,8 @@ export interface PruneResult {
   runs: { count: number; bytes: number };
   /** Files. */
   cache: { count: number; bytes: number };
+  /** Segments of live counts, keys, outcomes and logs. */
+  monitor: { count: number; bytes: number };
   /** Files. */
   uploads: { count: number; bytes: number };
   /** The runs and batches for whose sake the cache or the uploads, or the rest of them, were left alone. */
@@ -79,7 +82,7 @@ class Activity {
 }
 
 /**
- * Deletes old runs and cache entries, or else unused copies of uploads; never a model, a recipe or a prediction.
+ * Deletes old runs, cache entries and monitoring data, or else unused copies of uploads; never a model, a recipe or a prediction.
  * A run may rely on a cache entry or an upload of any age, so those are left alone while one goes on.
  */
 export async function prune(
@@ -99,12 +102,16 @@ export async function prune(
   if (!dryRun && runs.length > 0) await releaseKeys(store, new Set(endedBy(activity.endedRuns, cutoff)));
   await mapInParallel(runs, remove);
 
+  const segments = (only ?? 'monitor') === 'monitor' ? await oldSegments(store, cutoff) : [];
+  await mapInParallel(segments, (segment) => remove([segment]));
+
+  const sweepsEntries = only !== 'runs' && only !== 'monitor';
   const findEntries = (): Promise<BlobInfo[][]> => {
     if (only !== 'uploads') return oldCacheEntries(store, cutoff);
     const recentRuns = [...activity.endedRuns].flatMap(([id, at]) => (at > cutoff ? id : []));
     return unusedCopies(store, cutoff, recentRuns);
   };
-  const entries = only === 'runs' || busy.length > 0 ? [] : await findEntries();
+  const entries = sweepsEntries && busy.length === 0 ? await findEntries() : [];
   let done = dryRun ? entries.length : 0;
   await withPruneLease(store, async (renew) => {
     for (; done < entries.length; done += ENTRIES_PER_SPELL) {
@@ -126,9 +133,14 @@ export async function prune(
     dryRun,
     runs: { count: runs.length, bytes: sizeOf(runs.flat()) },
     cache: amountOf(only === 'uploads' ? [] : files),
+    monitor: amountOf(segments),
     uploads: amountOf(only === 'uploads' ? files : []),
-    busy: only === 'runs' ? [] : busy,
+    busy: sweepsEntries ? busy : [],
   };
+}
+
+async function oldSegments(store: BlobStore, cutoff: number): Promise<BlobInfo[]> {
+  return (await store.list(MONITOR_FOLDER)).filter(({ modified }) => modified <= cutoff);
 }
 
 /** The files of each old run. The result comes last, or a prune that is cut short would leave a run that seems alive. */

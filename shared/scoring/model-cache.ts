@@ -5,6 +5,7 @@ import { modelPath } from '../registry/paths.js';
 import { selectVersion, type ModelReference } from '../registry/reference.js';
 import { readVersion } from '../registry/resolve.js';
 import { contentKey } from '../storage/content-key.js';
+import { orStale } from '../storage/or-stale.js';
 import type { BlobStore } from '../storage/store.js';
 import { MEBIBYTE } from '../units.js';
 
@@ -30,7 +31,8 @@ export class ModelCache {
       max: MAX_CATALOGS,
       ttl: limits.aliasMilliseconds,
       ignoreFetchAbort,
-      fetchMethod: (name) => requireCatalog(store, name),
+      // A model that is in memory goes on answering while the store is down.
+      fetchMethod: (name, stale) => orStale(requireCatalog(store, name), stale),
     });
     this.models = new LRUCache({
       maxSize: limits.bytes,

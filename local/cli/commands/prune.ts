@@ -13,13 +13,13 @@ interface PruneFlags extends RemoteOptions, Omit<PruneOptions, 'olderThanDays'> 
 export function register(program: Command): void {
   program
     .command('prune')
-    .description('delete old runs and cache entries; never a model')
+    .description('delete old runs, cache entries and monitoring data; never a model')
     .option('--older-than <days>', 'the age past which they go; 0 for all', parseDays, 30)
     .addOption(
       new Option(
         '--only <part>',
         'one part alone; uploads are the copies made by --url and the dashboard, and go only if named',
-      ).choices(['runs', 'cache', 'uploads']),
+      ).choices(['runs', 'cache', 'monitor', 'uploads']),
     )
     .option('--dry-run', 'count, but delete nothing')
     .addOption(storeOption())
@@ -54,12 +54,22 @@ async function pruneStore(flags: PruneFlags): Promise<PruneResult> {
   return prune(await openNamedStore(flags), options);
 }
 
-function describe({ dryRun, runs, cache, uploads, busy }: PruneResult, { only }: PruneFlags): string {
-  const megabytes = ((runs.bytes + cache.bytes + uploads.bytes) / 1e6).toFixed(1);
+function describe(result: PruneResult, { only }: PruneFlags): string {
+  // An app from before monitoring does not report on it.
+  const { dryRun, runs, cache, monitor = { count: 0, bytes: 0 }, uploads, busy } = result;
+  const megabytes = ((runs.bytes + cache.bytes + monitor.bytes + uploads.bytes) / 1e6).toFixed(1);
+  const [ofRuns, ofCache] = [
+    `${formatNumber(runs.count)} run(s)`,
+    `${formatNumber(cache.count)} cache file(s)`,
+  ];
+  const ofMonitor = `${formatNumber(monitor.count)} monitoring file(s)`;
+  const usual = monitor.count > 0 ? `${ofRuns}, ${ofCache} and ${ofMonitor}` : `${ofRuns} and ${ofCache}`;
   const what =
     only === 'uploads'
       ? `${formatNumber(uploads.count)} uploaded file(s)`
-      : `${formatNumber(runs.count)} run(s) and ${formatNumber(cache.count)} cache file(s)`;
+      : only === 'monitor'
+        ? ofMonitor
+        : usual;
   const done = `${dryRun ? 'Would delete' : 'Deleted'} ${what}, ${megabytes} MB in all.`;
   if (busy.length === 0) return done;
   const held = only === 'uploads' ? 'Uploads may be' : 'The cache is';

@@ -11,7 +11,9 @@ import { UserError } from '../../errors.js';
 import { listFiles, planPartitions, scanPartition, settleTable } from '../../ingest/index.js';
 import type { ReadOptions } from '../../ingest/read-options.js';
 import type { DataAccess, Partition, PartitionScan, ReadContext } from '../../ingest/types.js';
-import type { ModelFile } from '../../model/model-file.js';
+import type { PublishedModel } from '../../model/model-file.js';
+import { BatchRecorder, withKeys, type KeyedPartition } from '../../monitor/batch-recorder.js';
+import { readMonitorSetup, type MonitorSetup } from '../../monitor/setup.js';
 import { appReadContext } from '../../runs/inputs.js';
 import type { RunFailure } from '../../runs/types.js';
 import { load, loadOnce, save, saveFirst, type Artifact } from '../../runtime/artifacts.js';
@@ -20,7 +22,7 @@ import { waitForPrune } from '../../runtime/prune-lease.js';
 import { modelCacheOf } from '../../scoring/model-cache.js';
 import { encodeOutput } from '../../scoring/output.js';
 import { planScoring, scoringReadOptions, type ScoringPlan } from '../../scoring/plan.js';
-import { scorePartition, type ScoredPartition } from '../../scoring/score-partition.js';
+import { scorePartition } from '../../scoring/score-partition.js';
 import { Summarizer } from '../../scoring/summary.js';
 import { readDocument, writeDocument } from '../../storage/documents.js';
 import { mapInParallel } from '../../storage/in-parallel.js';
@@ -42,7 +44,7 @@ const layoutOf = (batchId: string): Artifact<Layout> => `${batchPaths(batchId).w
 const planOf = (batchId: string): Artifact<ScoringPlan> => `${batchPaths(batchId).work}plan`;
 const scanOf = (batchId: string, index: number): Artifact<PartitionScan> =>
   `${batchPaths(batchId).work}scans/${index}`;
-const partOf = (batchId: string, index: number): Artifact<ScoredPartition> =>
+const partOf = (batchId: string, index: number): Artifact<KeyedPartition> =>
   `${batchPaths(batchId).work}parts/${index}`;
 
 async function readContextOf(batchId: string, context: ActivityContext): Promise<ReadContext> {
@@ -56,9 +58,17 @@ async function readContextOf(batchId: string, context: ActivityContext): Promise
 async function openBatch(
   batchId: string,
   { store }: ActivityContext,
-): Promise<{ batch: BatchRecord; model: ModelFile }> {
+): Promise<{ batch: BatchRecord; model: PublishedModel }> {
   const batch = await requireBatch(store, batchId);
   return { batch, model: await modelCacheOf(store).get({ name: batch.model, selector: batch.version }) };
+}
+
+/** Null when nothing is monitored. */
+async function monitorOf(
+  { store, settings }: ActivityContext,
+  { name }: PublishedModel,
+): Promise<MonitorSetup | null> {
+  return settings.monitorSeconds === 0 ? null : readMonitorSetup(store, name);
 }
 
 /** Lists the files and cuts them into partitions. Returns how many need a scan. */
@@ -70,7 +80,7 @@ export async function listBatchFiles(
   const { batch, model } = await openBatch(batchId, context);
   const reading = await readContextOf(batchId, context);
   const read = scoringReadOptions(model, batch.read);
-  const partitions = await planPartitions(await listFiles(batch.data, reading), read, reading);
+  const partitions = await planPartitions(await listFiles(batch.data, reading, read), read, reading);
   const unscanned = [...partitions.keys()].filter((index) => !partitions[index].scan);
   const layout = await saveFirst(context, layoutOf(batchId), { partitions, read, unscanned });
   return { count: layout.unscanned.length };
@@ -108,8 +118,11 @@ export async function scoreBatchPartition(
 ): Promise<object> {
   const { model } = await openBatch(batchId, context);
   const plan = await load(context, planOf(batchId));
-  const scored = await scorePartition(model, plan, index, await readContextOf(batchId, context));
-  await save(context, partOf(batchId, index), scored);
+  const reading = await readContextOf(batchId, context);
+  const scored = await scorePartition(model, plan, index, reading);
+  const key = (await monitorOf(context, model))?.key;
+  const part = key === undefined ? scored : await withKeys(scored, key, plan, index, reading);
+  await save(context, partOf(batchId, index), part);
   return {};
 }
 
@@ -121,10 +134,15 @@ export async function completeBatch({ batchId }: BatchInput, context: ActivityCo
 
   const plan = await load(context, planOf(batchId));
   const summarizer = new Summarizer(model, plan);
+  const setup = await monitorOf(context, model);
+  const recorder = setup && new BatchRecorder(model, setup);
+  const readPart = async (index: number): Promise<KeyedPartition> =>
+    (await loadOnce(context, partOf(batchId, index))).value;
   async function* frames(): AsyncGenerator<Frame> {
     for (const index of plan.table.partitions.keys()) {
-      const { value: part } = await loadOnce(context, partOf(batchId, index));
+      const part = await readPart(index);
       summarizer.add(part);
+      recorder?.add(part, index);
       yield part.frame;
     }
     // Checked last, just before the output replaces what may be a newer upload's.
@@ -134,6 +152,7 @@ export async function completeBatch({ batchId }: BatchInput, context: ActivityCo
   await store.writeStream(batch.output, encodeOutput(batch.format, plan.outputs, frames()));
 
   const summary = summarizer.result();
+  if (recorder) summary.warnings.push(...(await recorder.save(store, batch, readPart)));
   const notes = notePaths(batch.output);
   await store.delete(notes.error);
   await writeDocument(store, notes.summary, summary);
