@@ -77,6 +77,7 @@ async function cutIntoPartitions(
     partitions.push(partition);
   }
   partitions[0].warnings = stream.warnings;
+  if (stream.shownAsPercent?.size) partitions[0].shownAsPercent = [...stream.shownAsPercent];
   return partitions;
 }
 

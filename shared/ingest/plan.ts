@@ -17,7 +17,7 @@ import type { NamedSql, Partition, PartitionScan, ReadContext, SourceFile } from
 import { checkTimeZone } from './values/calendar.js';
 
 /** Raise this when a change to the reader makes cached plans wrong. */
-const PLAN_VERSION = 4;
+const PLAN_VERSION = 5;
 const SMALL_FILE_BYTES = 4 * MEBIBYTE;
 const SMALL_FILES_AT_ONCE = 16;
 

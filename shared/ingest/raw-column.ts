@@ -1,6 +1,7 @@
 import type { Column, ColumnSpec, Frame, NumberColumn, TextColumn } from '../table/frame.js';
 import type { ProgramResult } from './sql/program.js';
 import { type CellRules, cleanText, describeUnreadable, parseValue, readCell } from './values/cell-rules.js';
+import { convertWidth } from './values/meanings.js';
 
 /** A column as a format's reader leaves it: each cell is a value of the column's type, text still to be read, or empty. */
 export interface RawColumn {
@@ -92,5 +93,6 @@ export function toColumn(
     if (Number.isNaN(parsed[code]) && reasons.has(code)) onUnreadable(row, reasons.get(code) as string);
   }
   blankNulls(column, rules);
+  if (type === 'integer' || type === 'number') convertWidth(column.values, rules);
   return column;
 }

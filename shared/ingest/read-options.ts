@@ -1,6 +1,13 @@
 import * as z from 'zod';
 import { COLUMN_TYPES } from '../table/frame.js';
 
+/**
+ * `percent`: 20% is 20. `fraction`: 20% is 0.2, as a workbook stores it. `float32`: numbers have 32 bits.
+ * `zoned` and `unzoned`: times came with an offset, or without.
+ */
+const MEANINGS = ['percent', 'fraction', 'float32', 'zoned', 'unzoned'] as const;
+export type Meaning = (typeof MEANINGS)[number];
+
 const layoutShape = {
   delimiter: z.string().min(1).optional().describe('The field separator.'),
   encoding: z.string().optional().describe('The text encoding, such as windows-1252.'),
@@ -32,6 +39,10 @@ export const readOptionsSchema = z.strictObject({
     .max(1)
     .optional()
     .describe('The share of rows that may be rejected. Default: 0.01.'),
+  meanings: z
+    .record(z.string(), z.enum(MEANINGS))
+    .optional()
+    .describe('By column name: percent reads 20% as 20, and fraction as 0.2. A model holds what training showed.'),
   version: z.int().min(0).optional().describe('The version of a Delta table. Default: the latest.'),
   remembered: z
     .strictObject({

@@ -1,10 +1,12 @@
-import { UserError } from '../errors.js';
-import { type Column, type ColumnSpec, type Frame, spellValue } from '../table/frame.js';
+import { UserError, type Warning } from '../errors.js';
+import { type Column, type ColumnSpec, type Frame, isTime, spellValue } from '../table/frame.js';
 import { cleanName, foldName, settingFor } from './names.js';
 import { type RawColumn, toColumn } from './raw-column.js';
-import type { ReadOptions } from './read-options.js';
+import type { Meaning, ReadOptions } from './read-options.js';
 import { cellRules, cleanText, rememberedFormat } from './values/cell-rules.js';
 import { kindsOf } from './values/evidence.js';
+import { conversionFor, meaningOf, scaleWarning, zoneWarning } from './values/meanings.js';
+import { hasPercentSign } from './values/numbers.js';
 
 type DataRecord = Record<string, unknown>;
 
@@ -45,7 +47,8 @@ export function frameFromRecords(records: DataRecord[], specs: ColumnSpec[], rea
   const rows = records.length;
   const columns = specs.map(({ name, type }) => {
     const remembered = rememberedFormat(name, read);
-    const rules = cellRules(name, read, { ...remembered, decimal: read.decimal ?? remembered.decimal });
+    const conversion = conversionFor(meaningOf(name, read));
+    const rules = cellRules(name, read, { ...remembered, decimal: read.decimal ?? remembered.decimal, conversion });
     const isNumeric = type === 'integer' || type === 'number';
     const raw = { values: new Float64Array(rows).fill(NaN), codes: new Int32Array(rows).fill(-1) };
     const entries = new Map<string, number>();
@@ -69,6 +72,31 @@ export function frameFromRecords(records: DataRecord[], specs: ColumnSpec[], rea
     });
   });
   return { rows, columns };
+}
+
+/** A request's numbers are plain by nature, so only those are in doubt that look like the other scale. */
+function isOnOtherScale(cell: unknown, meaning: Meaning | undefined): boolean {
+  const size = typeof cell === 'number' || typeof cell === 'string' ? Math.abs(Number(cell)) : NaN;
+  return meaning === 'percent' ? size > 0 && size < 1 : size > 1;
+}
+
+/** Where rows that `frameFromRecords` has taken may mean something else than training's did. */
+export function recordWarnings(records: DataRecord[], specs: ColumnSpec[], read: ReadOptions): Warning[] {
+  return specs.flatMap(({ name, type }) => {
+    if (type === 'text' || type === 'boolean') return [];
+    const cells = records.map((record, row) => cellOf(record, row, name, read));
+    const meaning = meaningOf(name, read);
+    if (!isTime({ type })) {
+      const hasSign = cells.some((cell) => typeof cell === 'string' && hasPercentSign(cell));
+      const hasDoubtfulNumbers = cells.some((cell) => isOnOtherScale(cell, meaning));
+      return scaleWarning(name, { percentages: hasSign ? 'percent' : undefined, hasDoubtfulNumbers }, read) ?? [];
+    }
+    if (!meaning) return [];
+    const rules = cellRules(name, read);
+    const kinds = [...new Set(cells)].map((cell) => kindsOf(cleanText(spell(cell ?? '', 0, name)), rules));
+    const zones = kinds.filter((own) => own.includes('timestamp')).map((own) => own.includes('zoned'));
+    return zoneWarning(name, { hasZoned: zones.includes(true), hasUnzoned: zones.includes(false) }, read) ?? [];
+  });
 }
 
 function valueAt(column: Column, row: number): string | number | boolean | null {

@@ -93,6 +93,8 @@ export interface Partition {
   absent?: FolderValue[];
   /** The names in the schemas of Delta tables, in order, on the very first partition. */
   columnOrder?: string[];
+  /** The positions at which a workbook shows numbers as percentages, on its first partition. */
+  shownAsPercent?: number[];
   /** Present when it cost nothing to find. */
   scan?: PartitionScan;
   /** The code page that was guessed for the file, on its first partition. */
@@ -118,6 +120,11 @@ export type CellKind =
   | 'monthFirst' // 12/31/2012
   | 'eitherOrder' // 02/01/2014
   | 'dottedMonthFirst' // 12.31.2012; also counted as monthFirst
+  | 'zoned' // 2024-01-31T18:30:00+01:00; this and the next are also counted as a timestamp
+  | 'zoneUnknown' // Parquet's INT96 or an old annotation, which may be UTC or what a clock showed
+  | 'percent' // 20%; this and the next two are also counted as a number
+  | 'shownAsPercent' // a workbook's 0.2 that is formatted as 20%; counted once a file
+  | 'float32' // stored in 32 bits
   | 'boolean'
   | 'marker' // NA
   | 'withUnit' // 12 kg; also counted as text
@@ -147,10 +154,12 @@ export interface CellFormat {
   dottedOrder?: 'dayFirst' | 'monthFirst';
   /** A date whose day and month nothing tells apart. Reading the column as dates is then an error. */
   ambiguousDate?: string;
+  /** What brings the numbers to their column's meaning. The first changes cells with a percent sign, the second those without. */
+  conversion?: 'toFraction' | 'toPercent' | 'toFloat32' | 'fromFloat32';
 }
 
 /** A partition whose place in its file is known. Plain JSON, and all that `readPartition` needs beside the columns. */
-export interface PlacedPartition extends Omit<Partition, 'scan' | 'warnings' | 'absent' | 'columnOrder'> {
+export interface PlacedPartition extends Omit<Partition, 'scan' | 'warnings' | 'absent' | 'shownAsPercent' | 'columnOrder'> {
   /** The names that the file's columns have in the table, by position; null for a column left out. */
   names: (string | null)[];
   /** The columns that Hive folders in the file's path or a Delta table's log add, with their values. */

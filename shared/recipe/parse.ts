@@ -7,6 +7,7 @@ import { checkModel, checkValidation, MAX_COMBINATIONS } from './check-model.js'
 import { parsePart, recipeFault, spellGiven } from './fault.js';
 import { parseFormula } from './formula.js';
 import { toName } from './names.js';
+import { pastingFault, unpasted } from './pasted.js';
 import { nameSchema, recipeSchema, type ModelSpec, type Recipe } from './schema.js';
 import { splitValidation } from './validation.js';
 
@@ -19,14 +20,14 @@ export function readYaml(text: string): unknown {
       'The recipe is past the limit of 1 MB. If this is data, give a recipe that points to it.',
     );
   }
+  const yaml = unpasted(text.replace(/\r\n?/g, '\n'));
   try {
-    return parseYaml(text.replace(/\r\n?/g, '\n'), { logLevel: 'error' });
+    return parseYaml(yaml, { logLevel: 'error' });
   } catch (error) {
     const [cause] = messageOf(error).split('\n');
-    throw new UserError(
-      'bad-recipe',
-      `The recipe is not valid YAML: ${cause.replace(/:$/, '')}. Indent with spaces, and put 'single quotes' around a value that holds ": " or " #", or starts with %, * or a double quote.`,
-    );
+    const remedy = `Indent with spaces, and put 'single quotes' around a value that holds ": " or " #", or starts with %, * or a double quote.`;
+    const sentences = [`The recipe is not valid YAML: ${cause.replace(/:$/, '')}.`, pastingFault(yaml), remedy];
+    throw new UserError('bad-recipe', sentences.filter(Boolean).join(' '));
   }
 }
 

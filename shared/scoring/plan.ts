@@ -4,6 +4,7 @@ import { readOptionsLike, requireColumns } from '../ingest/index.js';
 import { listSome } from '../ingest/names.js';
 import type { ReadOptions } from '../ingest/read-options.js';
 import type { Table } from '../ingest/types.js';
+import { meaningOf } from '../ingest/values/meanings.js';
 import type { ModelFile } from '../model/model-file.js';
 import { predictionSpecs } from '../model/score-frame.js';
 
@@ -66,6 +67,7 @@ export function scoringReadOptions(model: ModelFile, overrides: ReadOptions = {}
       maxRejected: MAX_REJECTED,
       ...overrides,
       rename,
+      meanings: overrides.meanings ? { ...model.read.meanings, ...overrides.meanings } : model.read.meanings,
     },
   });
   const others = Object.entries(overrides.types ?? {}).filter(([name]) => !findColumn(columns, name));
@@ -95,8 +97,17 @@ export async function planScoring(
     maxRejected: table.read.maxRejected ?? MAX_REJECTED,
     kept,
     outputs: [...kept.map(({ name, type }) => ({ name: freeName(name, predictions), type })), ...predictions],
-    warnings: table.warnings.filter(({ code }) => !NEEDLESS_WARNINGS.includes(code)),
+    warnings: [...table.warnings.filter(({ code }) => !NEEDLESS_WARNINGS.includes(code)), ...zoneOverride(model, table)],
   };
+}
+
+/** Times that training converted to one zone are all moved if another is asked for now. */
+function zoneOverride({ inputs, read }: ModelFile, table: Table): Warning[] {
+  const [trained, asked] = [read, table.read].map(({ timeZone = 'UTC' }) => timeZone);
+  const zoned = inputs.filter(({ name }) => meaningOf(name, read) === 'zoned').map(({ name }) => `"${name}"`);
+  if (trained === asked || zoned.length === 0) return [];
+  const message = `Training converted the times in ${listSome(zoned)} to ${trained}, and these are converted to ${asked}. Leave out read.timeZone (or --time-zone) to have them agree.`;
+  return [{ code: 'time-zone-differs', message }];
 }
 
 /** A day without rows is no fault: it gives an output without rows. */

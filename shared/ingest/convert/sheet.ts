@@ -10,6 +10,8 @@ export interface SheetRow {
   number: number;
   /** Up to the last one that is filled. */
   cells: string[];
+  /** The columns whose number is shown as a percentage, and so is a hundredth of what it shows. */
+  percentages?: number[];
 }
 
 /** Serial numbers of 1970-01-01. */
@@ -17,9 +19,9 @@ const EPOCH_1900 = 25_569;
 const EPOCH_1904 = 24_107;
 const LAST_SERIAL = 2_958_465;
 
-function spellSerial(serial: number, style: number, { timeStyles, is1904 }: Workbook): string {
-  const timeStyle = timeStyles[style];
-  if (!timeStyle || serial < 0 || serial > LAST_SERIAL) return spellNumber(serial);
+function spellSerial(serial: number, style: number, { styles, is1904 }: Workbook): string {
+  const timeStyle = styles[style];
+  if (!timeStyle || timeStyle === 'percent' || serial < 0 || serial > LAST_SERIAL) return spellNumber(serial);
   // Excel counts a 29 February 1900 that never was.
   const days = is1904 ? serial - EPOCH_1904 : serial - EPOCH_1900 + (serial < 60 ? 1 : 0);
   const time = Math.round(days * DAY_MILLISECONDS);
@@ -39,7 +41,7 @@ function spellCell(
 }
 
 /** 0 for A1, 26 for AA1. */
-function columnOf(reference: string): number {
+export function columnOf(reference: string): number {
   const letters = [...reference.replace(/\d/g, '').toUpperCase()];
   return letters.reduce((column, letter) => column * 26 + letter.charCodeAt(0) - 64, 0) - 1;
 }
@@ -52,7 +54,7 @@ export async function* readSheet(
 ): AsyncGenerator<SheetRow[]> {
   const rows: SheetRow[] = [];
   let row: SheetRow = { number: 0, cells: [] };
-  let cell = { column: -1, text: '', attributes: {} };
+  let cell = { column: -1, text: '', attributes: {} as Partial<Record<string, string>> };
   let [isInValue, isPhonetic] = [false, false];
 
   const handlers: XmlHandlers = {
@@ -78,6 +80,8 @@ export async function* readSheet(
       checkColumnCount(cell.column + 1, source);
       while (row.cells.length < cell.column) row.cells.push('');
       row.cells[cell.column] = value;
+      const { t: type = 'n', s: style = 0 } = cell.attributes;
+      if (type === 'n' && workbook.styles[Number(style)] === 'percent') (row.percentages ??= []).push(cell.column);
     },
   };
   const steps = streamXml(xml, handlers, source);

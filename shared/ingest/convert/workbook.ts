@@ -3,18 +3,19 @@ import path from 'node:path';
 import type { Archive } from './archive.js';
 import { readXml } from './xml.js';
 
-export type TimeStyle = 'date' | 'timestamp' | 'time' | null;
+export type NumberStyle = 'date' | 'timestamp' | 'time' | 'percent' | null;
 
 export interface Workbook {
   sheets: { name: string; part: string; isHidden: boolean }[];
   strings: string[];
-  /** By style number: whether a cell's number stands for a time. */
-  timeStyles: TimeStyle[];
+  /** By style number: whether a cell's number stands for a time, or is shown as a percentage. */
+  styles: NumberStyle[];
   /** Days are counted from 1904, not from 1900. */
   is1904: boolean;
 }
 
-function builtInTimeStyle(id: number): TimeStyle {
+function builtInStyle(id: number): NumberStyle {
+  if (id === 9 || id === 10) return 'percent';
   if (id === 22) return 'timestamp';
   if ((id >= 18 && id <= 21) || id === 45 || id === 47) return 'time';
   return (id >= 14 && id <= 17) || (id >= 27 && id <= 31) || id === 36 || (id >= 50 && id <= 58)
@@ -22,10 +23,11 @@ function builtInTimeStyle(id: number): TimeStyle {
     : null;
 }
 
-function timeStyleOf(formatCode: string): TimeStyle {
+function styleOf(formatCode: string): NumberStyle {
   // [h]:mm is a duration, which stays a number of days.
   if (/\[(h+|m+|s+)\]/i.test(formatCode)) return null;
   const letters = formatCode.replace(/"[^"]*"|\[[^\]]*\]|[\\_*].|General/gi, '');
+  if (letters.includes('%')) return 'percent';
   const [hasDate, hasTime] = [/[dy]|mmm/i.test(letters), /[hs]/i.test(letters)];
   return hasDate ? (hasTime ? 'timestamp' : 'date') : hasTime ? 'time' : null;
 }
@@ -53,8 +55,8 @@ async function readStrings(archive: Archive, part: string, source: string): Prom
   return strings;
 }
 
-async function readTimeStyles(archive: Archive, part: string, source: string): Promise<TimeStyle[]> {
-  const custom = new Map<number, TimeStyle>();
+async function readStyles(archive: Archive, part: string, source: string): Promise<NumberStyle[]> {
+  const custom = new Map<number, NumberStyle>();
   const formatIds: number[] = [];
   let section = '';
   await readXml(
@@ -62,13 +64,13 @@ async function readTimeStyles(archive: Archive, part: string, source: string): P
     {
       open(name, { numFmtId, formatCode = '' }) {
         if (['numFmts', 'cellStyleXfs', 'cellXfs', 'dxfs'].includes(name)) section = name;
-        if (name === 'numFmt' && section === 'numFmts') custom.set(Number(numFmtId), timeStyleOf(formatCode));
+        if (name === 'numFmt' && section === 'numFmts') custom.set(Number(numFmtId), styleOf(formatCode));
         if (name === 'xf' && section === 'cellXfs') formatIds.push(Number(numFmtId));
       },
     },
     source,
   );
-  return formatIds.map((id) => (custom.has(id) ? (custom.get(id) ?? null) : builtInTimeStyle(id)));
+  return formatIds.map((id) => (custom.has(id) ? (custom.get(id) ?? null) : builtInStyle(id)));
 }
 
 export async function readWorkbook(archive: Archive, source: string): Promise<Workbook> {
@@ -87,7 +89,7 @@ export async function readWorkbook(archive: Archive, source: string): Promise<Wo
     source,
   );
 
-  const workbook: Workbook = { sheets: [], strings: [], timeStyles: [], is1904: false };
+  const workbook: Workbook = { sheets: [], strings: [], styles: [], is1904: false };
   await readXml(
     archive.read('xl/workbook.xml'),
     {
@@ -110,7 +112,7 @@ export async function readWorkbook(archive: Archive, source: string): Promise<Wo
 
   for (const { kind, part } of relations.filter((relation) => archive.has(relation.part))) {
     if (kind === 'sharedStrings') workbook.strings = await readStrings(archive, part, source);
-    if (kind === 'styles') workbook.timeStyles = await readTimeStyles(archive, part, source);
+    if (kind === 'styles') workbook.styles = await readStyles(archive, part, source);
   }
   return workbook;
 }

@@ -1,10 +1,13 @@
-import { suggest, UserError } from '../../errors.js';
+import { suggest, UserError, type Warning } from '../../errors.js';
 import { ByteWindow } from '../csv/byte-window.js';
 import { findTableStart } from '../csv/header.js';
 import { emptyFile, type RecordStream } from '../csv/layout.js';
 import { findColumn } from '../../table/frame.js';
+import { listSome } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
+import { isForEarlierModel } from '../values/meanings.js';
 import type { Archive } from './archive.js';
+import { fillerFor, type MergedRange, readMergedRanges } from './merged-cells.js';
 import { STAGED_DIALECT, stagedRecord } from './record-writer.js';
 import { readSheet, type SheetRow } from './sheet.js';
 import { readWorkbook, type Workbook } from './workbook.js';
@@ -13,6 +16,7 @@ const SAMPLE_ROWS = 200;
 
 interface OpenSheet {
   name: string;
+  part: string;
   /** Its first rows. */
   top: SheetRow[];
   rest: AsyncGenerator<SheetRow[]>;
@@ -31,19 +35,27 @@ function candidateSheets({ sheets }: Workbook, read: ReadOptions, source: string
   );
 }
 
-async function openSheet(name: string, rest: OpenSheet['rest'], skip: number): Promise<OpenSheet> {
+async function openSheet({ name, part }: Workbook['sheets'][number], rest: OpenSheet['rest'], skip: number): Promise<OpenSheet> {
   const top: SheetRow[] = [];
   while (top.length < SAMPLE_ROWS) {
     const next = await rest.next();
     if (next.done) break;
     top.push(...next.value.filter((row) => row.number > skip));
   }
-  return { name, top, rest };
+  return { name, part, top, rest };
 }
 
 /** A sheet of notes has few rows with more than one cell. */
 function tableRows({ top }: OpenSheet): number {
   return top.slice(0, SAMPLE_ROWS).filter(({ cells }) => cells.filter(Boolean).length > 1).length;
+}
+
+function mergeWarnings(ranges: MergedRange[], isFilled: boolean, source: string): Warning[] {
+  const names = listSome(ranges.filter(({ isWide }) => isWide || !isFilled).map(({ name }) => name));
+  const finding = isFilled
+    ? `cells merged across columns (${names}) give their value to the first of those columns only. Unmerge and fill them if it belongs to all.`
+    : `merged cells (${names}) give their value to the first cell only, as they did when this model was trained. Train it again to have them filled.`;
+  return names ? [{ code: 'merged-cells', message: `${source}: ${finding}` }] : [];
 }
 
 /** Converts one sheet of a workbook: the named one, or else the first that is not far smaller than the others. */
@@ -54,8 +66,8 @@ export async function openWorkbook(
 ): Promise<RecordStream> {
   const workbook = await readWorkbook(archive, source);
   const opened: OpenSheet[] = [];
-  for (const { name, part } of candidateSheets(workbook, read, source)) {
-    opened.push(await openSheet(name, readSheet(archive.read(part), workbook, source), read.skip ?? 0));
+  for (const listed of candidateSheets(workbook, read, source)) {
+    opened.push(await openSheet(listed, readSheet(archive.read(listed.part), workbook, source), read.skip ?? 0));
   }
   const sheets = opened.filter(({ top }) => top.length > 0);
   const most = Math.max(...sheets.map(tableRows));
@@ -73,8 +85,21 @@ export async function openWorkbook(
     });
   }
 
-  const stage = (rows: SheetRow[]): Buffer =>
-    Buffer.from(rows.map(({ number, cells }) => stagedRecord(number, cells)).join(''));
+  // Merged titles and headers are left alone: filled, they would pass for rows.
+  const dataStart = sample[firstDataRow]?.number ?? Infinity;
+  const merged = (await readMergedRanges(archive.read(sheet.part))).filter(({ top }) => top >= dataStart);
+  const isFilled = !isForEarlierModel(read);
+  warnings.push(...mergeWarnings(merged, isFilled, source));
+  const fill = fillerFor(isFilled ? merged : []);
+  const shownAsPercent = new Set<number>();
+
+  function stage(rows: SheetRow[]): Buffer {
+    for (const row of rows) {
+      fill(row);
+      for (const column of row.percentages ?? []) if (column < names.length) shownAsPercent.add(column);
+    }
+    return Buffer.from(rows.map(({ number, cells }) => stagedRecord(number, cells)).join(''));
+  }
   async function* convert({ top, rest }: OpenSheet): AsyncGenerator<Buffer> {
     yield stage(top.slice(firstDataRow));
     for await (const rows of rest) yield stage(rows);
@@ -88,6 +113,7 @@ export async function openWorkbook(
     names,
     firstValues,
     hasExpectedNames,
+    shownAsPercent,
     warnings,
   };
 }

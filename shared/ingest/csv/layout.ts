@@ -12,6 +12,8 @@ export interface RecordStream extends Pick<TextPiece, 'dialect' | 'header' | 'li
   /** A format that names columns as they come has all of these only once `records` has been read to its end. */
   names: (string | null)[];
   firstValues: string[];
+  /** The positions at which a workbook shows numbers as percentages. Complete once `records` has been read. */
+  shownAsPercent?: Set<number>;
   /** Whether a header holds the names that the settings mention. */
   hasExpectedNames?: boolean;
   warnings: Warning[];

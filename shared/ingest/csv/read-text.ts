@@ -70,13 +70,8 @@ export function scanText(
 
   const columns = names.map((_, column) => {
     const evidence = noEvidence();
-    for (const kind of PLAIN_KINDS) {
-      addCount(
-        evidence,
-        kind === 'zoned' ? 'timestamp' : kind,
-        tokenizer.acceptedCount(column + shift, kind),
-      );
-    }
+    for (const kind of PLAIN_KINDS) addCount(evidence, kind, tokenizer.acceptedCount(column + shift, kind));
+    addCount(evidence, 'timestamp', evidence.counts.zoned ?? 0);
     return evidence;
   });
   const rules = names.map((name) => cellRules(name, read));
@@ -86,12 +81,13 @@ export function scanText(
   return { rows, lines, columns };
 }
 
-function plainKindsOf(type: ColumnType, { decimal, order, timeZone }: CellRules): PlainKind[] {
+function plainKindsOf(type: ColumnType, { decimal, order, timeZone, conversion }: CellRules): PlainKind[] {
   const dates: PlainKind[] = order ? ['date', order] : ['date'];
   if (type === 'date') return dates;
   if (type === 'timestamp')
     return timeZone === 'UTC' ? [...dates, 'timestamp', 'zoned'] : [...dates, 'timestamp'];
   if (type !== 'integer' && type !== 'number') return [];
+  if (conversion === 'toPercent') return [];
   return decimal === ','
     ? ['digit', 'integer', 'comma', 'commaOrGroup']
     : ['digit', 'integer', 'point', 'pointOrGroup'];

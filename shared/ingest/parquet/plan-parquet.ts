@@ -6,7 +6,7 @@ import { checkColumnCount } from '../limits.js';
 import { nestedWarnings } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
 import type { Evidence, ParquetPiece, Partition, ReadContext, SourceFile } from '../types.js';
-import { storedEvidence } from '../values/evidence.js';
+import { addCount, storedEvidence } from '../values/evidence.js';
 import { type ParquetColumn, readFooter, SMALL_PARQUET_BYTES } from './footer.js';
 
 const MAX_PARTITION_ROWS = 2 ** 20;
@@ -14,13 +14,18 @@ const MAX_PARTITION_CELLS = 2 ** 25;
 const BYTES_PER_CELL = 8;
 
 /** A column that holds only nulls says nothing about its type: writers pick one at random. */
-function evidenceOf({ type, chunks }: ParquetColumn): Evidence {
+function evidenceOf(column: ParquetColumn): Evidence {
+  const { type, chunks, element, isInstant } = column;
   if (type === null) return { counts: {}, examples: {} };
   const values = chunks.reduce(
     (sum, chunk) => sum + Number(chunk.num_values) - Number(chunk.statistics?.null_count ?? 0),
     0,
   );
-  return storedEvidence(type === 'binary' ? 'text' : type, values);
+  const evidence = storedEvidence(type === 'binary' ? 'text' : type, values);
+  if (element.type === 'FLOAT') addCount(evidence, 'float32', values);
+  if (type === 'timestamp' && (isInstant || isMarkedUtc(column))) addCount(evidence, 'zoned', values);
+  else if (type === 'timestamp' && !element.logical_type) addCount(evidence, 'zoneUnknown', values);
+  return evidence;
 }
 
 function isMarkedUtc({ element: { logical_type: logical } }: ParquetColumn): boolean {

@@ -21,7 +21,8 @@ import { cleanText } from '../values/cell-rules.js';
 import { storedColumn, storedRows } from './stored-sql.js';
 
 /** SQL for an input of the program, where the file's values need no more than a cast. */
-function inputSql({ name, type, position }: FileColumn, piece: ParquetPiece): string | null {
+function inputSql({ name, type, position, rules }: FileColumn, piece: ParquetPiece): string | null {
+  if (rules.conversion) return null;
   const stored = storedColumn(position, piece);
   if (stored.type !== type && !(stored.type === 'integer' && type === 'number')) return null;
   const value = stored.type === 'number' ? finiteOrNull(stored.sql) : fromVector(stored.sql, type);

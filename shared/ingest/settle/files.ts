@@ -3,7 +3,7 @@ import { cleanName, fileName, foldName, listSome, settingFor, tableNames } from 
 import type { ReadOptions } from '../read-options.js';
 import { folderValuesOf } from '../sources/hive.js';
 import type { CellFormat, Evidence, Partition, PartitionScan, PlacedPartition } from '../types.js';
-import { mergeEvidence, noEvidence } from '../values/evidence.js';
+import { addCount, mergeEvidence, noEvidence } from '../values/evidence.js';
 import { isMostlyValues } from './column-type.js';
 
 /** All that the partitions of one file show. */
@@ -52,12 +52,13 @@ export function scannedFiles(
   }
 
   return groups.map((parts) => {
-    const { file, names: own, absent = [], warnings: noticed = [] } = parts[0].partition;
+    const { file, names: own, absent = [], shownAsPercent = [], warnings: noticed = [] } = parts[0].partition;
     warnings.push(...noticed.filter(({ code }) => !(isSplit && code === 'no-header')));
     const written = isSplit ? firstNames : own;
     const evidence = written.map((_, position) =>
       mergeEvidence(parts.map(({ scan }) => scan.columns[position] ?? noEvidence())),
     );
+    for (const position of shownAsPercent) addCount(evidence[position], 'shownAsPercent', 1);
     const names = tableNames(written, read).map((name, position) => {
       const isPadding =
         cleanName(written[position] ?? '') === '' && Object.keys(evidence[position].counts).length === 0;

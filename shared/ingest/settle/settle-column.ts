@@ -2,13 +2,14 @@ import type { Warning } from '../../errors.js';
 import { doubleQuoted } from '../../quoting.js';
 import type { ColumnSpec, ColumnType } from '../../table/frame.js';
 import { fileName, settingFor } from '../names.js';
-import type { ReadOptions } from '../read-options.js';
+import type { Meaning, ReadOptions } from '../read-options.js';
 import type { CellFormat, Evidence } from '../types.js';
 import { dateFormatFor, quoteValue, rememberedFormat } from '../values/cell-rules.js';
 import { countOf, mergeEvidence } from '../values/evidence.js';
 import { settleDateOrder, settleDecimal } from './cell-format.js';
 import { type FileEvidence, inferType, leadingFamily, settleType } from './column-type.js';
 import type { ScannedFile } from './files.js';
+import { meaningWarning, settleConversion, settleMeaning } from './meaning.js';
 
 /** A column in one file. A Hive folder has no position. */
 export interface Occurrence {
@@ -26,6 +27,7 @@ interface Reading extends Occurrence, FileEvidence {
 export interface SettledColumn extends ColumnSpec {
   /** Of all files together. */
   evidence: Evidence;
+  meaning?: Meaning;
   readings: Reading[];
   warnings: Warning[];
 }
@@ -52,6 +54,13 @@ function readingOf(occurrence: Occurrence, name: string, column: Evidence, read:
     format: { ...(hasMarks && decimal !== (read.decimal ?? '.') && { decimal }), ...settleDateOrder(clues) },
     guessedDecimal: isGuess ? decimal : undefined,
   };
+}
+
+function withConversion(reading: Reading, meaning: Meaning | undefined, read: ReadOptions): Reading {
+  const conversion = settleConversion(reading.evidence, meaning, read);
+  if (!conversion) return reading;
+  const hasFractions = reading.hasFractions || conversion === 'toFraction';
+  return { ...reading, hasFractions, format: { ...reading.format, conversion } };
 }
 
 function typeDifference(name: string, type: ColumnType, readings: Reading[]): Warning | null {
@@ -105,7 +114,8 @@ function orderChange(name: string, readings: Reading[], read: ReadOptions): Warn
 /** Settles a column's type over all the files, and how each of them spells it. */
 export function settleColumn(name: string, occurrences: Occurrence[], read: ReadOptions): SettledColumn {
   const evidence = mergeEvidence(occurrences.map((occurrence) => occurrence.evidence));
-  const readings = occurrences.map((occurrence) => readingOf(occurrence, name, evidence, read));
+  const meaning = settleMeaning(name, evidence, read);
+  const readings = occurrences.map((occurrence) => withConversion(readingOf(occurrence, name, evidence, read), meaning, read));
   const declared = settingFor(read.types, name);
   const type = settleType(readings, declared);
   const warnings = [
@@ -114,6 +124,7 @@ export function settleColumn(name: string, occurrences: Occurrence[], read: Read
       : (typeDifference(name, type, readings) ?? (type === 'text' ? nearMiss(name, evidence) : null)),
     type === 'integer' || type === 'number' ? decimalGuess(name, readings) : null,
     type === 'date' || type === 'timestamp' ? orderChange(name, readings, read) : null,
+    meaningWarning({ name, type, meaning }, readings.map((reading) => reading.evidence), evidence, read),
   ];
-  return { name, type, evidence, readings, warnings: warnings.filter((warning) => warning !== null) };
+  return { name, type, evidence, meaning, readings, warnings: warnings.filter((warning) => warning !== null) };
 }

@@ -58,6 +58,10 @@ function rememberedOf(columns: SettledColumn[], partitions: Partition[]): ReadOp
   };
 }
 
+function meaningsOf(columns: SettledColumn[]): ReadOptions['meanings'] {
+  return Object.fromEntries(columns.flatMap(({ name, type, meaning }) => (meaning && type !== 'text' ? [[name, meaning]] : [])));
+}
+
 /** Settles one schema over all the files. `scans` are in the order of `partitions`. */
 export function settleTable(partitions: Partition[], scans: PartitionScan[], read: ReadOptions): Table {
   const noticed: Warning[] = [];
@@ -74,6 +78,7 @@ export function settleTable(partitions: Partition[], scans: PartitionScan[], rea
     if (position !== null && Object.keys(format).length > 0) file.formats[position] = format;
   }
   const remembering = { remembered: rememberedOf(settled, partitions), ...read };
+  if (!read.remembered) remembering.meanings = meaningsOf(settled);
   // The version was this table's, and says nothing of data that is read like it.
   delete remembering.version;
   return {

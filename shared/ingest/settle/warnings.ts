@@ -36,7 +36,7 @@ function markerCounts(columns: SettledColumn[]): Warning[] {
 function unknownSettings(columns: ColumnSpec[], read: ReadOptions): Warning[] {
   if (read.remembered) return [];
   const names = columns.map(({ name }) => name);
-  return (['types', 'dateFormats'] as const).flatMap((setting) =>
+  return (['types', 'dateFormats', 'meanings'] as const).flatMap((setting) =>
     Object.keys(read[setting] ?? {})
       .filter((name) => !findColumn(columns, name))
       .map((name) => ({

@@ -6,7 +6,8 @@ import type { CellFormat } from '../types.js';
 import { wallClockOf } from './calendar.js';
 import { compileDateFormat, type DateFormat } from './date-format.js';
 import { dateReadings } from './dates.js';
-import { parseNumber } from './numbers.js';
+import { timesPowerOfTen } from './meanings.js';
+import { hasPercentSign, parseNumber } from './numbers.js';
 
 /** How the cells of one column are spelled. */
 export interface CellRules extends CellFormat {
@@ -87,6 +88,7 @@ export function cellRules(column: string, read: ReadOptions, detected: CellForma
     decimal: detected.decimal ?? read.decimal,
     order: dateFormat?.order ?? detected.order,
     dottedOrder: dateFormat?.order ?? detected.dottedOrder,
+    conversion: detected.conversion,
   };
 }
 
@@ -103,6 +105,12 @@ function parseTime(text: string, rules: CellRules): number {
   return time ? wallClockOf(time, rules.timeZone) : NaN;
 }
 
+function parseScaled(text: string, { decimal = '.', conversion }: CellRules): number {
+  const value = parseNumber(text, decimal);
+  if (conversion === 'toFraction' && hasPercentSign(text)) return timesPowerOfTen(value, -2);
+  return conversion === 'toPercent' && !hasPercentSign(text) ? timesPowerOfTen(value, 2) : value;
+}
+
 /** NaN when the cleaned text is no value of the type. */
 export function parseValue(text: string, type: NumberColumn['type'], rules: CellRules): number {
   switch (type) {
@@ -114,7 +122,7 @@ export function parseValue(text: string, type: NumberColumn['type'], rules: Cell
       return parseTime(text, rules);
     case 'integer':
     case 'number':
-      return parseNumber(text, rules.decimal ?? '.');
+      return parseScaled(text, rules);
   }
 }
 
@@ -134,7 +142,10 @@ const TYPE_WORDS = {
 };
 
 export function quoteValue(text: string): string {
-  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+  const quoted = JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+  // What cannot be seen is often what the message is about.
+  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return quoted.replace(/[\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]/g, escape);
 }
 
 export function describeUnreadable(text: string, column: string, type: NumberColumn['type']): string {

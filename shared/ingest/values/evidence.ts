@@ -1,8 +1,9 @@
 import type { ColumnType } from '../../table/frame.js';
 import type { CellKind, Evidence, FolderValue } from '../types.js';
+import type { WrittenTime } from './calendar.js';
 import { type CellRules, isMarker, isTrueOrFalse } from './cell-rules.js';
 import { dateReadings } from './dates.js';
-import { magnitudeOf, MAX_NUMBER_LENGTH, undecorate } from './numbers.js';
+import { hasPercentSign, magnitudeOf, MAX_NUMBER_LENGTH, undecorate } from './numbers.js';
 
 export const NUMBER_KINDS = [
   'digit',
@@ -31,24 +32,30 @@ function numberKind(text: string): CellKind | null {
   return Number.isSafeInteger(withPoint) ? 'integer' : 'long';
 }
 
+function timeKinds({ milliseconds, offsetMinutes }: WrittenTime): CellKind[] {
+  if (milliseconds === null) return ['date'];
+  return offsetMinutes === null ? ['timestamp'] : ['timestamp', 'zoned'];
+}
+
 /** The kinds that a cleaned cell counts towards: what it is, and for a date what it tells about the order. */
 export function kindsOf(text: string, rules: Pick<CellRules, 'dateFormat'> = {}): CellKind[] {
   if (text.length > MAX_NUMBER_LENGTH) return ['text'];
   const formatted = rules.dateFormat?.parse(text);
-  if (formatted) return [formatted.milliseconds === null ? 'date' : 'timestamp'];
+  if (formatted) return timeKinds(formatted);
   if (isMarker(text)) return ['marker'];
   if (!/[\d\uff10-\uff19]/.test(text)) return [isTrueOrFalse(text) ? 'boolean' : 'text'];
 
   const readings = dateReadings(text);
   if (!readings) {
     const number = numberKind(text);
-    return number ? [number] : NUMBER_WITH_UNIT.test(text) ? ['text', 'withUnit'] : ['text'];
+    if (number) return hasPercentSign(text) ? [number, 'percent'] : [number];
+    return NUMBER_WITH_UNIT.test(text) ? ['text', 'withUnit'] : ['text'];
   }
   const { dayFirst, monthFirst } = readings;
-  const kind = (dayFirst ?? monthFirst)?.milliseconds === null ? 'date' : 'timestamp';
-  if (!dayFirst && readings.isDotted) return [kind, 'monthFirst', 'dottedMonthFirst'];
-  if (!dayFirst || !monthFirst) return [kind, dayFirst ? 'dayFirst' : 'monthFirst'];
-  return dayFirst.day === monthFirst.day || readings.isDotted ? [kind] : [kind, 'eitherOrder'];
+  const kinds = timeKinds((dayFirst ?? monthFirst) as WrittenTime);
+  if (!dayFirst && readings.isDotted) return [...kinds, 'monthFirst', 'dottedMonthFirst'];
+  if (!dayFirst || !monthFirst) return [...kinds, dayFirst ? 'dayFirst' : 'monthFirst'];
+  return dayFirst.day === monthFirst.day || readings.isDotted ? kinds : [...kinds, 'eitherOrder'];
 }
 
 const KINDS_WITH_EXAMPLE = new Set<CellKind>(['text', 'marker', 'eitherOrder']);
@@ -80,7 +87,11 @@ export function storedEvidence(stored: ColumnType, values: number): Evidence {
 
 /** What a value shows that so many rows have in common. */
 export function folderEvidence({ text, type }: FolderValue, rows: number, rules: CellRules): Evidence {
-  if (type) return storedEvidence(type, text === '' ? 0 : rows);
+  if (type) {
+    const stated = storedEvidence(type, text === '' ? 0 : rows);
+    if (type === 'timestamp' && kindsOf(text).includes('zoned')) addCount(stated, 'zoned', rows);
+    return stated;
+  }
   const evidence = noEvidence();
   addCell(evidence, text, rows, rules);
   return evidence;

@@ -29,6 +29,10 @@ export function undecorate(text: string): { digits: string; isNegative: boolean 
   return signs.length > 1 ? null : { digits: match[3], isNegative: signs === '-' };
 }
 
+export function hasPercentSign(text: string): boolean {
+  return /[%\uff05]/.test(text);
+}
+
 function plainCharacters(text: string): string {
   return text
     .replace(/[\uff01-\uff5e]/g, (fullWidth) => fullWidth.normalize('NFKC'))
