@@ -7,6 +7,7 @@ import type { Frame } from '../../shared/table/frame.js';
 import { listFiles, openTable, splitSecrets } from '../../shared/ingest/index.js';
 import { recordsOf } from '../../shared/ingest/records.js';
 import type { ModelFile } from '../../shared/model/model-file.js';
+import { withTables } from '../../shared/scoring/fresh-tables.js';
 import { encodeOutput, formatOfFile } from '../../shared/scoring/output.js';
 import { planScoring, scoringReadOptions, type OutputFormat } from '../../shared/scoring/plan.js';
 import { scoreTable } from '../../shared/scoring/score-table.js';
@@ -18,10 +19,12 @@ import { printJson } from './options.js';
 import { checkOutputIsNoInput, writeOutputFile, writeStandardOutput } from './output-file.js';
 import { readOptionsFrom } from './read-flags.js';
 import { scratchFolder } from './scratch.js';
+import type { TableFlags } from './table-option.js';
 
 export interface PredictFlags {
   out?: string;
   keep?: string[];
+  table?: TableFlags;
   driftThreshold?: number;
   store: string;
   workers?: number;
@@ -33,7 +36,7 @@ const ROWS_PER_CHUNK = 4096;
 
 /** @param reference The model as the command line named it, which may be a file. */
 export async function predictFiles(
-  model: ModelFile,
+  stored: ModelFile,
   reference: string,
   data: string[],
   flags: PredictFlags,
@@ -42,6 +45,7 @@ export async function predictFiles(
   const out = flags.out === '-' ? undefined : flags.out;
   const { locations, sasTokens } = splitSecrets(data);
   const context = await localReadContext(flags.store, { baseDir: process.cwd(), sasTokens });
+  const model = await withTables(stored, flags.table, context);
   if (out !== undefined) {
     if (OTHER_FORMATS.test(out)) {
       throw new UserError(
@@ -50,7 +54,11 @@ export async function predictFiles(
       );
     }
     const files = await listFiles(locations, context, readOptionsFrom(flags));
-    await checkOutputIsNoInput(out, [reference, ...files.map(({ location }) => location)]);
+    await checkOutputIsNoInput(out, [
+      reference,
+      ...Object.values(flags.table ?? {}).flat(),
+      ...files.map(({ location }) => location),
+    ]);
   }
 
   // JSON, like Parquet, keeps the types of the kept columns.

@@ -42,7 +42,9 @@ export const readOptionsSchema = z.strictObject({
   meanings: z
     .record(z.string(), z.enum(MEANINGS))
     .optional()
-    .describe('By column name: percent reads 20% as 20, and fraction as 0.2. A model holds what training showed.'),
+    .describe(
+      'By column name: percent reads 20% as 20, and fraction as 0.2. A model holds what training showed.',
+    ),
   version: z.int().min(0).optional().describe('The version of a Delta table. Default: the latest.'),
   remembered: z
     .strictObject({

@@ -48,7 +48,11 @@ export function frameFromRecords(records: DataRecord[], specs: ColumnSpec[], rea
   const columns = specs.map(({ name, type }) => {
     const remembered = rememberedFormat(name, read);
     const conversion = conversionFor(meaningOf(name, read));
-    const rules = cellRules(name, read, { ...remembered, decimal: read.decimal ?? remembered.decimal, conversion });
+    const rules = cellRules(name, read, {
+      ...remembered,
+      decimal: read.decimal ?? remembered.decimal,
+      conversion,
+    });
     const isNumeric = type === 'integer' || type === 'number';
     const raw = { values: new Float64Array(rows).fill(NaN), codes: new Int32Array(rows).fill(-1) };
     const entries = new Map<string, number>();
@@ -89,13 +93,17 @@ export function recordWarnings(records: DataRecord[], specs: ColumnSpec[], read:
     if (!isTime({ type })) {
       const hasSign = cells.some((cell) => typeof cell === 'string' && hasPercentSign(cell));
       const hasDoubtfulNumbers = cells.some((cell) => isOnOtherScale(cell, meaning));
-      return scaleWarning(name, { percentages: hasSign ? 'percent' : undefined, hasDoubtfulNumbers }, read) ?? [];
+      return (
+        scaleWarning(name, { percentages: hasSign ? 'percent' : undefined, hasDoubtfulNumbers }, read) ?? []
+      );
     }
     if (!meaning) return [];
     const rules = cellRules(name, read);
     const kinds = [...new Set(cells)].map((cell) => kindsOf(cleanText(spell(cell ?? '', 0, name)), rules));
     const zones = kinds.filter((own) => own.includes('timestamp')).map((own) => own.includes('zoned'));
-    return zoneWarning(name, { hasZoned: zones.includes(true), hasUnzoned: zones.includes(false) }, read) ?? [];
+    return (
+      zoneWarning(name, { hasZoned: zones.includes(true), hasUnzoned: zones.includes(false) }, read) ?? []
+    );
   });
 }
 

@@ -159,7 +159,10 @@ export interface CellFormat {
 }
 
 /** A partition whose place in its file is known. Plain JSON, and all that `readPartition` needs beside the columns. */
-export interface PlacedPartition extends Omit<Partition, 'scan' | 'warnings' | 'absent' | 'shownAsPercent' | 'columnOrder'> {
+export interface PlacedPartition extends Omit<
+  Partition,
+  'scan' | 'warnings' | 'absent' | 'shownAsPercent' | 'columnOrder'
+> {
   /** The names that the file's columns have in the table, by position; null for a column left out. */
   names: (string | null)[];
   /** The columns that Hive folders in the file's path or a Delta table's log add, with their values. */

@@ -6,6 +6,7 @@ import { combinationCount } from './combinations.js';
 import { checkModel, checkValidation, MAX_COMBINATIONS } from './check-model.js';
 import { parsePart, recipeFault, spellGiven } from './fault.js';
 import { parseFormula } from './formula.js';
+import { checkJoins } from './join-keys.js';
 import { toName } from './names.js';
 import { pastingFault, unpasted } from './pasted.js';
 import { nameSchema, recipeSchema, type ModelSpec, type Recipe } from './schema.js';
@@ -26,7 +27,11 @@ export function readYaml(text: string): unknown {
   } catch (error) {
     const [cause] = messageOf(error).split('\n');
     const remedy = `Indent with spaces, and put 'single quotes' around a value that holds ": " or " #", or starts with %, * or a double quote.`;
-    const sentences = [`The recipe is not valid YAML: ${cause.replace(/:$/, '')}.`, pastingFault(yaml), remedy];
+    const sentences = [
+      `The recipe is not valid YAML: ${cause.replace(/:$/, '')}.`,
+      pastingFault(yaml),
+      remedy,
+    ];
     throw new UserError('bad-recipe', sentences.filter(Boolean).join(' '));
   }
 }
@@ -126,5 +131,6 @@ export function parseRecipe(source: unknown, defaults: { name?: string } = {}): 
   if (recipe.validation) checkValidation(recipe.validation, ['validation']);
   if (recipe.schedule !== undefined) checkSchedule(recipe.schedule);
   splitValidation(recipe);
+  checkJoins(recipe);
   return recipe;
 }

@@ -5,7 +5,8 @@ const FENCED = /^(\s*)(`{3,}|~{3,})[^\n]*(\n[^]*\n)[ \t]*\2\s*$/;
 const ODD_SPACE = /[\u00a0\u2000-\u200a\u202f\u3000]/g;
 const INVISIBLE = /[\u200b\u2060\ufeff]/g;
 /** A line's indent and dashes, and any plain key with its colon and the space after it. */
-const LINE_START = /^(?:[^\S\n]|[\u200b\u2060]|-(?=[^\S\n]))*(?:[\p{L}\p{N}_.]+:(?:[^\S\n]|[\u200b\u2060])+)?/gmu;
+const LINE_START =
+  /^(?:[^\S\n]|[\u200b\u2060]|-(?=[^\S\n]))*(?:[\p{L}\p{N}_.]+:(?:[^\S\n]|[\u200b\u2060])+)?/gmu;
 
 /** Drops a Markdown fence around the text, and mends the spaces that give YAML its structure. Lines keep their numbers. */
 export function unpasted(text: string): string {

@@ -97,7 +97,10 @@ export async function planScoring(
     maxRejected: table.read.maxRejected ?? MAX_REJECTED,
     kept,
     outputs: [...kept.map(({ name, type }) => ({ name: freeName(name, predictions), type })), ...predictions],
-    warnings: [...table.warnings.filter(({ code }) => !NEEDLESS_WARNINGS.includes(code)), ...zoneOverride(model, table)],
+    warnings: [
+      ...table.warnings.filter(({ code }) => !NEEDLESS_WARNINGS.includes(code)),
+      ...zoneOverride(model, table),
+    ],
   };
 }
 

@@ -4,6 +4,7 @@ import { commaList, examples, jsonOption, positiveNumber, storeOption, workersOp
 import type { PredictFlags } from '../predict-files.js';
 import { addReadFlags } from '../read-flags.js';
 import { keyOption, urlOption, type RemoteOptions } from '../remote-options.js';
+import { tableOption } from '../table-option.js';
 
 export function register(program: Command): void {
   const command = program
@@ -18,6 +19,7 @@ export function register(program: Command): void {
       "warn past this population stability index (default: the recipe's)",
       positiveNumber,
     )
+    .addOption(tableOption('a fresher copy of a table that the model joins; may be repeated'))
     .addOption(storeOption())
     .addOption(urlOption())
     .addOption(keyOption())

@@ -25,7 +25,13 @@ export async function readMergedRanges(xml: AsyncIterable<Buffer>): Promise<Merg
     const cut = lastTag >= Math.max(0, text.length - MAX_TAG_LENGTH) ? lastTag : text.length;
     openTag = text.slice(cut);
     for (const [, name, left, top, right, bottom] of text.slice(0, cut).matchAll(MERGE_CELL))
-      ranges.push({ name, top: Number(top), bottom: Number(bottom), left: columnOf(left), isWide: left !== right });
+      ranges.push({
+        name,
+        top: Number(top),
+        bottom: Number(bottom),
+        left: columnOf(left),
+        isWide: left !== right,
+      });
   }
   return ranges.sort((a, b) => a.top - b.top);
 }

@@ -81,7 +81,8 @@ export async function* readSheet(
       while (row.cells.length < cell.column) row.cells.push('');
       row.cells[cell.column] = value;
       const { t: type = 'n', s: style = 0 } = cell.attributes;
-      if (type === 'n' && workbook.styles[Number(style)] === 'percent') (row.percentages ??= []).push(cell.column);
+      if (type === 'n' && workbook.styles[Number(style)] === 'percent')
+        (row.percentages ??= []).push(cell.column);
     },
   };
   const steps = streamXml(xml, handlers, source);

@@ -35,7 +35,11 @@ function candidateSheets({ sheets }: Workbook, read: ReadOptions, source: string
   );
 }
 
-async function openSheet({ name, part }: Workbook['sheets'][number], rest: OpenSheet['rest'], skip: number): Promise<OpenSheet> {
+async function openSheet(
+  { name, part }: Workbook['sheets'][number],
+  rest: OpenSheet['rest'],
+  skip: number,
+): Promise<OpenSheet> {
   const top: SheetRow[] = [];
   while (top.length < SAMPLE_ROWS) {
     const next = await rest.next();
@@ -67,7 +71,9 @@ export async function openWorkbook(
   const workbook = await readWorkbook(archive, source);
   const opened: OpenSheet[] = [];
   for (const listed of candidateSheets(workbook, read, source)) {
-    opened.push(await openSheet(listed, readSheet(archive.read(listed.part), workbook, source), read.skip ?? 0));
+    opened.push(
+      await openSheet(listed, readSheet(archive.read(listed.part), workbook, source), read.skip ?? 0),
+    );
   }
   const sheets = opened.filter(({ top }) => top.length > 0);
   const most = Math.max(...sheets.map(tableRows));

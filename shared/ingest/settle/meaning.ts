@@ -4,7 +4,14 @@ import { settingFor } from '../names.js';
 import type { Meaning, ReadOptions } from '../read-options.js';
 import type { CellFormat, Evidence } from '../types.js';
 import { countOf, NUMBER_KINDS } from '../values/evidence.js';
-import { conversionFor, isForEarlierModel, meaningOf, scaleWarning, type Sighting, zoneWarning } from '../values/meanings.js';
+import {
+  conversionFor,
+  isForEarlierModel,
+  meaningOf,
+  scaleWarning,
+  type Sighting,
+  zoneWarning,
+} from '../values/meanings.js';
 
 const countUnzoned = (evidence: Evidence): number =>
   countOf(evidence, 'timestamp') - countOf(evidence, 'zoned', 'zoneUnknown');
@@ -16,14 +23,20 @@ export function settleMeaning(name: string, evidence: Evidence, read: ReadOption
   const has = (...kinds: Parameters<typeof countOf>[1][]): boolean => countOf(evidence, ...kinds) > 0;
   if (has('percent')) return 'percent';
   if (has('shownAsPercent')) return 'fraction';
-  if (has('float32')) return countOf(evidence, 'float32') === countOf(evidence, ...NUMBER_KINDS) ? 'float32' : undefined;
+  if (has('float32'))
+    return countOf(evidence, 'float32') === countOf(evidence, ...NUMBER_KINDS) ? 'float32' : undefined;
   if (has('zoned')) return countUnzoned(evidence) > 0 ? undefined : 'zoned';
   return has('date', 'timestamp') && !has('zoneUnknown') ? 'unzoned' : undefined;
 }
 
 /** How the numbers of one file are brought to their column's meaning. */
-export function settleConversion(own: Evidence, meaning: Meaning | undefined, read: ReadOptions): CellFormat['conversion'] {
-  if (countOf(own, 'float32') > 0) return meaning === 'float32' || isForEarlierModel(read) ? undefined : 'fromFloat32';
+export function settleConversion(
+  own: Evidence,
+  meaning: Meaning | undefined,
+  read: ReadOptions,
+): CellFormat['conversion'] {
+  if (countOf(own, 'float32') > 0)
+    return meaning === 'float32' || isForEarlierModel(read) ? undefined : 'fromFloat32';
   if (meaning === 'percent') return countOf(own, 'shownAsPercent') > 0 ? 'toPercent' : undefined;
   // Text in a Parquet file is not scanned, and may have percent signs.
   const isSettled = meaning === 'fraction' && countOf(own, 'percent') === 0 && own.stored !== 'text';
@@ -34,7 +47,8 @@ function sightingOf(files: Evidence[], all: Evidence): Sighting {
   const isPlain = (own: Evidence): boolean =>
     countOf(own, ...NUMBER_KINDS) > 0 && countOf(own, 'percent', 'shownAsPercent') === 0;
   return {
-    percentages: countOf(all, 'percent') > 0 ? 'percent' : countOf(all, 'shownAsPercent') > 0 ? 'fraction' : undefined,
+    percentages:
+      countOf(all, 'percent') > 0 ? 'percent' : countOf(all, 'shownAsPercent') > 0 ? 'fraction' : undefined,
     hasDoubtfulNumbers: files.some(isPlain),
     hasZoned: countOf(all, 'zoned') > 0,
     hasUnzoned: countUnzoned(all) > 0,
@@ -42,11 +56,18 @@ function sightingOf(files: Evidence[], all: Evidence): Sighting {
 }
 
 /** What is in doubt among the files of one table. */
-function mixtureWarning(column: ColumnSpec, seen: Sighting, meaning: Meaning | undefined, read: ReadOptions): Warning | null {
+function mixtureWarning(
+  column: ColumnSpec,
+  seen: Sighting,
+  meaning: Meaning | undefined,
+  read: ReadOptions,
+): Warning | null {
   const { name } = column;
   if (isTime(column)) {
     const message = `Column "${name}" has times with an offset, which were converted to UTC, and times without, which were left as they are. Set read.timeZone to the zone of those without.`;
-    return seen.hasZoned && seen.hasUnzoned && read.timeZone === undefined ? { code: 'time-zone-differs', message } : null;
+    return seen.hasZoned && seen.hasUnzoned && read.timeZone === undefined
+      ? { code: 'time-zone-differs', message }
+      : null;
   }
   if (!seen.percentages || !seen.hasDoubtfulNumbers) return null;
   const message = `Column "${name}" has percentages in some files, where 20% is read as ${meaning === 'fraction' ? 0.2 : 20}, and plain numbers in others, which are taken as they are. If those are on the other scale, set read.meanings.`;

@@ -115,7 +115,9 @@ function orderChange(name: string, readings: Reading[], read: ReadOptions): Warn
 export function settleColumn(name: string, occurrences: Occurrence[], read: ReadOptions): SettledColumn {
   const evidence = mergeEvidence(occurrences.map((occurrence) => occurrence.evidence));
   const meaning = settleMeaning(name, evidence, read);
-  const readings = occurrences.map((occurrence) => withConversion(readingOf(occurrence, name, evidence, read), meaning, read));
+  const readings = occurrences.map((occurrence) =>
+    withConversion(readingOf(occurrence, name, evidence, read), meaning, read),
+  );
   const declared = settingFor(read.types, name);
   const type = settleType(readings, declared);
   const warnings = [
@@ -124,7 +126,19 @@ export function settleColumn(name: string, occurrences: Occurrence[], read: Read
       : (typeDifference(name, type, readings) ?? (type === 'text' ? nearMiss(name, evidence) : null)),
     type === 'integer' || type === 'number' ? decimalGuess(name, readings) : null,
     type === 'date' || type === 'timestamp' ? orderChange(name, readings, read) : null,
-    meaningWarning({ name, type, meaning }, readings.map((reading) => reading.evidence), evidence, read),
+    meaningWarning(
+      { name, type, meaning },
+      readings.map((reading) => reading.evidence),
+      evidence,
+      read,
+    ),
   ];
-  return { name, type, evidence, meaning, readings, warnings: warnings.filter((warning) => warning !== null) };
+  return {
+    name,
+    type,
+    evidence,
+    meaning,
+    readings,
+    warnings: warnings.filter((warning) => warning !== null),
+  };
 }

@@ -59,7 +59,9 @@ function rememberedOf(columns: SettledColumn[], partitions: Partition[]): ReadOp
 }
 
 function meaningsOf(columns: SettledColumn[]): ReadOptions['meanings'] {
-  return Object.fromEntries(columns.flatMap(({ name, type, meaning }) => (meaning && type !== 'text' ? [[name, meaning]] : [])));
+  return Object.fromEntries(
+    columns.flatMap(({ name, type, meaning }) => (meaning && type !== 'text' ? [[name, meaning]] : [])),
+  );
 }
 
 /** Settles one schema over all the files. `scans` are in the order of `partitions`. */

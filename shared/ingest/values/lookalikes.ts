@@ -23,7 +23,10 @@ export function lookalikesAmong(column: string, values: readonly string[]): Warn
     seen.set(essenceOf(text), text);
     if (twin === undefined) continue;
     const name = doubleQuoted(column);
-    const mended = visible(twin) === visible(text) ? `trim(regexp_replace(${name}, '\\pC', '', 'g'))` : `lower(rtrim(${name}, '.'))`;
+    const mended =
+      visible(twin) === visible(text)
+        ? `trim(regexp_replace(${name}, '\\pC', '', 'g'))`
+        : `lower(rtrim(${name}, '.'))`;
     const message = `Column "${column}" has both ${quoteValue(twin)} and ${quoteValue(text)}, which count as different values. If they mean the same, derive the column again, as in ${mended}.`;
     return [{ code: 'lookalike-values', message }];
   }

@@ -49,8 +49,10 @@ function toFloat32(value: number): number {
 
 /** In place. Percentages are converted as they are parsed, since that depends on each cell's sign. */
 export function convertWidth(values: Float64Array, { conversion }: CellFormat): void {
-  if (conversion === 'toFloat32') for (let row = 0; row < values.length; row++) values[row] = toFloat32(values[row]);
-  if (conversion === 'fromFloat32') for (let row = 0; row < values.length; row++) values[row] = decimalOfFloat32(values[row]);
+  if (conversion === 'toFloat32')
+    for (let row = 0; row < values.length; row++) values[row] = toFloat32(values[row]);
+  if (conversion === 'fromFloat32')
+    for (let row = 0; row < values.length; row++) values[row] = decimalOfFloat32(values[row]);
 }
 
 /** What new data shows of a column, that no conversion can settle. */
