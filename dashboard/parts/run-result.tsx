@@ -30,7 +30,7 @@ function ModelOutcome({
   result: ModelResult;
   alone: boolean;
 }): JSX.Element {
-  const { best, baseline, promotion, rows, version } = result;
+  const { best, baseline, promotion, rows, version, finalFit } = result;
   const metrics = headlineMetrics(result);
   return (
     <section>
@@ -38,15 +38,20 @@ function ModelOutcome({
         <h2>
           <a href={links.model(name)}>{name}</a> <span class="light">version {version}</span>
         </h2>
-        <span class={`badge ${promotion.promoted ? 'good' : ''}`}>
-          {promotion.promoted ? 'Promoted' : 'Not promoted'}
+        <span
+          class={`badge ${(promotion.held ?? promotion.despite) ? 'bad' : promotion.promoted ? 'good' : ''}`}
+        >
+          {promotion.promoted ? 'Promoted' : promotion.held ? 'Held' : 'Not promoted'}
         </span>
         {!alone && <a href={links.predict(name, version)}>Try a prediction</a>}
       </div>
       <p class="detail">
         The best model of <b>{result.target}</b> is <b>{best.learner}</b>, trained on{' '}
         {countOf(rows.train, 'row')}
-        {rows.test > 0 && ` and tested on ${formatCount(rows.test)} others`}. {promotion.reason}
+        {rows.test > 0 && ` and tested on ${formatCount(rows.test)} others`}.{' '}
+        {rows.unlabelled !== undefined && `${countOf(rows.unlabelled, 'more row')} had no label. `}
+        {finalFit && `It was then fitted again on all ${countOf(finalFit.rows, 'row')}. `}
+        {promotion.reason}
       </p>
       {metrics.length > 0 && (
         <dl class="tiles">

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { COLUMN_TYPES } from '../../shared/table/frame.js';
 import type { Lineage } from '../../shared/model/model-file.js';
+import { GATES } from '../../shared/registry/promotion.js';
 import { comparison, metric, metrics, params, task, validation, warnings } from './common-schemas.js';
 
 export const MODEL_ERRORS = {
@@ -49,18 +50,21 @@ export const modelSummarySchema = z.object({
 
 const decision = z.object({
   promoted: z.boolean(),
+  held: z.enum(GATES).optional(),
+  despite: z.enum(GATES).optional(),
   reason: z.string(),
   runId: z.string(),
   decidedAt: z.string(),
   comparison: comparison.optional(),
   drift: byName.optional(),
   warnings: warnings.optional(),
+  targetMoves: z.array(z.string()).optional(),
 });
 
 const version = z.object({
   version: z.int(),
   ...trained,
-  rows: z.object({ train: z.int(), test: z.int() }),
+  rows: z.object({ train: z.int(), test: z.int(), unlabelled: z.int().optional() }),
   runId: z.string(),
   trainedAt: z.string(),
   aliases: z.array(z.string()),

@@ -61,14 +61,16 @@ function importance(model: VersionDetails): string {
 }
 
 function lineage(model: ModelDetails | VersionDetails): string {
-  const { runId, recipe, files, rows, software, trainedAt } = model.lineage;
+  const { runId, recipe, files, rows, finalFit, software, trainedAt } = model.lineage;
   const sources = files.flatMap(({ location, size, delta, deltaTable: table }) => {
     if (table) return `${table.location} (Delta table, version ${table.version})`;
     return delta ? [] : `${location} (${formatNumber(size)} bytes)`;
   });
+  const unlabelled = rows.unlabelled ? `, and ${formatNumber(rows.unlabelled)} more without a label,` : '';
   return section('Lineage', [
     `run ${runId} of the recipe ${recipe.name}, ${formatTime(trainedAt)}, Fanfold ${software}`,
-    `${formatNumber(rows.train)} training rows and ${formatNumber(rows.test)} test rows from:`,
+    ...(finalFit ? [`fitted again on all ${formatNumber(finalFit.rows)} rows after the test`] : []),
+    `${formatNumber(rows.train)} training rows and ${formatNumber(rows.test)} test rows${unlabelled} from:`,
     ...abridged(sources, MAX_LISTED).map((source) => INDENT + source),
     ...('path' in model ? [`stored at ${model.path}`] : []),
   ]);

@@ -38,6 +38,8 @@ export function starterRecipe({ name, data, read, target, columns }: Starter): s
   const number = others.find(
     ({ type, distinct }) => (type === 'number' || type === 'integer') && distinct > 2,
   );
+  const time = others.find(({ type }) => type === 'date' || type === 'timestamp');
+  const byTime = time ? `; for a forecast, ${printable(inline({ by: 'time', column: time.name }))}` : '';
   const names = others.map((column) => column.name);
   const lines = [
     `name: ${inline(name)}`,
@@ -50,7 +52,8 @@ export function starterRecipe({ name, data, read, target, columns }: Starter): s
     '# budget: 60 # seconds, after which the best model so far wins',
     '',
     'split: { test: 0.25 } # held out for the final score',
-    'validation: { folds: 3 } # how candidates are compared',
+    `validation: { folds: 3 } # how candidates are compared${byTime}`,
+    '# finalFit: all # after testing, fit the winner again with the test rows',
     '',
     'models:',
     `  - target: ${inline(target.name)} # ${describe(target)}`,

@@ -1,3 +1,4 @@
+import { sum } from '../arithmetic.js';
 import { UserError, type Warning } from '../errors.js';
 import { quoteAll } from '../features/model-columns.js';
 import { deviation, quantiles } from '../metrics/distribution.js';
@@ -17,6 +18,7 @@ export interface LeakEvidence {
 
 const MIN_ROWS = 50;
 const MAX_ROWS = 4000;
+const FOLDS = 10;
 
 const SETTLING = {
   binary: { metric: 'auc', name: 'an AUC', from: 0.95 },
@@ -48,6 +50,48 @@ function leaveOneOutMeans(problem: Problem, bins: Uint8Array, label: Float64Arra
   return prediction;
 }
 
+/** Deals the rows of each of two classes round the folds, so that every fold has an AUC. */
+function dealFolds(label: Float64Array): Uint32Array[] {
+  const dealt = [0, 0];
+  const turns = label.map((value) => dealt[value]++);
+  const count = Math.min(FOLDS, ...dealt);
+  if (count < 2) return [];
+  return Array.from({ length: count }, (_, fold) =>
+    rowsWhere(label.length, (row) => turns[row] % count === fold),
+  );
+}
+
+/**
+ * The mean AUC of the folds, each predicted by the other folds' share of positives in its bins. Leaving out single rows
+ * would not do: within a bin each positive would then rank below each negative, where they should tie.
+ */
+function crossFittedAuc(
+  problem: Problem,
+  bins: Uint8Array,
+  label: Float64Array,
+  folds: Uint32Array[],
+): number {
+  const tally = (rows: Iterable<number>): Float64Array[] => {
+    const [counts, positives] = [0, 1].map(() => new Float64Array(MISSING_BIN + 1));
+    for (const row of rows) {
+      counts[bins[row]]++;
+      positives[bins[row]] += label[row];
+    }
+    return [counts, positives];
+  };
+  const [counts, positives] = tally(label.keys());
+  const overall = sum(positives) / label.length;
+  const areas = folds.map((rows) => {
+    const [ownCounts, ownPositives] = tally(rows);
+    const shares = counts.map((count, bin) =>
+      count > ownCounts[bin] ? (positives[bin] - ownPositives[bin]) / (count - ownCounts[bin]) : overall,
+    );
+    const prediction = new Float64Array(rows.length).map((_, i) => shares[bins[rows[i]]]);
+    return computeMetric('auc', { ...problem, label: takeCells(label, rows), prediction, weight: null }) ?? 0;
+  });
+  return sum(areas) / (areas.length || 1);
+}
+
 function settlingFeatures({ target, problem, label, bins }: LeakEvidence): Warning[] {
   const { metric, name, from } = SETTLING[problem.task];
   // Where one class dominates, high accuracy is no feat.
@@ -58,11 +102,13 @@ function settlingFeatures({ target, problem, label, bins }: LeakEvidence): Warni
   )
     return [];
 
+  const folds = metric === 'auc' ? dealFolds(label) : null;
   const scored = problem.features.map((feature, i) => {
     // On few rows, neighbouring bins are pooled, so that each holds several rows.
     const pooled =
       feature.kind === 'numeric' ? Math.ceil((8 * (feature.edges.length + 1)) / label.length) : 1;
     const codes = bins.columns[i].map((bin) => (bin === MISSING_BIN ? bin : bin / pooled));
+    if (folds) return { feature: feature.name, score: crossFittedAuc(problem, codes, label, folds) };
     const prediction = leaveOneOutMeans(problem, codes, label);
     return {
       feature: feature.name,

@@ -2,6 +2,7 @@ import type { Feature, LabelEncoding } from '../features/types.js';
 import type { ColumnSpec } from '../table/frame.js';
 import type { ReadOptions } from '../ingest/read-options.js';
 import type { NamedSql, SourceFile } from '../ingest/types.js';
+import type { ModelJoin } from '../joins/types.js';
 import type { FittedModel } from '../learners/fitted.js';
 import type { Params, Problem, Task } from '../learners/types.js';
 import type { MetricParams } from '../metrics/metric.js';
@@ -13,7 +14,10 @@ export interface Lineage {
   runId: string;
   recipe: Recipe;
   files: SourceFile[];
-  rows: { train: number; test: number };
+  /** Of the fit that was tested. `unlabelled` rows were left out, and it is absent when there are none. */
+  rows: { train: number; test: number; unlabelled?: number };
+  /** With `finalFit: all`: the rows of this fit, test rows included, and the name under which the tested fit is kept. */
+  finalFit?: { rows: number; testedFit: string };
   software: string;
   /** ISO 8601. */
   trainedAt: string;
@@ -32,6 +36,8 @@ export interface ModelFile {
   /** The raw columns that callers must send. */
   inputs: ColumnSpec[];
   read: ReadOptions;
+  /** The tables that are joined to the inputs, before `derive`. */
+  joins?: ModelJoin[];
   /** The derived columns that the features need, in order. */
   derive: NamedSql[];
   features: Feature[];

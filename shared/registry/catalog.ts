@@ -14,15 +14,17 @@ export interface RecordedDecision extends PromotionDecision {
   decidedAt: string;
   /** Population stability index against the champion of that time, by feature. */
   drift?: Record<string, number>;
-  /** About the features that have drifted. */
+  /** What the contest found, such as features that have drifted. */
   warnings?: Warning[];
+  /** The ways in which the target of the new rows had moved. They are no objection to this version's challengers. */
+  targetMoves?: string[];
 }
 
 /** Enough about a version to list it without opening its model file. */
 export interface VersionRecord extends Pick<ModelFile, 'task' | 'learner' | 'metric' | 'metrics'> {
   version: number;
   target: string;
-  rows: { train: number; test: number };
+  rows: ModelFile['lineage']['rows'];
   runId: string;
   trainedAt: string;
   contentKey?: string;

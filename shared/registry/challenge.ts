@@ -1,9 +1,10 @@
-import { lowerIsBetter } from '../metrics/types.js';
+import type { Warning } from '../errors.js';
 import type { Recipe } from '../recipe/schema.js';
-import type { PromotionDecision } from './promotion.js';
 import type { BlobStore } from '../storage/store.js';
 import { CHAMPION, requireCatalog, updateCatalog, withMove } from './catalog.js';
 import type { Catalog, RecordedDecision } from './catalog.js';
+import type { Objection } from './promotion.js';
+import { judge, type Evidence } from './verdict.js';
 
 export interface Challenger extends Pick<Recipe, 'promote' | 'promoteMargin'> {
   name: string;
@@ -12,11 +13,13 @@ export interface Challenger extends Pick<Recipe, 'promote' | 'promoteMargin'> {
 }
 
 /** What came of setting a challenger against one champion. */
-export interface Contest extends Pick<RecordedDecision, 'drift' | 'warnings'> {
-  scores?: Pick<NonNullable<PromotionDecision['comparison']>, 'metric' | 'rows' | 'champion' | 'challenger'>;
-  /** Why the challenger cannot win on merit, as a clause. Present whenever `scores` is not. */
-  objection?: string;
+export interface Contest extends Evidence, Pick<RecordedDecision, 'drift' | 'warnings'> {
+  /** How the target of the new rows has moved from the champion's, each as a clause. */
+  moves?: { kind: string; finding: string }[];
 }
+
+const MAX_MOVES_NAMED = 3;
+const TARGET_ADVICE = 'Check the unit and the meaning of the target there.';
 
 /**
  * Decides, once per run, whether a version becomes the champion. The decision is written only if the champion is
@@ -43,18 +46,7 @@ export async function decidePromotion(
     const contest = await holdContest(champion);
     catalog = await updateCatalog(store, name, (current) => {
       if (decisionIn(current) || current.aliases[CHAMPION] !== champion) return null;
-      const objection = wasRolledBack(current, version)
-        ? `version ${version} was rolled back`
-        : contest.objection;
-      const verdict = judge(challenger, champion, { ...contest, objection });
-      const { drift, warnings } = contest;
-      return withDecision(current, version, {
-        ...verdict,
-        runId,
-        decidedAt: new Date().toISOString(),
-        drift,
-        warnings,
-      });
+      return withDecision(current, version, decide(current, challenger, contest));
     });
   }
 }
@@ -64,41 +56,38 @@ function wasRolledBack({ history }: Catalog, version: number): boolean {
   return history.findLast(({ alias, from }) => alias === CHAMPION && from === version)?.action === 'rollback';
 }
 
-function judge(
-  { promote, promoteMargin: margin }: Challenger,
-  championVersion: number,
-  { scores, objection }: Contest,
-): PromotionDecision {
-  const comparison = scores && { ...scores, championVersion, margin };
-  const verdict = (promoted: boolean, reason: string): PromotionDecision => ({
-    promoted,
-    reason,
-    comparison,
-  });
-  const stays = `Version ${championVersion} stays the champion`;
-  if (promote === 'always')
-    return verdict(true, `It replaces version ${championVersion}: the recipe says promote: always.`);
-  if (promote === 'never') return verdict(false, `${stays}: the recipe says promote: never.`);
-  if (!scores || objection)
-    return verdict(false, `${stays}: ${objection}. Use "fanfold promote" to overrule this.`);
-
-  const { metric, rows, champion, challenger } = scores;
-  if (champion === null || challenger === null) {
-    return verdict(
-      false,
-      `${stays}: ${metric} is undefined on the ${rows} rows that neither was trained on.`,
-    );
-  }
-  const gain = lowerIsBetter(metric) ? champion - challenger : challenger - champion;
-  const evidence = `${metric} ${rounded(challenger)} against ${rounded(champion)} on ${rows} rows that neither was trained on`;
-  if (gain > margin * Math.abs(champion))
-    return verdict(true, `It beats version ${championVersion}: ${evidence}.`);
-  const shortfall = gain > 0 ? `better by less than the margin of ${rounded(100 * margin)}%` : 'no better';
-  return verdict(false, `${stays}: the new one is ${shortfall}, with ${evidence}.`);
+function findingOf(moves: NonNullable<Contest['moves']>): string {
+  const findings = moves.slice(0, MAX_MOVES_NAMED).map(({ finding }) => finding);
+  const more = moves.length - findings.length;
+  return [...findings, ...(more > 0 ? [`and ${more} more such change(s)`] : [])].join('; ');
 }
 
-function rounded(value: number): number {
-  return Number(value.toPrecision(5));
+function decide(catalog: Catalog, challenger: Challenger, contest: Contest): RecordedDecision {
+  const { version, runId, promoteMargin: margin } = challenger;
+  const { scores, drift, moves = [] } = contest;
+  const championVersion = catalog.aliases[CHAMPION];
+  const objections: Objection[] = [...(contest.objections ?? [])];
+  if (wasRolledBack(catalog, version))
+    objections.push({ gate: 'rolled-back', finding: `version ${version} was rolled back` });
+  // Whoever promoted the champion in spite of a move has accepted it, though its old rows still outnumber the new.
+  const accepted = catalog.versions[championVersion - 1].decisions.flatMap((one) => one.targetMoves ?? []);
+  const unheard = moves.filter(({ kind }) => !accepted.includes(kind));
+  const warnings: Warning[] = [];
+  if (unheard.length > 0) {
+    objections.push({ gate: 'target-drift', finding: findingOf(unheard), advice: TARGET_ADVICE });
+    warnings.push({ code: 'target-drift', message: `${findingOf(unheard)}. ${TARGET_ADVICE}` });
+  }
+
+  const verdict = judge(challenger, championVersion, { ...contest, objections });
+  return {
+    ...verdict,
+    comparison: scores && { ...scores, championVersion, margin },
+    runId,
+    decidedAt: new Date().toISOString(),
+    drift,
+    warnings: [...warnings, ...(verdict.warnings ?? []), ...(contest.warnings ?? [])],
+    targetMoves: moves.length > 0 ? [...new Set(moves.map(({ kind }) => kind))] : undefined,
+  };
 }
 
 function withDecision(catalog: Catalog, version: number, decision: RecordedDecision): Catalog {

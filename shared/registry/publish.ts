@@ -1,3 +1,4 @@
+import { withFormat } from '../model/format.js';
 import type { ModelFile, PublishedModel } from '../model/model-file.js';
 import { readDocument, writeDocument } from '../storage/documents.js';
 import type { BlobStore } from '../storage/store.js';
@@ -10,10 +11,14 @@ import {
   type VersionRecord,
 } from './catalog.js';
 import { modelPath } from './paths.js';
+import type { Objection } from './promotion.js';
+import { promotedAnyway } from './verdict.js';
 
 export interface PublishExtras {
   /** A hash of all that determines the model. A version with the same key is returned instead of a new one. */
   contentKey?: string;
+  /** A first version becomes the champion whatever speaks against it, but its decision says so. */
+  objection?: Objection;
 }
 
 export interface Publication {
@@ -34,7 +39,7 @@ export interface Publication {
 export async function publishModel(
   store: BlobStore,
   model: ModelFile,
-  { contentKey }: PublishExtras = {},
+  { contentKey, objection }: PublishExtras = {},
 ): Promise<Publication> {
   const { name, lineage } = model;
   const isSame = (record: VersionRecord): boolean =>
@@ -49,7 +54,8 @@ export async function publishModel(
     }
     const claim = { ...model, version: versions.length + 1, lineage: { ...lineage, contentKey } };
     const holder = await claimVersion(store, claim);
-    ({ versions } = await updateCatalog(store, name, (catalog) => withVersion(catalog, holder)));
+    const against = holder.lineage.runId === lineage.runId ? objection : undefined;
+    ({ versions } = await updateCatalog(store, name, (catalog) => withVersion(catalog, holder, against)));
   }
 }
 
@@ -59,11 +65,11 @@ async function claimVersion(store: BlobStore, model: PublishedModel): Promise<Pu
   for (;;) {
     const holder = await readDocument<ModelFile>(store, path);
     if (holder) return { ...holder, version: model.version };
-    if (await writeDocument(store, path, model, { ifAbsent: true })) return model;
+    if (await writeDocument(store, path, withFormat(model), { ifAbsent: true })) return model;
   }
 }
 
-function withVersion(catalog: Catalog, model: PublishedModel): Catalog | null {
+function withVersion(catalog: Catalog, model: PublishedModel, objection?: Objection): Catalog | null {
   const { version, task, learner, metric, metrics, label } = model;
   if (version !== catalog.versions.length + 1) return null;
 
@@ -83,8 +89,9 @@ function withVersion(catalog: Catalog, model: PublishedModel): Catalog | null {
   };
   if (version > 1) return { ...catalog, versions: [...catalog.versions, record] };
 
-  const reason = 'The first version becomes the champion.';
-  const decisions = [{ promoted: true, reason, runId, decidedAt: new Date().toISOString() }];
+  const verdict = promotedAnyway('The first version becomes the champion.', objection);
+  const { reason } = verdict;
+  const decisions = [{ ...verdict, runId, decidedAt: new Date().toISOString() }];
   return withMove(
     { ...catalog, versions: [{ ...record, decisions }] },
     { id: runId, alias: CHAMPION, action: 'promote', to: version, by: `run ${runId}`, reason },

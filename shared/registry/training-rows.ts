@@ -1,3 +1,4 @@
+import type { TargetProfile } from '../evaluation/target-drift.js';
 import type { Matrix } from '../learners/types.js';
 import { readDocument, writeDocument } from '../storage/documents.js';
 import type { BlobStore } from '../storage/store.js';
@@ -57,26 +58,31 @@ export function emptyFilter(rows: { train: number; test: number }): Filter {
 /**
  * What a version remembers of its data, so that a challenger can be scored on rows that it was not trained on: a
  * Bloom filter of about 4 bytes a row, and 32 MiB at most. It never forgets a row. It mistakes a few unseen rows for
- * seen ones, at random, which only makes a comparison smaller. No value can be read back from it.
+ * seen ones, at random, which only makes a comparison smaller. No row can be read back from it.
  */
 export class TrainingRows {
   constructor(
     private readonly filter: Filter,
     /** A hash for each file, of its version and of all that decided which of its rows were test rows. */
     readonly splits: string[],
+    /** Of the training and the test rows. Versions from the first release have none. */
+    readonly target?: TargetProfile,
   ) {}
 
   static async read(store: BlobStore, path: string): Promise<TrainingRows | null> {
-    const stored = await readDocument<{ filter: string; probes: number; splits: string[] }>(store, path);
+    const stored = await readDocument<
+      { filter: string; probes: number } & Pick<TrainingRows, 'splits' | 'target'>
+    >(store, path);
     if (!stored) return null;
     const words = new Uint32Array(new Uint8Array(Buffer.from(stored.filter, 'base64')).buffer);
-    return new TrainingRows({ words, probes: stored.probes }, stored.splits);
+    return new TrainingRows({ words, probes: stored.probes }, stored.splits, stored.target);
   }
 
   async write(store: BlobStore, path: string): Promise<void> {
     const { words, probes } = this.filter;
     const filter = Buffer.from(words.buffer, words.byteOffset, words.byteLength).toString('base64');
-    await writeDocument(store, path, { probes, splits: this.splits, filter }, { ifAbsent: true });
+    const { splits, target } = this;
+    await writeDocument(store, path, { probes, splits, target, filter }, { ifAbsent: true });
   }
 
   add(prints: RowPrints, training: Uint32Array, test: Uint32Array): void {

@@ -31,6 +31,8 @@ const scores = (
   scores: { metric, rows: 100, champion, challenger },
 });
 
+const objecting = (gate, finding): Contest => ({ objections: [{ gate, finding }] });
+
 describe('decidePromotion', () => {
   it.each([
     ['ifBetter', scores(1, 0.98), true, 'beats version 1: rmse 0.98 against 1 on 100 rows'],
@@ -40,11 +42,16 @@ describe('decidePromotion', () => {
     ['ifBetter', scores(0.9, 0.8, 'auc'), false, 'no better'],
     ['ifBetter', scores(-1, -1.005, 'r2'), false, 'no better'],
     ['ifBetter', scores(null, 0.9, 'auc'), false, 'auc is undefined'],
-    ['ifBetter', { objection: 'they predict different things' }, false, 'different things'],
-    ['ifBetter', { ...scores(1, 0.5), objection: 'it learned nothing' }, false, 'learned nothing'],
+    ['ifBetter', objecting('incomparable', 'they predict different things'), false, 'different things'],
+    [
+      'ifBetter',
+      { ...scores(1, 0.5), ...objecting('scrambled-labels', 'it learned nothing') },
+      false,
+      'learned nothing',
+    ],
     ['never', scores(1, 0.5), false, 'promote: never'],
     ['always', scores(1, 2), true, 'promote: always'],
-    ['always', { objection: 'they predict different things' }, true, 'promote: always'],
+    ['always', objecting('incomparable', 'they predict different things'), true, 'promote: always'],
   ] as const)('under %s with %j gives %s', async (promote, contest: Contest, promoted, reason) => {
     const store = await storeWithVersions(2);
     const decision = await decidePromotion(store, challenger(2, { promote }), async () => contest);
@@ -86,6 +93,6 @@ describe('decidePromotion', () => {
     await decidePromotion(store, challenger(2), async () => scores(1, 0.5));
     await rollBackAlias(store, { name: 'prices', alias: 'champion', by: 'tester' });
     const rerun = await decidePromotion(store, challenger(2, { runId: 'later' }), async () => scores(1, 0.5));
-    expect(rerun).toMatchObject({ promoted: false, reason: expect.stringContaining('rolled back') });
+    expect(rerun).toMatchObject({ promoted: false, held: 'rolled-back' });
   });
 });

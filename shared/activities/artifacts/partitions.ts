@@ -1,8 +1,9 @@
+import type { Warning } from '../../errors.js';
 import type { PlacedPartition, RejectedRow, RowQuery, Table } from '../../ingest/types.js';
 import type { Recipe } from '../../recipe/schema.js';
 import type { RowCounts } from '../../runs/types.js';
 import { beside, type Artifact } from '../../runtime/artifacts.js';
-import { ofRun, type RunContext } from '../../runtime/tasks.js';
+import { finalPhase, ofRun, type RunContext } from '../../runtime/tasks.js';
 import type { CleanRows, RoleRule } from '../../sampling/split.js';
 import { contentKey } from '../../storage/content-key.js';
 import type { ColumnStats } from '../../table/column-stats.js';
@@ -45,8 +46,16 @@ export const sampleOf = ({ summary }: CleanTask): Artifact<Packed<CleanRows>> =>
 /** Every partition of the run, in the order of the rows, with the rule that splits it. */
 export const partitionsOf = (run: RunContext): Artifact<CleanTask[]> => ofRun(run, 'partitions');
 
+/** What is to be said about the window and the split. Stored only after a survey. */
+export const splitWarningsOf = (run: RunContext): Artifact<Warning[]> => ofRun(run, 'split-warnings');
+
+export async function hasFinalPhase(run: RunContext): Promise<boolean> {
+  return (await run.store.stat(partitionsOf(finalPhase(run)))) !== null;
+}
+
 /** Where two runs have the same key for a file, no test row of one was a training row of the other. */
 export function splitKeyOf({ partition, schema, query, seed, roles: { test } }: CleanTask): string {
-  const columnsThatDecide = test.by === 'row' ? null : [query.derive, query.flag, schema.columns];
+  const columnsThatDecide =
+    test.by === 'row' ? null : [query.derive, query.flag, schema.columns, ...(partition.joined ?? [])];
   return contentKey(partition.file, schema.read, seed, test, columnsThatDecide);
 }

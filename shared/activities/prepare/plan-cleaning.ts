@@ -6,8 +6,9 @@ import { planner, singleTask, type RunContext, type TaskList } from '../../runti
 import type { RoleRule } from '../../sampling/split.js';
 import { findColumn } from '../../table/frame.js';
 import { sourceOf, type Source } from '../artifacts/input.js';
-import { outputsOf, partitionsOf, type CleanTask } from '../artifacts/partitions.js';
-import { ruleWithoutTimes, ruleWithTimes, surveyRule } from './roles.js';
+import { outputsOf, partitionsOf, splitWarningsOf, type CleanTask } from '../artifacts/partitions.js';
+import { openFinalPhase } from './final-phase.js';
+import { ruleFromSurvey, ruleWithoutTimes, surveyRule, type Surveyed } from './roles.js';
 import { mergeSummaries } from './summaries.js';
 
 /** The sample holds as many rows as fit in so many cells, up to a limit. */
@@ -51,31 +52,37 @@ async function stillToClean(run: RunContext, tasks: CleanTask[]): Promise<TaskLi
   return { stage: 'clean', tasks: missing, reused: tasks.length - missing.length };
 }
 
-function timesOf(source: Source): Artifact<RoleRule> {
-  const { window, split } = source.recipe;
+function surveyOf(source: Source): Artifact<Surveyed> {
+  const { window, split, duplicates, finalFit } = source.recipe;
   const summaries = cleanTasks(source, surveyRule(source)).map(({ summary }) => summary);
-  return cached('times', summaries, window, split, splitValidation(source.recipe));
+  const copies = duplicates === 'together' && source.models;
+  return cached('surveys', summaries, window, split, splitValidation(source.recipe), copies, finalFit);
 }
 
-/** Lists the partitions whose times have not been surveyed yet. */
+/** Lists the partitions that have not been surveyed yet. */
 export const planSurvey = planner<CleanTask>('plan', 'Plan the survey', async (run) => {
   const source = await load(run, sourceOf(run));
   return stillToClean(run, cleanTasks(source, surveyRule(source)));
 });
 
-/** Finds the start of the window and of the test period. */
+/** Finds the start of the window and of the test period, and the columns in which copies agree. */
 export const settleTimes = singleTask('plan', 'Settle the times', async (run) => {
   const source = await load(run, sourceOf(run));
-  await loadOrMake(run, timesOf(source), async () => {
+  const { warnings } = await loadOrMake(run, surveyOf(source), async () => {
     const { stats } = await mergeSummaries(run, cleanTasks(source, surveyRule(source)));
-    return ruleWithTimes(source, stats);
+    return ruleFromSurvey(source, stats);
   });
+  await saveFirst(run, splitWarningsOf(run), warnings);
   return {};
 });
 
+async function splitPartitions(run: RunContext): Promise<CleanTask[]> {
+  const source = await load(run, sourceOf(run));
+  return cleanTasks(source, ruleWithoutTimes(source) ?? (await load(run, surveyOf(source))).rule);
+}
+
 /** Lists the partitions that are not cleaned and split yet. */
 export const planCleaning = planner<CleanTask>('plan', 'Plan the cleaning', async (run) => {
-  const source = await load(run, sourceOf(run));
-  const rule = ruleWithoutTimes(source) ?? (await load(run, timesOf(source)));
-  return stillToClean(run, await saveFirst(run, partitionsOf(run), cleanTasks(source, rule)));
+  const tasks = await (run.phase === 'final' ? openFinalPhase(run) : splitPartitions(run));
+  return stillToClean(run, await saveFirst(run, partitionsOf(run), tasks));
 });

@@ -5,7 +5,7 @@ import { runPaths } from '../../runs/paths.js';
 import type { RowCounts } from '../../runs/types.js';
 import { loadOnce } from '../../runtime/artifacts.js';
 import type { RunContext } from '../../runtime/tasks.js';
-import { assignRoles, Role } from '../../sampling/split.js';
+import { assignRoles, Role, type RoleRule } from '../../sampling/split.js';
 import { mapInParallel } from '../../storage/in-parallel.js';
 import { mergeStats, type ColumnStats } from '../../table/column-stats.js';
 import type { Frame } from '../../table/frame.js';
@@ -43,12 +43,16 @@ function addCounts(parts: RowCounts[]): RowCounts {
   return total;
 }
 
-function whyNoRows({ read, rejected, filtered, missingLabel, test }: RowCounts): string {
+function whyNoRows(
+  { read, rejected, filtered, missingLabel, test }: RowCounts,
+  { window }: RoleRule,
+): string {
   if (read === rejected) return 'The data has no rows. Check that the files hold more than a header.';
+  if (read === rejected + filtered && window) return 'No row is within "window". Raise its days.';
   if (read === rejected + filtered)
     return `"where" keeps none of the ${read - rejected} rows. Loosen it; "fanfold explore" shows the values that the columns have.`;
   if (test > 0)
-    return `All ${test} usable row(s) are test rows, so none is left to train on. Use more data, or change "split".`;
+    return `All ${test} usable row(s) are test rows, so none is left to train on. Use more data, or change "split"${window ? ' or "window"' : ''}.`;
   if (missingLabel > 0)
     return `The target is empty on all ${missingLabel} row(s) that were kept. Check the target and "where".`;
   return '"sample" keeps no row. Raise it.';
@@ -87,7 +91,7 @@ export async function mergeSummaries(run: RunContext, partitions: CleanTask[]): 
   const rejected = summaries.flatMap((summary) => summary.rejected).slice(0, MAX_REJECTED_OF_A_RUN);
   await saveRejected(run, rejected);
   if (counts.rejected > 0) checkRejected(counts, rejected, partitions[0].schema.read);
-  if (counts.train === 0) throw new UserError('no-rows', whyNoRows(counts));
+  if (counts.train === 0) throw new UserError('no-rows', whyNoRows(counts, partitions[0].roles));
 
   const withRows = partitions
     .map((task, i) => ({ task, rows: summaries[i].counts.train }))

@@ -2,10 +2,12 @@ import { UserError } from '../../errors.js';
 import { sourcesOf, type DerivedTable } from '../../features/derivation.js';
 import { columnsOf } from '../../features/encode.js';
 import { readPartition } from '../../ingest/index.js';
+import { carriedJoins } from '../../joins/carried.js';
 import type { ModelFile } from '../../model/model-file.js';
 import { readContextOf } from '../../runtime/read-context.js';
 import type { RunContext } from '../../runtime/tasks.js';
 import { rowHashes, type CleanRows } from '../../sampling/split.js';
+import { deriveRows } from '../../scoring/derive-rows.js';
 import { contentKey } from '../../storage/content-key.js';
 import { findColumn, type ColumnSpec, type Frame } from '../../table/frame.js';
 import { takeCells, takeRows } from '../../table/select-rows.js';
@@ -63,12 +65,17 @@ export async function readChampionRows(
   { task, clean, derived }: { task: CleanTask; clean: CleanRows; derived: DerivedTable },
 ): Promise<ChampionRows> {
   const columns = [...new Set(champion.features.flatMap(columnsOf))];
-  if (isCleanedAlike(champion, task, derived, columns)) return { frame: clean.frame, place: clean.hashes };
+  // It is judged with the lookups that it carries, as it is used.
+  const joins = carriedJoins(champion).length > 0;
+  if (!joins && isCleanedAlike(champion, task, derived, columns))
+    return { frame: clean.frame, place: clean.hashes };
 
   // How the file is spelled is for the new recipe to say; what its values mean is for the champion.
   const read = { ...task.schema.read, timeZone: champion.read.timeZone };
   const table = { columns: typedFor(champion, task.schema.columns), read };
-  const query = { derive: champion.derive, columns, keepRejected: true };
+  const query = joins
+    ? { derive: [], columns: champion.inputs.map(({ name }) => name), keepRejected: true }
+    : { derive: champion.derive, columns, keepRejected: true };
   const { frame, rowNumbers, fileSalt, counts } = await readPartition(
     task.partition,
     table,
@@ -91,5 +98,6 @@ export async function readChampionRows(
   }
   const { seed } = champion.lineage.recipe;
   const place = rowHashes(seed, fileSalt, takeCells(rowNumbers, matches));
-  return { frame: takeRows(frame, matches), place };
+  const kept = takeRows(frame, matches);
+  return { frame: joins ? await deriveRows(champion, kept) : kept, place };
 }

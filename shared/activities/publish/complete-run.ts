@@ -4,11 +4,12 @@ import { finishRun, readRunRequest } from '../../runs/lifecycle.js';
 import { runPaths } from '../../runs/paths.js';
 import { readTurns } from '../../runs/progress.js';
 import type { RunStatus, SucceededRun } from '../../runs/types.js';
-import { load } from '../../runtime/artifacts.js';
+import { load, tryLoad } from '../../runtime/artifacts.js';
 import type { ActivityContext } from '../../runtime/context.js';
 import { mergedOf } from '../artifacts/datasets.js';
 import { sourceOf } from '../artifacts/input.js';
-import { partitionsOf } from '../artifacts/partitions.js';
+import { joinResults } from '../artifacts/joins.js';
+import { partitionsOf, splitWarningsOf } from '../artifacts/partitions.js';
 import { winnersOf } from '../artifacts/winners.js';
 import { modelResultOf } from './model-result.js';
 import { writeReport } from './report.js';
@@ -48,6 +49,10 @@ export async function completeRun(
         },
       ]
     : [];
+  const { joins, warnings: ofJoins } = await joinResults(
+    run,
+    published.map(({ model }) => model),
+  );
   const result: SucceededRun = {
     runId,
     status: 'succeeded',
@@ -56,10 +61,17 @@ export async function completeRun(
     startedAt,
     finishedAt: new Date().toISOString(),
     rows: counts,
+    joins,
     partitions: { total: (await load(run, partitionsOf(run))).length, reused: firstCleaning?.reused ?? 0 },
     trials: (await load(run, winnersOf(run))).trials,
     models: Object.fromEntries(published.map(({ model, result }) => [model.name, result])),
-    warnings: [...(await load(run, sourceOf(run))).warnings, ...rejections, ...mergeWarnings(published)],
+    warnings: [
+      ...(await load(run, sourceOf(run))).warnings,
+      ...ofJoins,
+      ...rejections,
+      ...((await tryLoad(run, splitWarningsOf(run))) ?? []),
+      ...mergeWarnings(published),
+    ],
     report: store.locate(runPaths(runId).report),
     rejectedRows,
   };

@@ -1,6 +1,6 @@
 import { weightsOf } from '../../features/block.js';
 import type { Dataset } from '../../features/dataset.js';
-import { encodeFeatures } from '../../features/encode.js';
+import { encodeContent, encodeFeatures } from '../../features/encode.js';
 import { encodeLabel } from '../../features/label.js';
 import { hashText } from '../../hash.js';
 import { outputCount } from '../../learners/types.js';
@@ -8,12 +8,15 @@ import type { ScoredChunk } from '../../metrics/types.js';
 import { problemOf, type ModelFile } from '../../model/model-file.js';
 import { predictFrame } from '../../model/score-frame.js';
 import { tallyFeatures, type FeatureTally } from '../../model/tally.js';
+import type { ModelSpec } from '../../recipe/schema.js';
 import { contentHashes, type RowPrints, type TrainingRows } from '../../registry/training-rows.js';
 import { load } from '../../runtime/artifacts.js';
 import type { RunContext } from '../../runtime/tasks.js';
 import { labelledRows, Role } from '../../sampling/split.js';
+import { contentKey } from '../../storage/content-key.js';
+import { columnNamed } from '../../table/columns.js';
 import type { Frame } from '../../table/frame.js';
-import { rowsWhere, takeCells, takeRows } from '../../table/select-rows.js';
+import { rowsMarked, takeCells, takeRows } from '../../table/select-rows.js';
 import { loadRows, type CleanPartition } from '../artifacts/clean-rows.js';
 import { sourceOf } from '../artifacts/input.js';
 import { partitionsOf, splitKeyOf, type CleanTask } from '../artifacts/partitions.js';
@@ -36,10 +39,14 @@ export interface ContestRows {
   file: string;
   champion: ScoredChunk;
   challenger: ScoredChunk;
+  /** The columns of the challenger's `segments`. */
+  segments: Frame;
   trained: Uint8Array;
   content: Uint32Array;
   /** 1 for a row that was not in the champion's data. */
   isNew: Uint8Array;
+  /** Of all the partition's new rows, in the champion's encoding. Empty if it predicts something else. */
+  newLabels: Float64Array;
   /** The content hashes of all the partition's rows, where the champion may have been trained on some. */
   allContent: Uint32Array;
   /** Of the champion's features: on all the new rows, and on the test rows. */
@@ -48,6 +55,8 @@ export interface ContestRows {
 
 /** A contest is held in one activity, so it reads partitions only until it has about so many predictions. */
 const MAX_PREDICTIONS = 1_000_000;
+/** Beyond that, it reads a partition of so many new files, since any one of them may be at fault. */
+const MAX_NEW_FILES = 12;
 
 function isChanged({ lineage }: ModelFile, { partition: { file } }: CleanTask): boolean {
   return !lineage.files.some(
@@ -55,7 +64,7 @@ function isChanged({ lineage }: ModelFile, { partition: { file } }: CleanTask): 
   );
 }
 
-/** Every partition or, of a large table, a random share of them, with at least one that is new to the champion. */
+/** Every partition or, of a large table, a random share of them, with some of each file that is new to the champion. */
 function choosePartitions(partitions: CleanTask[], { champion, dataset }: Rivals): CleanTask[] {
   const share = MAX_PREDICTIONS / (dataset.rows.test * outputCount(problemOf(dataset)));
   if (share >= 1) return partitions;
@@ -63,8 +72,24 @@ function choosePartitions(partitions: CleanTask[], { champion, dataset }: Rivals
     hashText(`${partition.file.location} ${partition.firstRow}`);
   const shuffled = partitions.toSorted((a, b) => ticket(a) - ticket(b));
   const chosen = shuffled.slice(0, Math.ceil(share * partitions.length));
-  const changed = shuffled.find((task) => isChanged(champion, task));
-  return changed && !chosen.includes(changed) ? [...chosen, changed] : chosen;
+  const changed = shuffled.filter((task) => isChanged(champion, task)).reverse();
+  const firstOfEach = new Map(changed.map((task) => [task.partition.file.location, task]));
+  return [...new Set([...chosen, ...[...firstOfEach.values()].slice(-MAX_NEW_FILES)])];
+}
+
+export const specOf = ({ name, lineage }: ModelFile): ModelSpec | undefined =>
+  lineage.recipe.models.find((spec) => spec.name === name);
+
+export const definitionOf = ({ label, labelSource }: ModelFile): string =>
+  contentKey(label.threshold, labelSource.derive);
+
+/** True also where the classes differ, which is itself a move of the target. */
+function isSameQuantity(a: ModelFile, b: ModelFile): boolean {
+  return (
+    a.label.column.toLowerCase() === b.label.column.toLowerCase() &&
+    definitionOf(a) === definitionOf(b) &&
+    (a.task === 'regression') === (b.task === 'regression')
+  );
 }
 
 function tally({ features }: ModelFile, frame: Frame): FeatureTally[] {
@@ -89,8 +114,10 @@ async function readContestPartition(run: RunContext, rivals: Rivals, task: Clean
   const isSplitAlike = remembered?.splits.includes(splitKeyOf(task)) ?? false;
   const content = isSplitAlike
     ? new Uint32Array(frame.rows)
-    : contentHashes(encodeFeatures(champion.features, frame));
-  const prints = { place, content, label };
+    : contentHashes(encodeContent(champion.features, frame));
+  const isAlike = isSameQuantity(champion, challenger);
+  const known = isAlike ? encodeLabel(champion.label, clean.frame) : label;
+  const prints = { place, content, label: known };
   const isNew = new Uint8Array(frame.rows);
   if (isChanged(champion, task)) {
     const isKnown = remembered?.recognizer(prints);
@@ -100,19 +127,21 @@ async function readContestPartition(run: RunContext, rivals: Rivals, task: Clean
 
   const [championTest, challengerTest] = [takeRows(frame, test), takeRows(clean.frame, test)];
   const truth = { label: takeCells(label, test), weight: weightsOf(dataset, challengerTest) };
-  const newRows = takeRows(
-    frame,
-    rowsWhere(frame.rows, (row) => isNew[row] === 1),
-  );
+  const fresh = rowsMarked(isNew);
   return {
     file: task.partition.file.location,
     champion: { ...truth, ...predictFrame(champion, championTest).outputs },
     challenger: { ...truth, ...predictFrame(challenger, challengerTest).outputs },
+    segments: {
+      rows: test.length,
+      columns: [...new Set(specOf(challenger)?.segments)].map((name) => columnNamed(challengerTest, name)),
+    },
     trained: Uint8Array.from(test, (row) => (isSplitAlike ? Trained.no : trainedOn(remembered, prints, row))),
     content: takeCells(content, test),
     isNew: takeCells(isNew, test),
+    newLabels: takeCells(known, isAlike ? fresh : new Uint32Array()),
     allContent: isSplitAlike ? new Uint32Array() : content,
-    tallies: { new: tally(champion, newRows), test: tally(champion, championTest) },
+    tallies: { new: tally(champion, takeRows(frame, fresh)), test: tally(champion, championTest) },
   };
 }
 

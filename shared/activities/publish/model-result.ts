@@ -1,6 +1,5 @@
 import type { Warning } from '../../errors.js';
 import type { ModelFile } from '../../model/model-file.js';
-import { coefficientsIn } from '../../registry/inspect.js';
 import type { ModelResult } from '../../runs/types.js';
 import { load } from '../../runtime/artifacts.js';
 import type { RunContext } from '../../runtime/tasks.js';
@@ -21,7 +20,7 @@ function finalWarnings({ dataset, usedShare }: ModelPlan, { cutShort }: Assemble
     [
       cutShort,
       'refit-cut-short',
-      'The time budget stopped the final fit early, so the model may be weaker than its validation score. Raise the budget.',
+      'The time budget stopped the refit early, so the model may be weaker than its validation score. Raise the budget.',
     ],
     [
       dataset.rows.test === 0,
@@ -43,20 +42,20 @@ export async function modelResultOf(
   const refit = (await load(run, refitPlansOf(run)))[index];
   const evaluation = await load(run, refit.evaluation);
   const assembled = await load(run, refit.assembled);
-  const { warnings, ...published } = (await load(run, publishedOf(run)))[index];
+  const { warnings, asPublished, ...published } = (await load(run, publishedOf(run)))[index];
 
   const model = await loadModelFile(run, index, evaluation.details.test);
-  const { task, metric, label, features, lineage } = model;
+  const { task, metric, label } = model;
+  const { coefficients, ...stored } = asPublished;
   const result: ModelResult = {
     task,
     target: label.column,
     metric,
     ...published,
-    features: features.map(({ name }) => name),
+    ...stored,
     classes: label.classes,
     ...evaluation.results,
-    rows: lineage.rows,
-    best: { ...winner.best, ...evaluation.details, ...assembled.effort, coefficients: coefficientsIn(model) },
+    best: { ...winner.best, ...evaluation.details, ...assembled.effort, coefficients },
     baseline: evaluation.baseline,
     leaderboard: winner.leaderboard,
   };

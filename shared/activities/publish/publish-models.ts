@@ -1,34 +1,47 @@
-import type { Dataset } from '../../features/dataset.js';
+import type { Warning } from '../../errors.js';
+import { baselineShortfall, checkScores } from '../../evaluation/score-checks.js';
+import { sourcesOf } from '../../features/derivation.js';
+import type { Metrics } from '../../metrics/types.js';
+import type { ModelFile } from '../../model/model-file.js';
+import { setUpMonitor } from '../../monitor/setup.js';
 import { decidePromotion } from '../../registry/challenge.js';
+import type { Objection } from '../../registry/promotion.js';
 import { publishModel } from '../../registry/publish.js';
-import { trainingRowsPath } from '../../registry/training-rows.js';
-import { deletedError, load, saveFirst } from '../../runtime/artifacts.js';
+import { load, saveFirst } from '../../runtime/artifacts.js';
 import { singleTask, type RunContext } from '../../runtime/tasks.js';
-import { contentKey } from '../../storage/content-key.js';
-import { fingerprintsOf, modelPlansOf } from '../artifacts/datasets.js';
+import { copiesOf, mayHaveCopies } from '../artifacts/copies.js';
+import { modelPlansOf } from '../artifacts/datasets.js';
 import { refitPlansOf } from '../artifacts/fits.js';
-import { loadModelFile } from '../artifacts/model-file.js';
+import { sourceOf } from '../artifacts/input.js';
 import { publishedOf, type Published } from '../artifacts/published.js';
+import { describeVersion, prepareVersion } from './version.js';
 
-/** Keeps the fingerprints of a dataset's rows for good, unless an earlier run has. */
-async function rememberRows({ store }: RunContext, dataset: Dataset, path: string): Promise<void> {
-  if (await store.stat(path)) return;
-  const prepared = await store.read(fingerprintsOf(dataset));
-  if (!prepared) throw deletedError(fingerprintsOf(dataset));
-  await store.write(path, prepared.bytes);
+function baselineObjection(model: ModelFile, baseline: Metrics): Objection | undefined {
+  const shortfall = baselineShortfall(model, baseline);
+  if (!shortfall) return undefined;
+  return {
+    gate: 'worse-than-baseline',
+    finding: `on its test rows the new model does not beat always giving the same answer (${shortfall.scores})`,
+    advice: 'Check the target in the newest rows, and that the features tell something about it.',
+  };
+}
+
+async function offeredColumns(run: RunContext, index: number): Promise<string[]> {
+  const { models, derived } = await load(run, sourceOf(run));
+  const columns = models[index].terms.flat();
+  return [...columns, ...sourcesOf(derived, columns).inputs.map(({ name }) => name)];
 }
 
 /** Stores one model of the run as a version, and decides whether it becomes the champion. */
 async function publishOne(run: RunContext, index: number): Promise<Published> {
   const { store, runId } = run;
   const { dataset } = (await load(run, modelPlansOf(run)))[index];
-  const { evaluation } = (await load(run, refitPlansOf(run)))[index];
-  const model = await loadModelFile(run, index, (await load(run, evaluation)).details.test);
+  const evaluation = await load(run, (await load(run, refitPlansOf(run)))[index].evaluation);
+  const { tested, model, contentKey, warnings: notes } = await prepareVersion(run, index);
   const { name, lineage } = model;
-  // First, so that no version can be challenged before its rows are known.
-  await rememberRows(run, dataset, trainingRowsPath(name, dataset.key));
-  const challenger = { ...model, lineage: { ...lineage, trainingRows: dataset.key } };
-  const { version, path } = await publishModel(store, challenger, { contentKey: contentKey(evaluation) });
+  const objection = baselineObjection(tested, evaluation.baseline);
+  const { version, path } = await publishModel(store, model, { contentKey, objection });
+  await setUpMonitor(store, { name, version, recipe: lineage.recipe }, evaluation.answers);
 
   const { promote, promoteMargin } = lineage.recipe;
   const decision = await decidePromotion(
@@ -36,11 +49,28 @@ async function publishOne(run: RunContext, index: number): Promise<Published> {
     { name, version, runId, promote, promoteMargin },
     async (champion) => {
       const { holdContest } = await import('./contest.js');
-      return holdContest(run, { challenger, dataset }, champion);
+      const offered = await offeredColumns(run, index);
+      const entrant = { challenger: tested, dataset, offered, hasFinalFit: model !== tested };
+      const { objections = [], ...contest } = await holdContest(run, entrant, champion);
+      return { ...contest, objections: objection ? [...objections, objection] : objections };
     },
   );
-  const { promoted, reason, comparison, drift, warnings = [] } = decision;
-  return { version, path: store.locate(path), promotion: { promoted, reason, comparison }, drift, warnings };
+  const { promoted, held, despite, reason, comparison, drift } = decision;
+  const copies = (await mayHaveCopies(run, index)) ? await load(run, await copiesOf(run, index)) : [];
+  const warnings: Warning[] = [
+    ...copies,
+    ...checkScores(tested, evaluation.baseline),
+    ...notes,
+    ...(decision.warnings ?? []),
+  ];
+  return {
+    version,
+    path: store.locate(path),
+    promotion: { promoted, held, despite, reason, comparison },
+    drift,
+    warnings,
+    asPublished: describeVersion(model),
+  };
 }
 
 /** Publishes every model, now that all are fitted and tested. */

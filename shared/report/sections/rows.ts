@@ -5,7 +5,7 @@ import { html, type Html } from '../html.js';
 import { note } from '../layout.js';
 
 /** Where the rows went. */
-export function rowsPart({ rows, rejectedRows }: SucceededRun): Html {
+export function rowsPart({ rows, rejectedRows, models, joins = [] }: SucceededRun): Html {
   const total = rows.read + rows.repeated;
   const fates = [
     { name: 'for training', count: rows.train, series: 0 },
@@ -19,6 +19,13 @@ export function rowsPart({ rows, rejectedRows }: SucceededRun): Html {
     `${countOf(rows.read, 'row was', 'rows were')} read.`,
     rows.rejected === 0 && ' None was rejected.',
     rows.repeated > 0 && ` Sampling with replacement added ${countOf(rows.repeated, 'copy', 'copies')}.`,
+    ...joins.map(
+      ({ table, rows: all, matched }) =>
+        html` Of ${countOf(all, 'row')}, ${formatCount(matched)} (${formatShare(matched / (all || 1))}) found
+          a match in <code>${table}</code>.`,
+    ),
+    Object.values(models).some(({ finalFit }) => finalFit) &&
+      ' After the test, the final fit learned from the test rows too.',
     rejectedRows && html` The rejected ones are listed, with reasons, in <code>${rejectedRows}</code>.`,
   ];
   return html`<h3>Where the rows went</h3>

@@ -1,0 +1,64 @@
+// What a model's test score says beside the baseline's, and beside its own validation score.
+import type { Warning } from '../errors.js';
+import { METRICS } from '../metrics/table.js';
+import { lowerIsBetter, TASK_METRICS, type MetricName, type Metrics } from '../metrics/types.js';
+import type { ModelFile } from '../model/model-file.js';
+
+type Tested = Pick<ModelFile, 'task' | 'metric' | 'metrics' | 'lineage'>;
+
+/** An error has doubled, or a score that is at most 1 has lost a tenth. */
+const MUCH_WORSE = { factor: 2, drop: 0.1 };
+const MIN_TEST_ROWS = 30;
+
+export const spellScore = (score: number): number => Number(score.toPrecision(5));
+
+export function gainOver(metric: MetricName, score: number, other: number): number {
+  return lowerIsBetter(metric) ? other - score : score - other;
+}
+
+/** Null when the model beats the baseline on its test rows, or nothing can be said. */
+export function baselineShortfall(
+  { task, metric: chosen, metrics: { test } }: Tested,
+  baseline: Metrics,
+): { isWorse: boolean; scores: string } | null {
+  // One answer for all rows can have a perfect recall. The task's own metric then tells whether anything was learned.
+  const best = METRICS[chosen].range[lowerIsBetter(chosen) ? 0 : 1];
+  const metric = baseline[chosen] === best ? TASK_METRICS[task][0] : chosen;
+  const [score, constant] = [test[metric], baseline[metric]];
+  if (typeof score !== 'number' || typeof constant !== 'number') return null;
+  const gain = gainOver(metric, score, constant);
+  if (gain > 0) return null;
+  return { isWorse: gain < 0, scores: `${metric} ${spellScore(score)} against ${spellScore(constant)}` };
+}
+
+function isMuchWorse({ metric, metrics: { validation }, lineage }: Tested, score: number): boolean {
+  const { mean, std } = validation;
+  const loss = -gainOver(metric, score, mean);
+  if (lineage.rows.test < MIN_TEST_ROWS) return false;
+  // Folds forward in time differ by more than noise, so their spread counts only as far as the worst of them.
+  const worstFold = Math.max(0, ...validation.folds.map((fold) => -gainOver(metric, fold, mean)));
+  if (loss <= Math.min(3 * std, 2 * worstFold)) return false;
+  if (lowerIsBetter(metric)) return score > MUCH_WORSE.factor * mean;
+  // Twice the greatest standard error of a share of so many rows, doubled for scores that rest on one class.
+  return loss > Math.max(MUCH_WORSE.drop, 2 / Math.sqrt(lineage.rows.test));
+}
+
+export function checkScores(model: Tested, baseline: Metrics): Warning[] {
+  const { metric, metrics } = model;
+  const warnings = [];
+  const shortfall = baselineShortfall(model, baseline);
+  if (shortfall?.isWorse) {
+    warnings.push({
+      code: 'worse-than-baseline',
+      message: `On the test rows the model is worse than always giving the same answer (${shortfall.scores}). Check that the target means the same in all rows, and that the features tell something about it.`,
+    });
+  }
+  const score = metrics.test[metric];
+  if (typeof score === 'number' && isMuchWorse(model, score)) {
+    warnings.push({
+      code: 'test-much-worse',
+      message: `The test score is far worse than the validation score (${metric} ${spellScore(score)} against ${spellScore(metrics.validation.mean)}). The test rows differ from the training rows: look for a change over time, or for a few wild values. Expect the test score.`,
+    });
+  }
+  return warnings;
+}
