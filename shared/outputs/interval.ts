@@ -14,13 +14,28 @@ export interface ErrorModels {
   high: TreeModel;
 }
 
+/**
+ * How far both quantiles move outwards, as a share of their distance. It is what makes the coverage hold. Boosting
+ * draws noisy and quiet rows towards each other, so it depends on the logarithm of the quantiles' width in the target's
+ * units: `level + tilt x that`, held from `least` to `greatest`.
+ */
+export interface Margin {
+  level: number;
+  tilt: number;
+  least: number;
+  greatest: number;
+}
+
+export function marginAt({ level, tilt, least, greatest }: Margin, logWidth: number): number {
+  return level + tilt * Math.min(greatest, Math.max(least, logWidth));
+}
+
 export interface Interval extends ErrorModels {
   /** The share of rows whose target should lie from `lower` to `upper`. */
   coverage: number;
   /** Of the prediction's bins. */
   edges: number[];
-  /** How far both quantiles move outwards, as a share of their distance. It is what makes the coverage hold. */
-  margin: number;
+  margin: Margin;
   /** Whether no training row had a target below 0, so that `lower` need not go there. */
   nonNegative: boolean;
 }
@@ -45,7 +60,7 @@ export const interval: OutputStep<Interval> = {
     high: treeKind.schema,
     coverage: z.number().gt(0).lt(1),
     edges: numberList,
-    margin: z.number(),
+    margin: z.object({ level: z.number(), tilt: z.number(), least: z.number(), greatest: z.number() }),
     nonNegative: z.boolean(),
   }),
   fault(stored, problem) {
@@ -68,7 +83,8 @@ export const interval: OutputStep<Interval> = {
     const least = stored.nonNegative ? 0 : -Infinity;
     for (let row = 0; row < matrix.rows; row++) {
       const size = Math.exp(spread[row]);
-      const reach = stored.margin * Math.max(high[row] - low[row], MIN_DISTANCE);
+      const distance = Math.max(high[row] - low[row], MIN_DISTANCE);
+      const reach = distance * marginAt(stored.margin, spread[row] + Math.log(distance));
       lower[row] = Math.min(prediction[row], Math.max(least, prediction[row] + size * (low[row] - reach)));
       upper[row] = Math.max(prediction[row], least, prediction[row] + size * (high[row] + reach));
     }
@@ -84,10 +100,11 @@ export const interval: OutputStep<Interval> = {
       treeKind.onnx(stored[name], errorProblem(problem, stored.edges), graph, widened),
     );
     const size = graph.op('Exp', [spread]);
-    const reach = graph.op('Mul', [
-      graph.op('Max', [graph.op('Sub', [high, low]), MIN_DISTANCE]),
-      stored.margin,
-    ]);
+    const { level, tilt, least, greatest } = stored.margin;
+    const distance = graph.op('Max', [graph.op('Sub', [high, low]), MIN_DISTANCE]);
+    const logWidth = graph.op('Add', [spread, graph.op('Log', [distance])]);
+    const held = graph.op('Min', [graph.op('Max', [logWidth, least]), greatest]);
+    const reach = graph.op('Mul', [distance, graph.op('Add', [graph.op('Mul', [held, tilt]), level])]);
     const bound = (error: string): string => {
       const value = graph.op('Add', [prediction, graph.op('Mul', [size, error])]);
       return stored.nonNegative ? graph.op('Max', [value, 0]) : value;

@@ -9,7 +9,7 @@ import type { Matrix, Params, Problem, TrainingSet } from '../learners/types.js'
 import { quantiles } from '../metrics/distribution.js';
 import type { ScoredChunk } from '../metrics/types.js';
 import { rowsWhere, takeCells } from '../table/select-rows.js';
-import { ERROR_MODELS, errorProblem, MIN_DISTANCE, type ErrorModels, type Interval } from './interval.js';
+import { ERROR_MODELS, errorProblem, marginAt, MIN_DISTANCE, type ErrorModels, type Interval, type Margin } from './interval.js';
 import { effectiveRows } from './learn-calibration.js';
 
 export interface IntervalRows extends ScoredChunk {
@@ -29,7 +29,9 @@ export interface IntervalRequest {
 /** The margin is measured on each of so many parts of the rows, with models fitted to the others. */
 const PARTS = 3;
 const STOPPING_SHARE = 0.2;
-const BOOSTING = { maxIter: 150, maxLeaves: 8, stepSize: 0.1, earlyStoppingRounds: 15 };
+const BOOSTING = { maxIter: 150, maxLeaves: 6, stepSize: 0.2, earlyStoppingRounds: 15 };
+/** What a split must gain, in variances of the gradient: about 1 for a logarithm of noise, and q (1 - q) for a quantile. */
+const MIN_GAIN = 4;
 /** A leaf's quantile is noise unless about so many of its rows lie beyond it. */
 const ROWS_IN_A_TAIL = 5;
 const MIN_SPREAD_ROWS = 20;
@@ -63,50 +65,70 @@ function fitErrors(
 
   // On the logarithm, quiet rows count as much as noisy ones, and one wild error counts little.
   const sizes = errors.label.map(Math.abs);
-  const [smallSize = Number.MIN_VALUE] = quantiles(
+  const [smallSize = 1e-100] = quantiles(
     sizes.filter((size) => size > 0),
     [0.25],
   );
-  const spread = fit(
-    sizes.map((size) => Math.log(size + smallSize)),
-    { minInstancesPerNode: MIN_SPREAD_ROWS },
-  );
-
+  const spread = fit(sizes.map((size) => Math.log(size + smallSize / 10)), { minInstancesPerNode: MIN_SPREAD_ROWS, minInfoGain: MIN_GAIN });
   const logSizes = newtonBoost.predictBins(spread, problem, errors);
   const scaled = errors.label.map((error, row) => error && error / Math.exp(logSizes[row]));
   const tail = (1 - coverage) / 2;
   const minInstancesPerNode = Math.ceil(ROWS_IN_A_TAIL / tail);
   const [low, high] = [tail, 1 - tail].map((quantile) =>
-    fit(scaled, { lossType: 'quantile', quantile, minInstancesPerNode }),
+    fit(scaled, { lossType: 'quantile', quantile, minInstancesPerNode, minInfoGain: MIN_GAIN * tail * (1 - tail) }),
   );
   return { spread, low, high };
 }
 
-/** For each row, the least margin with which its interval would hold its target. */
-function marginsNeeded(models: ErrorModels, problem: Problem, errors: Errors): Float64Array {
-  const [spread, low, high] = ERROR_MODELS.map((name) =>
-    newtonBoost.predictBins(models[name], problem, errors),
-  );
-  return errors.label.map((error, row) => {
-    if (error === 0) return NO_WIDTH;
-    const scaled = error / Math.exp(spread[row]);
-    return (
-      (error < 0 ? low[row] - scaled : scaled - high[row]) / Math.max(high[row] - low[row], MIN_DISTANCE)
-    );
+/** A row that the error models were not fitted to. */
+interface Witness {
+  logWidth: number;
+  /** The least margin with which its interval would hold its target. */
+  needed: number;
+  weight: number;
+}
+
+/** A margin that closes an interval on its prediction. */
+const NO_WIDTH = -1;
+
+function witnessesOf(models: ErrorModels, problem: Problem, errors: Errors): Witness[] {
+  const [spread, low, high] = ERROR_MODELS.map((name) => newtonBoost.predictBins(models[name], problem, errors));
+  return Array.from(errors.label, (error, row) => {
+    const [scaled, distance] = [error / Math.exp(spread[row]), Math.max(high[row] - low[row], MIN_DISTANCE)];
+    return {
+      logWidth: spread[row] + Math.log(distance),
+      needed: error === 0 ? NO_WIDTH : (error < 0 ? low[row] - scaled : scaled - high[row]) / distance,
+      weight: errors.weight?.[row] ?? 1,
+    };
   });
 }
 
-/** The margin that closes an interval on its prediction. */
-const NO_WIDTH = -1;
+/** The least margin that covers the share of n + 1 rows, the last being the one still to come. */
+function conformalMargin(witnesses: Witness[], share: number): number {
+  const weights = Float64Array.from(witnesses, ({ weight }) => weight);
+  let wanted = sum(weights) * share * (1 + 1 / effectiveRows(weights));
+  const ascending = witnesses.toSorted((a, b) => a.needed - b.needed);
+  return (ascending.find(({ weight }) => (wanted -= weight) <= 1e-9 * weight) ?? ascending[ascending.length - 1]).needed;
+}
 
-/** The least value that covers the share of n + 1 rows, the last being the one still to come. */
-function conformalQuantile(values: Float64Array, weights: Float64Array, share: number): number {
-  const count = effectiveRows(weights);
-  let wanted = (sum(weights) * share * (count + 1)) / count;
-  const order = Uint32Array.from(values.keys()).sort((a, b) => values[a] - values[b]);
-  return values[
-    order.find((row) => (wanted -= weights[row]) <= 1e-9 * weights[row]) ?? order[order.length - 1]
-  ];
+/** A half needs so many rows outside their intervals to have a margin of its own. */
+const ROWS_OUTSIDE_A_HALF = 10;
+/** Halves whose widths differ by less than about a fifth differ mostly by chance. */
+const MIN_WIDTH_GAP = 0.2;
+
+/** The tilt is that from the narrower half to the wider one. The level is then set on all the rows. */
+function learnMargin(witnesses: Witness[], coverage: number): Margin {
+  const byWidth = witnesses.toSorted((a, b) => a.logWidth - b.logWidth);
+  const [least, greatest] = [0.05, 0.95].map((share) => byWidth[Math.floor(share * byWidth.length)].logWidth);
+  const middle = byWidth.length >> 1;
+  const [narrow, wide] = [byWidth.slice(0, middle), byWidth.slice(middle)].map((half) => ({
+    at: sum(half.map(({ logWidth }) => Math.min(greatest, Math.max(least, logWidth)))) / half.length,
+    margin: conformalMargin(half, coverage),
+  }));
+  const isTilted = middle * (1 - coverage) >= ROWS_OUTSIDE_A_HALF && wide.at - narrow.at > MIN_WIDTH_GAP;
+  const tilted = { level: 0, tilt: isTilted ? (wide.margin - narrow.margin) / (wide.at - narrow.at) : 0, least, greatest };
+  const left = witnesses.map((row) => ({ ...row, needed: row.needed - marginAt(tilted, row.logWidth) }));
+  return { ...tilted, level: conformalMargin(left, coverage) };
 }
 
 /** Rows of one fold stay together, as they may be of one group or time. A lone holdout is cut into runs of rows. */
@@ -122,8 +144,7 @@ export function learnInterval(rows: IntervalRows, given: IntervalRequest): Inter
   const { label, prediction, weight, bins } = rows;
   const edges = binEdges(prediction);
   const request = { ...given, problem: errorProblem(given.problem, edges) };
-  const weights = weight ?? new Float64Array(label.length).fill(1);
-  const meanWeight = sum(weights) / label.length;
+  const meanWeight = weight ? sum(weight) / label.length : 1;
   const errors: Errors = {
     rows: label.length,
     columns: [...bins.columns, binValues(prediction, edges)],
@@ -133,21 +154,15 @@ export function learnInterval(rows: IntervalRows, given: IntervalRequest): Inter
   };
 
   const parts = partsOf(rows.fold);
-  const needed = new Float64Array(label.length);
-  for (const part of new Set(parts)) {
-    const [inside, outside] = [true, false].map((isIn) =>
-      rowsWhere(parts.length, (row) => (parts[row] === part) === isIn),
-    );
-    const models = fitErrors(takeErrors(errors, outside), request);
-    marginsNeeded(models, request.problem, takeErrors(errors, inside)).forEach(
-      (margin, i) => (needed[inside[i]] = margin),
-    );
-  }
+  const witnesses = [...new Set(parts)].flatMap((part) => {
+    const [inside, outside] = [true, false].map((isIn) => takeErrors(errors, rowsWhere(parts.length, (row) => (parts[row] === part) === isIn)));
+    return witnessesOf(fitErrors(outside, request), request.problem, inside);
+  });
   return {
     ...fitErrors(errors, request),
     coverage: given.coverage,
     edges,
-    margin: conformalQuantile(needed, weights, given.coverage),
+    margin: learnMargin(witnesses, given.coverage),
     nonNegative: label.every((actual) => actual >= 0),
   };
 }
