@@ -4,6 +4,7 @@ import { clip } from '../../shared/report/format.js';
 import type { ModelResult, RowCounts, SucceededRun } from '../../shared/runs/types.js';
 import { formatMetrics, formatNumber, printable, secondsBetween } from './format.js';
 import { formatLeaderboard } from './leaderboard-text.js';
+import { formatJoin } from './profile-text.js';
 import { formatTable, wrap } from './table.js';
 
 const WIDTH_WITHOUT_TERMINAL = 120;
@@ -89,7 +90,7 @@ function shorten(location: string): string {
 
 /** The leaderboards, the warnings and where everything is. */
 export function formatResult(run: SucceededRun): string {
-  const { rows, trials, models, warnings } = run;
+  const { rows, trials, models, warnings, joins = [] } = run;
   const fates = Object.entries({ reused: trials.reused, failed: trials.failed }).flatMap(([fate, count]) =>
     count > 0 ? [`, ${count} ${fate}`] : [],
   );
@@ -99,7 +100,7 @@ export function formatResult(run: SucceededRun): string {
     ...(run.rejectedRows ? [`Rejects ${shorten(run.rejectedRows)}`] : []),
   ];
   return [
-    `${formatRows(rows)}.\n${trials.total} trials in ${secondsBetween(run.startedAt, run.finishedAt)}${fates.join('')}.`,
+    `${[`${formatRows(rows)}.`, ...joins.map(formatJoin)].join('\n')}\n${trials.total} trials in ${secondsBetween(run.startedAt, run.finishedAt)}${fates.join('')}.`,
     ...Object.entries(models).map(([name, model]) => formatModel(name, model)),
     warnings.map(({ message }) => `${yellow('warning:')} ${printable(message)}`).join('\n'),
     places.join('\n'),

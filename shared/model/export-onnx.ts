@@ -2,6 +2,7 @@ import { formatPercent } from '../arithmetic.js';
 import { columnsOf } from '../features/encode.js';
 import type { LabelEncoding } from '../features/types.js';
 import { findColumn, type ColumnSpec, type ColumnType } from '../table/frame.js';
+import { carriedJoins, inputsAndJoined } from '../joins/carried.js';
 import { fittedKind } from '../learners/fitted.js';
 import { problemOf, type ModelFile } from './model-file.js';
 import { softwareVersion } from '../software.js';
@@ -13,8 +14,8 @@ import { exportOutputs } from '../outputs/index.js';
 
 export interface OnnxExport {
   bytes: Uint8Array;
-  /** `derive` is the SQL that the caller must evaluate to get a derived column. */
-  inputs: (Port & { column: string; derive?: string })[];
+  /** `derive` is the SQL that the caller must evaluate to get a derived column, and `table` that from which it must join one. */
+  inputs: (Port & { column: string; derive?: string; table?: string })[];
   outputs: Port[];
 }
 
@@ -48,17 +49,19 @@ export async function exportOnnx(model: ModelFile): Promise<OnnxExport> {
     : [prediction, lower, upper].filter((value) => value !== undefined);
   results.forEach((value, i) => graph.output(outputNames[i], value));
 
+  const originOf = (name: string): Pick<OnnxExport['inputs'][number], 'derive' | 'table'> => ({
+    derive: findColumn(model.derive, name)?.sql,
+    table: carriedJoins(model).find((join) => findColumn(join.columns, name))?.table,
+  });
   const inputs: OnnxExport['inputs'] = columns.map(({ name, type, input }) => ({
     name: input,
     type: type === 'text' ? ('string' as const) : ('double' as const),
     width: 1,
     doc: CONVENTIONS[type],
     column: name,
-    derive: findColumn(model.derive, name)?.sql,
+    ...originOf(name),
   }));
-  inputs.push(
-    ...values.addedInputs.map((port) => ({ ...port, derive: findColumn(model.derive, port.column)?.sql })),
-  );
+  inputs.push(...values.addedInputs.map((port) => ({ ...port, ...originOf(port.column) })));
   const metadata = {
     task: model.task,
     target: model.label.column,
@@ -73,7 +76,9 @@ export async function exportOnnx(model: ModelFile): Promise<OnnxExport> {
 }
 
 /** A model file does not hold the types of derived columns, so DuckDB is asked for them. */
-async function featureColumns({ inputs, derive, read, features }: ModelFile): Promise<ColumnSpec[]> {
+async function featureColumns(model: ModelFile): Promise<ColumnSpec[]> {
+  const { derive, read, features } = model;
+  const inputs = inputsAndJoined(model);
   let columns = inputs;
   if (derive.length > 0) {
     const { checkQuery } = await import('../ingest/index.js');

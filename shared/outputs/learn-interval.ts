@@ -9,7 +9,15 @@ import type { Matrix, Params, Problem, TrainingSet } from '../learners/types.js'
 import { quantiles } from '../metrics/distribution.js';
 import type { ScoredChunk } from '../metrics/types.js';
 import { rowsWhere, takeCells } from '../table/select-rows.js';
-import { ERROR_MODELS, errorProblem, marginAt, MIN_DISTANCE, type ErrorModels, type Interval, type Margin } from './interval.js';
+import {
+  ERROR_MODELS,
+  errorProblem,
+  marginAt,
+  MIN_DISTANCE,
+  type ErrorModels,
+  type Interval,
+  type Margin,
+} from './interval.js';
 import { effectiveRows } from './learn-calibration.js';
 
 export interface IntervalRows extends ScoredChunk {
@@ -29,7 +37,7 @@ export interface IntervalRequest {
 /** The margin is measured on each of so many parts of the rows, with models fitted to the others. */
 const PARTS = 3;
 const STOPPING_SHARE = 0.2;
-const BOOSTING = { maxIter: 150, maxLeaves: 6, stepSize: 0.2, earlyStoppingRounds: 15 };
+const BOOSTING = { maxIter: 150, maxLeaves: 6, stepSize: 0.2, earlyStoppingRounds: 15, compact: true };
 /** What a split must gain, in variances of the gradient: about 1 for a logarithm of noise, and q (1 - q) for a quantile. */
 const MIN_GAIN = 4;
 /** A leaf's quantile is noise unless about so many of its rows lie beyond it. */
@@ -69,13 +77,21 @@ function fitErrors(
     sizes.filter((size) => size > 0),
     [0.25],
   );
-  const spread = fit(sizes.map((size) => Math.log(size + smallSize / 10)), { minInstancesPerNode: MIN_SPREAD_ROWS, minInfoGain: MIN_GAIN });
+  const spread = fit(
+    sizes.map((size) => Math.log(size + smallSize / 10)),
+    { minInstancesPerNode: MIN_SPREAD_ROWS, minInfoGain: MIN_GAIN },
+  );
   const logSizes = newtonBoost.predictBins(spread, problem, errors);
   const scaled = errors.label.map((error, row) => error && error / Math.exp(logSizes[row]));
   const tail = (1 - coverage) / 2;
   const minInstancesPerNode = Math.ceil(ROWS_IN_A_TAIL / tail);
   const [low, high] = [tail, 1 - tail].map((quantile) =>
-    fit(scaled, { lossType: 'quantile', quantile, minInstancesPerNode, minInfoGain: MIN_GAIN * tail * (1 - tail) }),
+    fit(scaled, {
+      lossType: 'quantile',
+      quantile,
+      minInstancesPerNode,
+      minInfoGain: MIN_GAIN * tail * (1 - tail),
+    }),
   );
   return { spread, low, high };
 }
@@ -92,7 +108,9 @@ interface Witness {
 const NO_WIDTH = -1;
 
 function witnessesOf(models: ErrorModels, problem: Problem, errors: Errors): Witness[] {
-  const [spread, low, high] = ERROR_MODELS.map((name) => newtonBoost.predictBins(models[name], problem, errors));
+  const [spread, low, high] = ERROR_MODELS.map((name) =>
+    newtonBoost.predictBins(models[name], problem, errors),
+  );
   return Array.from(errors.label, (error, row) => {
     const [scaled, distance] = [error / Math.exp(spread[row]), Math.max(high[row] - low[row], MIN_DISTANCE)];
     return {
@@ -108,7 +126,9 @@ function conformalMargin(witnesses: Witness[], share: number): number {
   const weights = Float64Array.from(witnesses, ({ weight }) => weight);
   let wanted = sum(weights) * share * (1 + 1 / effectiveRows(weights));
   const ascending = witnesses.toSorted((a, b) => a.needed - b.needed);
-  return (ascending.find(({ weight }) => (wanted -= weight) <= 1e-9 * weight) ?? ascending[ascending.length - 1]).needed;
+  return (
+    ascending.find(({ weight }) => (wanted -= weight) <= 1e-9 * weight) ?? ascending[ascending.length - 1]
+  ).needed;
 }
 
 /** A half needs so many rows outside their intervals to have a margin of its own. */
@@ -126,7 +146,12 @@ function learnMargin(witnesses: Witness[], coverage: number): Margin {
     margin: conformalMargin(half, coverage),
   }));
   const isTilted = middle * (1 - coverage) >= ROWS_OUTSIDE_A_HALF && wide.at - narrow.at > MIN_WIDTH_GAP;
-  const tilted = { level: 0, tilt: isTilted ? (wide.margin - narrow.margin) / (wide.at - narrow.at) : 0, least, greatest };
+  const tilted = {
+    level: 0,
+    tilt: isTilted ? (wide.margin - narrow.margin) / (wide.at - narrow.at) : 0,
+    least,
+    greatest,
+  };
   const left = witnesses.map((row) => ({ ...row, needed: row.needed - marginAt(tilted, row.logWidth) }));
   return { ...tilted, level: conformalMargin(left, coverage) };
 }
@@ -155,7 +180,12 @@ export function learnInterval(rows: IntervalRows, given: IntervalRequest): Inter
 
   const parts = partsOf(rows.fold);
   const witnesses = [...new Set(parts)].flatMap((part) => {
-    const [inside, outside] = [true, false].map((isIn) => takeErrors(errors, rowsWhere(parts.length, (row) => (parts[row] === part) === isIn)));
+    const [inside, outside] = [true, false].map((isIn) =>
+      takeErrors(
+        errors,
+        rowsWhere(parts.length, (row) => (parts[row] === part) === isIn),
+      ),
+    );
     return witnessesOf(fitErrors(outside, request), request.problem, inside);
   });
   return {

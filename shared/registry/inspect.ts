@@ -8,6 +8,7 @@ import type { BlobStore } from '../storage/store.js';
 import { fittedKind } from '../learners/fitted.js';
 import { problemOf } from '../model/model-file.js';
 import { predictionSpecs } from '../model/score-frame.js';
+import { thresholdOf } from '../outputs/decision.js';
 import { aliasedVersion, CHAMPION, readCatalog, requireCatalog } from './catalog.js';
 import type { AliasMove, Catalog, RecordedDecision, VersionRecord } from './catalog.js';
 import { isModelName, modelPath } from './paths.js';
@@ -39,6 +40,12 @@ export interface VersionDetails extends Pick<ModelFile, 'name' | 'learner' | 'me
   task: Task;
   target: string;
   classes: string[];
+  /** Of a binary model: the class that its probability is of, and the probability above which it answers with it. */
+  positiveClass?: string;
+  threshold?: number;
+  calibrated?: boolean;
+  /** The share of rows that `lower` and `upper` are meant to hold. */
+  coverage?: number;
   inputs: InputDescription[];
   outputs: ColumnSpec[];
   derive: NamedSql[];
@@ -105,7 +112,7 @@ function summarizeVersion(record: VersionRecord, aliases: Catalog['aliases']): V
 }
 
 export function describeVersion(model: ModelFile): VersionDetails {
-  const { name, task, label, derive, learner, params, metric, metrics, lineage } = model;
+  const { name, task, label, derive, learner, params, metric, metrics, lineage, outputs } = model;
   const shares = fittedKind.importance(model.fitted, problemOf(model));
   return {
     name,
@@ -113,6 +120,9 @@ export function describeVersion(model: ModelFile): VersionDetails {
     task,
     target: label.column,
     classes: label.classes,
+    ...(task === 'binary' && { positiveClass: label.classes[1], threshold: thresholdOf(outputs?.decision) }),
+    ...(outputs?.calibration && { calibrated: true }),
+    ...(outputs?.interval && { coverage: outputs.interval.coverage }),
     inputs: describeInputs(model),
     outputs: predictionSpecs(model),
     derive,

@@ -68,13 +68,14 @@ export async function scoreRecords(
 ): Promise<ScoredRecords> {
   if (records.length === 0) return { predictions: [], missing: {}, unseen: {} };
   const inputs = frameFromRecords(records, model.inputs, model.read);
-  const scored = scoreFrame(model, await deriveRows(model, inputs));
+  const warnings: Warning[] = [];
+  const scored = scoreFrame(model, await deriveRows(model, inputs, warnings));
   observe?.(scored);
   const columns = predictionColumns(model, scored.outputs);
   const predictions = recordsOf({ rows: records.length, columns }) as unknown as Prediction[];
   if (explain)
     explainRows(model, scored).forEach((explanation, row) => (predictions[row].explanation = explanation));
-  const warnings = outOfRangeWarnings(model.features, scored.matrix);
+  warnings.push(...outOfRangeWarnings(model.features, scored.matrix));
   return { predictions, ...cellCounts(model, scored), ...(warnings.length > 0 && { warnings }) };
 }
 

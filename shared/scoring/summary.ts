@@ -1,5 +1,6 @@
 import { UserError, type Warning } from '../errors.js';
 import type { RejectedRow } from '../ingest/types.js';
+import { addCoverage, coverageOf, noCoverage } from '../metrics/coverage.js';
 import { addRows, metricsOf, newTotals, type MetricTotals } from '../metrics/totals.js';
 import { testMetrics, type Metrics } from '../metrics/types.js';
 import { measureDrift } from '../model/drift.js';
@@ -22,6 +23,10 @@ export interface ScoringSummary extends CellCounts {
   labelledRows: number;
   /** Null unless the data has the target. */
   metrics: Metrics | null;
+  /** Of a binary model: the class that `probability`, precision, recall and F1 are of. */
+  positiveClass?: string;
+  /** For a model with an interval: the share of the labelled rows that lie in theirs, and its mean width. */
+  interval?: ReturnType<typeof coverageOf>;
   /** Population stability index against the training rows, by feature. */
   drift: Record<string, number>;
   warnings: Warning[];
@@ -38,6 +43,7 @@ export class Summarizer {
   private tallies: FeatureTally[] = [];
   private missing: number[] = [];
   private readonly labelled: MetricTotals;
+  private readonly coverage = noCoverage();
   private readonly warningsByCode = new Map<string, Warning>();
   private readonly totalRows: number;
 
@@ -60,7 +66,11 @@ export class Summarizer {
     this.unknownLabels += part.unknownLabels;
     this.tallies = addTallies(this.tallies, part.tallies);
     this.missing = part.missing.map((count, input) => count + (this.missing[input] ?? 0));
-    if (part.label) addRows(this.labelled, { ...part.outputs, label: part.label, weight: null });
+    if (part.label) {
+      const chunk = { ...part.outputs, label: part.label, weight: null };
+      addRows(this.labelled, chunk);
+      addCoverage(this.coverage, chunk);
+    }
     for (const warning of part.warnings) {
       if (!this.warningsByCode.has(warning.code)) this.warningsByCode.set(warning.code, warning);
     }
@@ -84,6 +94,8 @@ export class Summarizer {
       ...cellCounts(model, { missing, tallies }),
       labelledRows: labelled.rows,
       metrics: labelled.rows > 0 ? metricsOf(labelled) : null,
+      ...(model.task === 'binary' && { positiveClass: model.label.classes[1] }),
+      ...(this.coverage.weight > 0 && { interval: coverageOf(this.coverage) }),
       drift: drift.psi,
       warnings: [
         ...this.plan.warnings,

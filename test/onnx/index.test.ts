@@ -137,7 +137,14 @@ function trained(name: string, task: Task): ModelFile {
   });
   const rest = { label, weight: null, stoppingRows: new Uint8Array(matrix.rows) };
   const learner = learnerNamed(name);
-  const given = Object.entries({ maxIter: 15, numTrees: 8, maxDepth: 7, maxBins: 255 });
+  const given = Object.entries({
+    maxIter: 15,
+    numTrees: 8,
+    maxDepth: 7,
+    maxBins: 255,
+    maxSteps: 40,
+    hiddenUnits: 12,
+  });
   const params = learner.params.parse(
     Object.fromEntries(given.filter(([key]) => key in learner.params.shape)),
   );

@@ -9,6 +9,7 @@ import { fittedFeatures, mergedOf, modelPlansOf } from './datasets.js';
 import { answersOf } from './evaluation.js';
 import { refitPlansOf } from './fits.js';
 import { sourceOf } from './input.js';
+import { modelSources } from './joins.js';
 import { winnersOf } from './winners.js';
 
 /** Reads a refitted winner together with all that it takes to use it and to know where it came from. */
@@ -37,7 +38,7 @@ export async function loadModelFile(run: RunContext, index: number, test: Metric
     ...(Object.keys(outputs).length > 0 && { outputs }),
     metric,
     ...(target.metricParams && { metricParams: target.metricParams }),
-    ...sourcesOf(derived, features.flatMap(columnsOf)),
+    ...(await modelSources(run, features.flatMap(columnsOf))),
     read: table.read,
     labelSource: sourcesOf(derived, [label.column]),
     learner: best.learner,

@@ -1,6 +1,7 @@
 import { fittedKind } from '../../learners/fitted.js';
 import type { Matrix } from '../../learners/types.js';
 import { problemOf, type ModelFile } from '../../model/model-file.js';
+import { predictMatrix } from '../../model/score-frame.js';
 
 /** How many rows can be predicted in so many steps. Counting steps instead of time keeps the outcome repeatable. */
 export function affordableRows(model: ModelFile, steps: number): number {
@@ -35,7 +36,9 @@ export function predictChanged(
     });
     return cells;
   });
-  const predictions = fittedKind.predict(model.fitted, problemOf(model), {
+  // Calibrated, but without an interval, which would cost time and be thrown away.
+  const predictor = { ...model, outputs: { calibration: model.outputs?.calibration } };
+  const { prediction: predictions } = predictMatrix(predictor, {
     rows: rows * changes.length,
     columns: stacked,
   });

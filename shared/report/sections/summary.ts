@@ -21,6 +21,8 @@ const LEARNER_PHRASES = new Map([
   ['linear', 'Linear regression'],
   ['linear-sgd', 'Linear regression by gradient descent'],
   ['random-forest', 'A random forest'],
+  ['extra-trees', 'A forest of extra trees'],
+  ['neural-net', 'A neural network'],
   ['gbt', 'A gradient-boosted tree model'],
   ['newton-boost', 'A Newton-boosted tree model'],
   ['blend', 'A blend of the leading models'],
