@@ -5,7 +5,8 @@ const CODE_NAME = /(^|[\s_.-])(id|code|key|no|nr|sku|zip|zipcode|postcode|postal
 const CAMEL_CASE_CODE = /[a-z](Id|ID|Code)$/;
 const MIN_PEAKS = 8;
 const MIN_SHARE_IN_PEAKS = 0.25;
-const MIN_SERIAL_NUMBERS = 100;
+/** More than a percentage has. */
+const MIN_SERIAL_NUMBERS = 120;
 
 const greatestDivisor = (a: number, b: number): number => (b === 0 ? a : greatestDivisor(b, a % b));
 
