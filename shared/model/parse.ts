@@ -5,6 +5,7 @@ import { binCount } from '../features/shapes.js';
 import { groupsOf, transformerName, TRANSFORMERS } from '../features/transformers/index.js';
 import { COLUMN_TYPES, findColumn } from '../table/frame.js';
 import { readOptionsSchema } from '../ingest/read-options.js';
+import { inputsAndJoined, joinsFault } from '../joins/carried.js';
 import { fittedKind } from '../learners/fitted.js';
 import { METRIC_NAMES } from '../metrics/types.js';
 import { outputsFault } from '../outputs/index.js';
@@ -72,11 +73,13 @@ export function parseModelFile(bytes: Uint8Array, source: string): ModelFile {
 }
 
 function mismatchIn(model: ModelFile): string | null {
+  const joinFault = joinsFault(model);
+  if (joinFault !== null) return joinFault;
   const classes = model.label.classes.length;
   if (!{ regression: classes === 0, binary: classes === 2, multiclass: classes >= 2 }[model.task]) {
     return `a ${model.task} model cannot have ${classes} classes`;
   }
-  const known = [...model.inputs, ...model.derive];
+  const known = [...inputsAndJoined(model), ...model.derive];
   for (const [index, feature] of model.features.entries()) {
     const unknown = columnsOf(feature).find((column) => !findColumn(known, column));
     if (unknown !== undefined) return `the column ${JSON.stringify(unknown)} is neither an input nor derived`;
@@ -85,7 +88,7 @@ function mismatchIn(model: ModelFile): string | null {
     }
   }
   // A derived column may replace an input of another type.
-  const inputs = model.inputs.filter(({ name }) => !findColumn(model.derive, name));
+  const inputs = inputsAndJoined(model).filter(({ name }) => !findColumn(model.derive, name));
   for (const { transformer, features } of groupsOf(model.features)) {
     const fault = transformer.fault(features, inputs);
     if (fault !== null) return fault;

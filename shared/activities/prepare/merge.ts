@@ -37,7 +37,11 @@ function mergeModel(source: Source, index: number, summary: MergedSummary, rowsK
   const bins = binMatrix(features, values);
   const leaks = checkLeaks({
     target: label.column,
-    problem: problemOf({ ...dataset, features }),
+    // A target may be a sum of features whatever their directions.
+    problem: problemOf({
+      ...dataset,
+      features: features.map((feature) => ({ ...feature, monotone: undefined })),
+    }),
     label: encodeLabel(label, sample),
     values,
     bins,
