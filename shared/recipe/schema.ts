@@ -105,6 +105,12 @@ const modelSchema = z.strictObject({
     .enum(['full', 'halving'])
     .optional()
     .describe('halving tries all candidates on few rows, and the best third on more.'),
+  averageFolds: z
+    .boolean()
+    .optional()
+    .describe(
+      "Publish the mean of the winner's fold models instead of a refit. Default: for networks, in automatic search.",
+    ),
   blend: z
     .boolean()
     .optional()

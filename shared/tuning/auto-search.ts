@@ -1,167 +1,196 @@
-import { designWidth } from '../learners/linear/design.js';
-import { MAX_LINEAR_COLUMNS } from '../learners/linear/least-squares.js';
-import { outputCount, type Params, type Problem } from '../learners/types.js';
-import type { MetricName } from '../metrics/types.js';
-import { boostingWork, neighboursOf, STARTING_POINTS, withMovesThatHelped } from './boosting-space.js';
+import { sum } from '../arithmetic.js';
+import { METRICS, type MetricName } from '../metrics/table.js';
 import type { Combination } from '../recipe/combinations.js';
+import type { Effort } from '../recipe/schema.js';
+import { boostingWork, neighboursOf, withMovesThatHelped } from './boosting-space.js';
+import { boosted, exploringStep, followUps, MIN_ROWS_TO_TUNE, portfolio } from './portfolio.js';
+import { cellsPerRow, type SearchTable } from './search-table.js';
 import { attemptsOf, BASELINE, fullSearch, type Search } from './search.js';
-import { advantage, combinationId, rank, type ScoredStanding, type Standing } from './standings.js';
+import {
+  advantage,
+  combinationId,
+  rank,
+  type Attempt,
+  type ScoredStanding,
+  type Standing,
+} from './standings.js';
 
-/** All that the automatic search knows of a table. */
-export interface SearchTable {
-  problem: Problem;
-  rows: number;
-  /** Of a numeric target. The penalties of `linear` are in its units. */
-  labelDeviation: number;
+interface EffortPlan {
+  /**
+   * Work is counted in cells visited, never in seconds, so that the search is the same on any machine. A core visits
+   * very roughly 500 million a second.
+   */
+  work: { refining: number; finishing: number };
+  /** Candidates are compared on a sample of about so many cells, and the best then fitted on all rows. */
+  exploredCells: number;
+  refiningRounds: number;
+  /** The boosted shapes whose neighbours are tried, and those that are finished in small steps. */
+  refined: number;
+  finished: number;
+  /** A forest or a network is pursued if its error is within this share of the leader's. */
+  reach: number;
 }
 
-/**
- * Effort is counted in cells visited, never in seconds, so that the search is the same on any machine. A core visits
- * very roughly 500 million a second.
- */
-const WORK = { refining: 6e9, finishing: 1e10 };
-/** Candidates are compared on a sample of about so many cells, and the best then fitted on all rows. */
-const EXPLORED = { cells: 1.5e6, minRows: 15_000 };
-const REFINING_ROUNDS = 2;
+const EFFORT_PLANS: Record<Effort, EffortPlan> = {
+  quick: {
+    work: { refining: 6e9, finishing: 1e10 },
+    exploredCells: 1.5e6,
+    refiningRounds: 2,
+    refined: 1,
+    finished: 2,
+    reach: 0,
+  },
+  standard: {
+    work: { refining: 4e9, finishing: 1e10 },
+    exploredCells: 1.5e6,
+    refiningRounds: 1,
+    refined: 1,
+    finished: 2,
+    reach: 0.05,
+  },
+  thorough: {
+    work: { refining: 3e10, finishing: 6e10 },
+    exploredCells: 6e6,
+    refiningRounds: 1,
+    refined: 2,
+    finished: 5,
+    reach: 0.2,
+  },
+};
+const MIN_EXPLORED_ROWS = 15_000;
 
-const cellsPerRow = ({ problem }: SearchTable): number => problem.features.length * outputCount(problem);
-
-function exploredShare(table: SearchTable): number {
-  const share = Math.max(EXPLORED.minRows, EXPLORED.cells / cellsPerRow(table)) / table.rows;
+function exploredShare(table: SearchTable, { exploredCells }: EffortPlan): number {
+  const share = Math.max(MIN_EXPLORED_ROWS, exploredCells / cellsPerRow(table)) / table.rows;
   return share > 0.6 ? 1 : Number(share.toPrecision(2));
 }
 
-function linearModels({ problem, labelDeviation }: SearchTable): Combination[] {
-  if (designWidth(problem) > MAX_LINEAR_COLUMNS) return [];
-  const [learner, unit] = problem.task === 'regression' ? ['linear', labelDeviation] : ['logistic', 1];
-  const penalties =
-    outputCount(problem) > 1
-      ? [
-          [0.001, 0],
-          [0.03, 0],
-        ]
-      : [
-          [0.0001, 0],
-          [0.01, 0],
-          [0.1, 0],
-          [1, 0],
-          [0.003, 0.9],
-          [0.02, 0.5],
-        ];
-  return penalties.map(([strength, elasticNetParam]) => ({
-    learner,
-    params: { regParam: Number((strength * unit).toPrecision(1)), elasticNetParam },
-  }));
+/** What a search has tried so far. */
+class Field {
+  readonly tried: Standing[] = [];
+
+  constructor(
+    readonly table: SearchTable,
+    readonly metric: MetricName,
+    readonly rowShare: number,
+  ) {}
+
+  /** Best first. */
+  best(...learners: string[]): ScoredStanding[] {
+    return rank(this.tried, this.metric).filter(
+      ({ learner }) => learners.length === 0 || learners.includes(learner),
+    );
+  }
+
+  /** The best of a learner, if its distance from a perfect score is within `reach` of the leader's. */
+  within(reach: number, learner: string): ScoredStanding[] {
+    const { better, range } = METRICS[this.metric];
+    const errorOf = ({ validation }: ScoredStanding): number =>
+      Math.abs(range[better === 'lower' ? 0 : 1] - validation.mean);
+    const [leader] = this.best();
+    return this.best(learner)
+      .slice(0, 1)
+      .filter((one) => errorOf(one) <= (1 + reach) * errorOf(leader));
+  }
+
+  untried(combinations: Combination[]): Combination[] {
+    const ids = new Set(this.tried.map(combinationId));
+    return combinations.filter((one) => !ids.has(combinationId(one)) && this.table.admits(one));
+  }
+
+  /** One round, unless there is nothing new to try. */
+  *round(combinations: Combination[]): Generator<Attempt[], Standing[], Standing[]> {
+    const attempts = attemptsOf(this.untried(combinations), this.rowShare);
+    const results = attempts.length > 0 ? yield attempts : [];
+    this.tried.push(...results);
+    return results;
+  }
 }
 
-/** Leaves grow with the table, which keeps a forest to a few megabytes. */
-function forest({ rows }: SearchTable): Combination {
-  return {
-    learner: 'random-forest',
-    params: {
-      numTrees: 100,
-      maxDepth: 20,
-      maxBins: 255,
-      minInstancesPerNode: Math.max(2, Math.round(rows / 1500)),
-    },
-  };
+/** Walks from the best boosted shapes to better neighbours, while the work lasts. */
+function* refine(field: Field, plan: EffortPlan): Search {
+  let work = plan.work.refining;
+  for (let round = 0; round < plan.refiningRounds; round++) {
+    const leaders = field.best('newton-boost').slice(0, plan.refined);
+    if (leaders.length === 0) return;
+    const [leader, cost] = [leaders[0], boostingWork(field.table, leaders[0])];
+    const neighbours = field.untried(leaders.flatMap(neighboursOf)).slice(0, Math.floor(work / cost));
+    const results = yield* field.round(neighbours);
+    const ownIds = neighboursOf(leader).map(combinationId);
+    const helped = rank(results, field.metric).filter(
+      (one) =>
+        ownIds.includes(combinationId(one)) &&
+        advantage(field.metric, one.validation.mean, leader.validation.mean) > 0,
+    );
+    if (helped.length === 0) return;
+    yield* field.round([withMovesThatHelped(leader, helped)]);
+    work -= cost * (neighbours.length + 1);
+  }
 }
 
-function boosted(shape: Params, stepSize: number, maxIter = 1000): Combination {
-  return {
-    learner: 'newton-boost',
-    params: { ...shape, stepSize, maxIter, earlyStoppingRounds: Math.round(2.5 / stepSize) },
-  };
-}
+/** Smaller steps bear a little more boosting in all, and so do the rows that early stopping held out. */
+const FINISHING_ROUNDS = 1.2;
+const MAX_ROUNDS = 3000;
 
-/** Each class has trees of its own, so many classes are explored with fewer shapes and in longer steps. */
-const hasManyClasses = ({ problem }: SearchTable): boolean => outputCount(problem) > 4;
-const exploringStep = (table: SearchTable): number => (hasManyClasses(table) ? 0.25 : 0.1);
-
-/** With fewer rows there are too few to hold out for early stopping, and tuning would only fit the noise of the folds. */
-const MIN_ROWS_TO_TUNE = 150;
-const UNTUNED: Combination[] = [
-  {
-    learner: 'newton-boost',
-    params: { maxIter: 100, stepSize: 0.05, maxDepth: 3, minChildWeight: 0.1, subsamplingRate: 0.8 },
-  },
-  { learner: 'random-forest', params: { numTrees: 100, maxDepth: 10, maxBins: 255 } },
-];
-
-/** The first round. The quickest learner comes first, for the sake of a short budget. */
-export function portfolio(table: SearchTable): Combination[] {
-  const linear = linearModels(table);
-  if (table.rows < MIN_ROWS_TO_TUNE) return [...linear, ...UNTUNED];
-  const shapes = STARTING_POINTS.slice(0, hasManyClasses(table) ? 2 : undefined);
-  const [boost, ...boosts] = shapes.map((shape) => boosted(shape, exploringStep(table)));
-  return [...linear.slice(0, 1), boost, ...linear.slice(1), ...boosts, forest(table)];
-}
-
-/** The best boosted shape again, in the smallest steps that can be afforded on all rows. */
+/** A boosted shape again, in the smallest steps that can be afforded on all rows. */
 function finished(table: SearchTable, leader: ScoredStanding, work: number): Combination {
   const cost = boostingWork(table, { ...leader, rowShare: 1 });
   const step = exploringStep(table);
   const stepSize = [0.02, 0.03, 0.05, 0.1].find((smaller) => (cost * step) / smaller <= work) ?? step;
+  const stops = leader.trials.flatMap((trial) =>
+    trial.status === 'scored' ? (trial.bestIteration ?? []) : [],
+  );
+  if (leader.rowShare === 1 && stops.length > 0) {
+    // The folds' mean is a steadier guide than each fold's own few rows, and then none need be held out.
+    const rounds = Math.ceil((FINISHING_ROUNDS * sum(stops) * step) / stops.length / stepSize);
+    const params = {
+      ...leader.params,
+      stepSize,
+      maxIter: Math.min(MAX_ROUNDS, Math.max(1, rounds)),
+      earlyStoppingRounds: 0,
+    };
+    return { learner: leader.learner, params };
+  }
   // What was best on a sample is too coarse for all the rows.
   const maxLeaves = Math.min(
     256,
     Number(leader.params.maxLeaves) * (leader.rowShare < 0.25 ? 4 : leader.rowShare < 1 ? 2 : 1),
   );
   const roundCells = table.rows * cellsPerRow(table) * leader.trials.length;
-  return boosted(
-    { ...leader.params, maxLeaves },
-    stepSize,
-    Math.min(3000, Math.max(300, 100 * Math.round(work / roundCells / 50))),
+  const maxIter = Math.min(MAX_ROUNDS, Math.max(300, 100 * Math.round(work / roundCells / 50)));
+  return boosted({ ...leader.params, maxLeaves }, stepSize, maxIter);
+}
+
+/** The best boosted shapes that the work affords. The best of each objective comes first, as they blend better. */
+function finishedBoosts(field: Field, { work, finished: most }: EffortPlan): Combination[] {
+  const ranked = field.best('newton-boost');
+  if (ranked.length === 0) return [];
+  const isFirstOfItsLoss = (one: ScoredStanding): boolean =>
+    ranked.find(({ params }) => params.lossType === one.params.lossType) === one;
+  const afforded = Math.floor(
+    work.finishing / (5 * boostingWork(field.table, { ...ranked[0], rowShare: 1 })),
   );
+  const chosen = [...new Set([...ranked.filter(isFirstOfItsLoss), ...ranked])].slice(
+    0,
+    Math.max(1, Math.min(most, afforded)),
+  );
+  return chosen.map((one) => finished(field.table, one, work.finishing / chosen.length));
 }
 
 /**
- * Tries linear, forest and boosted models; walks from the best boosted shape to better neighbours while the effort
- * lasts; and fits the leaders on all rows.
+ * Tries unlike learners; refines the best boosted shape; and ends on all rows with the best boosting in small steps and
+ * with more of whatever else came close. Their blend is chosen afterwards.
  */
-export function* autoSearch(table: SearchTable, metric: MetricName): Search {
-  if (table.rows < MIN_ROWS_TO_TUNE) return yield* fullSearch(portfolio(table));
-  const rowShare = exploredShare(table);
-  const tried: Standing[] = yield attemptsOf(portfolio(table), rowShare);
-  const best = (...learners: string[]): ScoredStanding[] =>
-    rank(tried, metric).filter(({ learner }) => learners.includes(learner));
-  const isNew = (combination: Combination): boolean =>
-    !tried.some((other) => combinationId(other) === combinationId(combination));
+export function* autoSearch(table: SearchTable, metric: MetricName, effort: Effort): Search {
+  if (table.rows < MIN_ROWS_TO_TUNE) return yield* fullSearch(portfolio(table, effort));
+  const plan = EFFORT_PLANS[effort];
+  const field = new Field(table, metric, exploredShare(table, plan));
+  yield* field.round(portfolio(table, effort));
+  yield* refine(field, plan);
 
-  let work = WORK.refining;
-  for (let round = 0, [leader] = best('newton-boost'); leader && round < REFINING_ROUNDS; round++) {
-    const cost = boostingWork(table, leader);
-    const neighbours = neighboursOf(leader)
-      .filter(isNew)
-      .slice(0, Math.floor(work / cost));
-    if (neighbours.length === 0) break;
-    const results: Standing[] = yield attemptsOf(neighbours, rowShare);
-    tried.push(...results);
-    const helped = rank(results, metric).filter(
-      ({ validation }) => advantage(metric, validation.mean, leader.validation.mean) > 0,
-    );
-    const together = withMovesThatHelped(leader, helped);
-    if (isNew(together)) tried.push(...(yield attemptsOf([together], rowShare)));
-    work -= cost * (neighbours.length + 1);
-    if (helped.length === 0) break;
-    [leader] = best('newton-boost');
-  }
-
-  const [leader, runnerUp] = best('newton-boost');
-  const affordsTwo = runnerUp && 10 * boostingWork(table, { ...leader, rowShare: 1 }) <= WORK.finishing;
-  const boosts = (affordsTwo ? [leader, runnerUp] : leader ? [leader] : []).map((one) =>
-    finished(table, one, WORK.finishing / (affordsTwo ? 2 : 1)),
+  const close = ['random-forest', 'extra-trees', 'neural-net'].flatMap((learner) =>
+    field.within(plan.reach, learner),
   );
-  // A forest on all rows is dear, and is fitted only if it led.
-  const others = [
-    best('linear', 'logistic')[0],
-    rank(tried, metric)
-      .slice(0, 1)
-      .find(({ learner }) => learner === 'random-forest'),
-  ];
-  yield attemptsOf([
-    BASELINE,
-    ...(rowShare < 1 ? others.filter((other) => other !== undefined) : []),
-    ...boosts,
-  ]);
+  const onASample = field.rowShare < 1 ? [...field.best('linear', 'logistic').slice(0, 1), ...close] : [];
+  const further = field.untried(close.flatMap((one) => followUps(table, one, effort)));
+  yield attemptsOf([BASELINE, ...onASample, ...further, ...finishedBoosts(field, plan)]);
 }

@@ -9,8 +9,6 @@ export interface FoldPredictions extends Omit<ScoredRows, 'prediction'> {
   members: Float32Array[];
 }
 
-/** Weights come out as multiples of 1 / STEPS. */
-const STEPS = 10;
 const MAX_ROWS = 30_000;
 
 /** For each member, one number per row from which the blend's loss follows: the prediction, or the true class's probability. */
@@ -57,10 +55,10 @@ function lossWith(
 }
 
 /** Ensemble selection (Caruana et al., 2004): add, with replacement, the member that lowers the loss most. */
-function selectWeights(folds: Evidence[], metric: MetricName): number[] {
+function selectWeights(folds: Evidence[], metric: MetricName, steps: number): number[] {
   const picks = folds[0].members.map(() => 0);
   const sums = folds.map(({ weight }) => new Float64Array(weight.length));
-  for (let size = 1; size <= STEPS; size++) {
+  for (let size = 1; size <= steps; size++) {
     const losses = picks.map((_, member) =>
       folds.reduce((loss, fold, f) => loss + lossWith(sums[f], fold.members[member], size, fold, metric), 0),
     );
@@ -68,7 +66,7 @@ function selectWeights(folds: Evidence[], metric: MetricName): number[] {
     picks[best]++;
     folds.forEach((fold, f) => fold.members[best].forEach((value, row) => (sums[f][row] += value)));
   }
-  return picks.map((count) => count / STEPS);
+  return picks.map((count) => count / steps);
 }
 
 function scoreBlend(
@@ -86,15 +84,28 @@ function scoreBlend(
 /**
  * Fits blend weights on out-of-fold predictions. Each fold is scored with weights fitted on the other folds, so that
  * the blend competes fairly with its members; a single holdout has no others, and is scored with its own.
+ *
+ * @param steps Weights come out as multiples of one over this.
  */
 export function fitBlend(
   folds: FoldPredictions[],
   metric: MetricName,
-): { weights: number[]; validation: Validated } | null {
+  steps = 10,
+): { weights: number[]; validation: Validated; bestSingle: number } | null {
   const evidence = folds.map((fold) => evidenceOf(fold, MAX_ROWS / folds.length));
-  const weights = selectWeights(evidence, metric);
-  const scores = folds.map((fold, f) =>
-    scoreBlend(fold, folds.length > 1 ? selectWeights(evidence.toSpliced(f, 1), metric) : weights, metric),
+  const crossFitted = (size: number): Validated | null => {
+    const scores = folds.map((fold, f) =>
+      scoreBlend(
+        fold,
+        selectWeights(folds.length > 1 ? evidence.toSpliced(f, 1) : evidence, metric, size),
+        metric,
+      ),
+    );
+    return scores.every((score) => score !== null) ? summarizeFolds(scores) : null;
+  };
+  const [validation, single] = [crossFitted(steps), crossFitted(1)];
+  return (
+    validation &&
+    single && { weights: selectWeights(evidence, metric, steps), validation, bestSingle: single.mean }
   );
-  return scores.every((score) => score !== null) ? { weights, validation: summarizeFolds(scores) } : null;
 }

@@ -1,3 +1,4 @@
+import { hashText, mix, toUnit } from '../hash.js';
 import { outputCount, type Params, type Problem } from '../learners/types.js';
 import type { Combination } from '../recipe/combinations.js';
 import type { ScoredStanding } from './standings.js';
@@ -27,6 +28,17 @@ const point = (
 
 /** Middling, small and large trees. */
 export const STARTING_POINTS = [point(32, 0.5, 20, 0.8), point(8, 0.25, 5, 0.8), point(64, 0.25, 5, 1)];
+
+/** Points spread over the ladders, the same for every table. */
+export function drawnShapes(count: number): Params[] {
+  return Array.from({ length: count }, (_, draw) => {
+    const rungs = Object.entries(LADDERS).map(([name, ladder]): [string, number] => [
+      name,
+      ladder[Math.floor(toUnit(mix(draw, hashText(name))) * ladder.length)],
+    ]);
+    return { ...STARTING_POINTS[0], ...Object.fromEntries(rungs) };
+  });
+}
 
 /** One step up or down one ladder. */
 export function neighboursOf({ learner, params }: Combination): Combination[] {

@@ -23,7 +23,6 @@ function fitBytes(
 }
 
 export interface MemoryRequest {
-  model: string;
   combinations: Combination[];
   problem: Problem;
   rows: number;
@@ -46,8 +45,13 @@ export function shareThatFits(request: MemoryRequest): number {
 }
 
 /** @param sampled The fraction that the recipe already samples. */
-export function tooLargeError(request: MemoryRequest, share: number, sampled: number): UserError {
-  const { model, combinations, rows, workerMemoryBytes } = request;
+export function tooLargeError(
+  model: string,
+  request: MemoryRequest,
+  share: number,
+  sampled: number,
+): UserError {
+  const { combinations, rows, workerMemoryBytes } = request;
   const needs = combinations.map((combination) => fitBytes(combination, request, rows));
   const most = Math.max(...needs);
   const megabytes = (bytes: number): number => Math.round(bytes / MEBIBYTE);

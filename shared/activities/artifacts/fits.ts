@@ -1,4 +1,5 @@
-import type { FitRequest } from '../../fitting/fit.js';
+import type { Dataset } from '../../features/dataset.js';
+import { fitArtifact, type FitRequest } from '../../fitting/fit.js';
 import type { FittedModel, SingleModel } from '../../learners/fitted.js';
 import type { FitResult } from '../../learners/types.js';
 import type { ModelResult } from '../../runs/types.js';
@@ -34,3 +35,7 @@ export interface Assembled {
   cutShort: boolean;
   effort: Pick<ModelResult['best'], 'iterations' | 'objectiveHistory'>;
 }
+
+/** @param scope The run's id, if a deadline may cut the fit short: a later run must not take that for the whole. */
+export const fitOf = (dataset: Dataset, fit: FitRequest, scope: string | null = null): RefitTask['output'] =>
+  fitArtifact('fits', dataset, fit, scope);

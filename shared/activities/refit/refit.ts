@@ -1,4 +1,4 @@
-import { fitArtifact, fitInTime, type FitRequest } from '../../fitting/fit.js';
+import { fitInTime, type FitRequest } from '../../fitting/fit.js';
 import { learnerNamed } from '../../learners/index.js';
 import { askedOutputs } from '../../recipe/answers.js';
 import { deadlinesOf } from '../../runs/budget.js';
@@ -6,9 +6,9 @@ import { readRunRequest } from '../../runs/lifecycle.js';
 import { cached, load, loadOrMake, save, stillToMake } from '../../runtime/artifacts.js';
 import { planner, taskRunner, type RunContext } from '../../runtime/tasks.js';
 import type { Settings } from '../../settings.js';
-import type { ModelPlan } from '../../tuning/model-plan.js';
+import { foldFit, shareFor, type ModelPlan } from '../../tuning/model-plan.js';
 import { modelPlansOf } from '../artifacts/datasets.js';
-import { refitPlansOf, type RefitPlan, type RefitTask } from '../artifacts/fits.js';
+import { fitOf, refitPlansOf, type RefitPlan, type RefitTask } from '../artifacts/fits.js';
 import { winnersOf, type Finalist } from '../artifacts/winners.js';
 
 /** A shorter fit is not worth another activity. */
@@ -25,6 +25,13 @@ function partCount({ learner, params, seconds }: Finalist, { workers }: Settings
   return Math.max(1, Math.min(wanted, Number(params.numTrees)));
 }
 
+/** A finalist's fit on all rows, or one on each fold. */
+function fitsOf(plan: ModelPlan, { learner, params, averaged }: Finalist): FitRequest[] {
+  if (averaged)
+    return Array.from({ length: plan.dataset.folds.count }, (_, fold) => foldFit(plan, averaged, fold));
+  return [{ learner, params, fold: null, share: shareFor(plan, { learner, params }), seed: plan.seed }];
+}
+
 function planRefitOf(
   run: RunContext,
   plan: ModelPlan,
@@ -32,24 +39,22 @@ function planRefitOf(
   finalists: Finalist[],
   deadline: number,
 ): RefitPlan {
-  // What a deadline may cut short must not be taken for the whole by a later run.
-  const scope = Number.isFinite(deadline) ? run.runId : null;
-  const fits = finalists.map(({ learner, params }): FitRequest => ({
-    learner,
-    params,
-    fold: null,
-    share: plan.usedShare,
-    seed: plan.seed,
-  }));
-  const members = finalists.map((finalist, i) => {
+  const fits = finalists.flatMap((finalist) =>
+    fitsOf(plan, finalist).map((fit, _, { length }) => ({ fit, finalist, weight: finalist.weight / length })),
+  );
+  // A fold model is a trial's, and so is whole. It is fitted again only if the cache has lost it.
+  const taskOf = (fit: FitRequest): RefitTask =>
+    fit.fold === null && Number.isFinite(deadline)
+      ? { model, fit, deadline, output: fitOf(plan.dataset, fit, run.runId) }
+      : { model, fit, deadline: Infinity, output: fitOf(plan.dataset, fit) };
+  const members = fits.map(({ fit, finalist, weight }) => {
     const of = partCount(finalist, run.settings);
-    const parts = Array.from({ length: of }, (_, index): RefitTask => {
-      const fit = of === 1 ? fits[i] : { ...fits[i], part: { index, of } };
-      return { model, fit, deadline, output: fitArtifact('fits', plan.dataset, fit, scope) };
-    });
-    return { weight: finalist.weight, parts };
+    const parts = Array.from({ length: of }, (_, index) =>
+      taskOf(of === 1 ? fit : { ...fit, part: { index, of } }),
+    );
+    return { weight, parts };
   });
-  const wholes = fits.map((fit, i) => [fitArtifact('fits', plan.dataset, fit, scope), finalists[i].weight]);
+  const wholes = fits.map(({ fit, weight }) => [taskOf(fit).output, weight]);
   const fit: FitRequest = { learner: 'baseline', params: {}, fold: null, share: 1, seed: plan.seed };
   const [asked, outOfFold] = [
     askedOutputs(plan.spec, plan.dataset.task),
@@ -57,7 +62,7 @@ function planRefitOf(
   ];
   return {
     members,
-    baseline: { model, fit, deadline: Infinity, output: fitArtifact('fits', plan.dataset, fit, null) },
+    baseline: { model, fit, deadline: Infinity, output: fitOf(plan.dataset, fit) },
     assembled: cached('models', wholes),
     evaluation: cached('evaluations', wholes, plan.metric, plan.target, plan.spec.segments, asked, outOfFold),
   };

@@ -7,7 +7,8 @@ import { load, saveFirst } from '../../runtime/artifacts.js';
 import { singleTask, type RunContext } from '../../runtime/tasks.js';
 import { aggregateFolds } from '../../tuning/aggregate-folds.js';
 import type { LeaderboardEntry } from '../../tuning/leaderboard-entry.js';
-import { completed, type ModelPlan } from '../../tuning/model-plan.js';
+import { memoryWarnings } from '../../tuning/memory-warnings.js';
+import { averagesFolds, completed, type ModelPlan } from '../../tuning/model-plan.js';
 import {
   advantage,
   entryOf,
@@ -22,7 +23,7 @@ import {
 import { checkWinner } from '../../tuning/winner-checks.js';
 import { modelPlansOf } from '../artifacts/datasets.js';
 import { winnersOf, type Finalist, type Winner, type Winners } from '../artifacts/winners.js';
-import { blendLeaders } from './blending.js';
+import { blendLeaders, type Blend } from './blending.js';
 import { readFresh, replaySearches, storedPredictions, type LedgerEntry } from './trial-ledger.js';
 
 /** A refit has more rows than a fold, and so takes longer and bears more rounds of boosting. */
@@ -32,13 +33,22 @@ const REFIT_ROUNDS = 1.2;
 /** The refit holds no rows out: it boosts for as long as early stopping found best in the folds. */
 function finalistOf(plan: ModelPlan, standing: Standing, weight: number): Omit<Finalist, 'outOfFold'> {
   const { learner, trials, rowShare } = standing;
+  if (averagesFolds(plan, standing)) {
+    return {
+      ...completed(plan, standing),
+      weight,
+      seconds: 0,
+      averaged: { learner, params: standing.params, rowShare },
+    };
+  }
   const seconds = (REFIT_COST * secondsOf(standing)) / trials.length / rowShare;
   const stops = trials.flatMap((trial) => (trial.status === 'scored' ? (trial.bestIteration ?? []) : []));
   const rounds = Math.ceil((REFIT_ROUNDS * sum(stops)) / stops.length);
   const params = { ...completed(plan, standing).params };
   delete params.earlyStoppingRounds;
   // Folds with too few rows to hold any out have run every round, and so does the refit.
-  if (stops.length > 0) params.maxIter = Math.max(1, Math.min(Number(params.maxIter), rounds));
+  if (stops.length > 0 && 'maxIter' in params)
+    params.maxIter = Math.max(1, Math.min(Number(params.maxIter), rounds));
   return { learner, params, weight, seconds };
 }
 
@@ -83,10 +93,11 @@ async function chooseWinner(
   const refitEnds =
     Date.now() + (1000 * blended.reduce((sum, { seconds }) => sum + seconds, 0)) / run.settings.workers;
   const offered = blend && refitEnds <= deadlines.refit ? blend : null;
+  // The leader was picked by these very scores. In a wide search that flatters it, and a blend's are not flattered.
+  const toBeat = ({ bestSingle }: Blend): number =>
+    plan.spec.candidates ? leader.validation.mean : bestSingle;
   const winning =
-    offered && advantage(plan.metric, offered.entry.validation.mean, leader.validation.mean) > 0
-      ? offered
-      : null;
+    offered && advantage(plan.metric, offered.entry.validation.mean, toBeat(offered)) > 0 ? offered : null;
 
   // Whatever outscored the leader without being a contender comes after it, so that the first entry is the winner.
   const others = rank(standings, plan.metric).filter((standing) => standing !== leader);
@@ -95,7 +106,7 @@ async function chooseWinner(
     const isWorse = ({ validation }: LeaderboardEntry): boolean =>
       !validation || advantage(plan.metric, offered.entry.validation.mean, validation.mean) > 0;
     const place = entries.findIndex(isWorse);
-    entries.splice(place < 0 ? entries.length : place, 0, offered.entry);
+    entries.splice(winning ? 0 : place < 0 ? entries.length : place, 0, offered.entry);
   }
   const { learner, params, validation } = winning?.entry ?? leader;
   const winners = winning?.members.map(({ standing }) => standing) ?? [leader];
@@ -103,13 +114,16 @@ async function chooseWinner(
     best: { learner, params, validation, members: winning?.entry.members },
     finalists: winning ? blended : [finalist(leader, 1)],
     leaderboard: entries,
-    warnings: checkWinner({
-      metric: plan.metric,
-      candidates: plan.spec.candidates ?? [],
-      standings: attempts,
-      winners,
-      validation,
-    }),
+    warnings: [
+      ...memoryWarnings(plan, standings),
+      ...checkWinner({
+        metric: plan.metric,
+        candidates: plan.spec.candidates ?? [],
+        standings: attempts,
+        winners,
+        validation,
+      }),
+    ],
   };
 }
 

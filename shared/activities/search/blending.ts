@@ -6,7 +6,7 @@ import type { RunContext } from '../../runtime/tasks.js';
 import { validationSlice } from '../../sampling/folds.js';
 import { fitBlend, type FoldPredictions } from '../../tuning/blend-weights.js';
 import type { LeaderboardEntry } from '../../tuning/leaderboard-entry.js';
-import type { ModelPlan } from '../../tuning/model-plan.js';
+import { effortOf, type ModelPlan } from '../../tuning/model-plan.js';
 import { secondsOf, type ScoredStanding, type Validated } from '../../tuning/standings.js';
 import { predictionsOf } from '../artifacts/winners.js';
 import { trialsOf, type LedgerEntry } from './trial-ledger.js';
@@ -14,11 +14,16 @@ import { trialsOf, type LedgerEntry } from './trial-ledger.js';
 export interface Blend {
   entry: LeaderboardEntry & { validation: Validated };
   members: { standing: ScoredStanding; weight: number }[];
+  /** The mean score of picking one member for each fold by the other folds. */
+  bestSingle: number;
 }
 
 /** Unlike learners gain most from blending, so no learner may fill the field. */
-const LEADERS_PER_LEARNER = 3;
-const MAX_LEADERS = 8;
+const FIELDS = {
+  quick: { perLearner: 3, leaders: 8, steps: 10 },
+  standard: { perLearner: 6, leaders: 14, steps: 20 },
+  thorough: { perLearner: 10, leaders: 28, steps: 30 },
+};
 
 async function foldPredictions(
   run: RunContext,
@@ -45,6 +50,7 @@ export async function blendLeaders(
   ranked: ScoredStanding[],
   ledger: LedgerEntry[],
 ): Promise<Blend | null> {
+  const field = FIELDS[effortOf(plan) ?? 'quick'];
   const withPredictions = new Set(
     ledger.flatMap(({ trials }) =>
       trials.filter(({ repeatable }) => repeatable).map(({ artifact }) => artifact),
@@ -54,16 +60,17 @@ export async function blendLeaders(
     .filter(
       ({ learner }, i) =>
         learner !== 'baseline' &&
-        ranked.slice(0, i).filter((better) => better.learner === learner).length < LEADERS_PER_LEARNER,
+        ranked.slice(0, i).filter((better) => better.learner === learner).length < field.perLearner,
     )
     .map((standing) => ({ standing, results: trialsOf(plan, standing).map(({ artifact }) => artifact) }))
     .filter(({ results }) => results.every((result) => withPredictions.has(result)))
-    .slice(0, MAX_LEADERS);
+    .slice(0, field.leaders);
   if (leaders.length < 2) return null;
 
   const artifact = cached<{ fitted: ReturnType<typeof fitBlend> }>(
     'blends',
     leaders.map(({ results }) => results),
+    field.steps,
   );
   const { fitted } = await loadOrMake(run, artifact, async () => {
     const folds = [];
@@ -77,7 +84,7 @@ export async function blendLeaders(
         ),
       );
     }
-    return { fitted: fitBlend(folds, plan.metric) };
+    return { fitted: fitBlend(folds, plan.metric, field.steps) };
   });
   const members = leaders
     .map(({ standing }, i) => ({ standing, weight: fitted?.weights[i] ?? 0 }))
@@ -85,6 +92,7 @@ export async function blendLeaders(
   if (!fitted || members.length < 2) return null;
   return {
     members,
+    bestSingle: fitted.bestSingle,
     entry: {
       learner: 'blend',
       params: {},

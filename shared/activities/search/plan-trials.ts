@@ -5,7 +5,7 @@ import type { CombinationProgress } from '../../runs/types.js';
 import { load } from '../../runtime/artifacts.js';
 import { planner } from '../../runtime/tasks.js';
 import { contentKey } from '../../storage/content-key.js';
-import type { ModelPlan } from '../../tuning/model-plan.js';
+import { averagesFolds, type ModelPlan } from '../../tuning/model-plan.js';
 import { combinationId } from '../../tuning/standings.js';
 import { modelPlansOf } from '../artifacts/datasets.js';
 import { noteFresh, replaySearches, type LedgerEntry } from './trial-ledger.js';
@@ -36,6 +36,7 @@ function openTrials(
           fit,
           deadline,
           essential,
+          keepsModel: averagesFolds(plans[model], entry.attempt),
           trials: [{ params: fit.params, given: params, result: artifact, combinations: [] }],
         };
         task.trials[0].combinations.push(row);

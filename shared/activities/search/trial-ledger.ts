@@ -3,7 +3,7 @@ import { load, saveFirst, type Artifact } from '../../runtime/artifacts.js';
 import { ofRun, type RunContext } from '../../runtime/tasks.js';
 import { contentKey } from '../../storage/content-key.js';
 import { mapInParallel } from '../../storage/in-parallel.js';
-import { completed, startSearch, type ModelPlan } from '../../tuning/model-plan.js';
+import { foldFit, startSearch, type ModelPlan } from '../../tuning/model-plan.js';
 import { standingOf, type Attempt, type Standing, type TrialResult } from '../../tuning/standings.js';
 import { predictionsOf } from '../artifacts/winners.js';
 import { unrepeatable } from './trial.js';
@@ -26,10 +26,9 @@ export interface LedgerEntry {
 const trialFolder = ({ dataset }: ModelPlan): string => `trials/${dataset.key}`;
 
 export function trialsOf(plan: ModelPlan, attempt: Attempt): Pick<LedgerTrial, 'fit' | 'artifact'>[] {
-  const { dataset, seed, metric, target, usedShare, validationShare, keepsPredictions } = plan;
-  const combination = completed(plan, attempt);
+  const { dataset, metric, target, validationShare, keepsPredictions } = plan;
   return Array.from({ length: dataset.folds.count }, (_, fold) => {
-    const fit = { ...combination, fold, share: attempt.rowShare * usedShare, seed };
+    const fit = foldFit(plan, attempt, fold);
     return {
       fit,
       artifact: fitArtifact(

@@ -12,6 +12,7 @@ import { concatCells } from '../../table/select-rows.js';
 import type { ModelPlan } from '../../tuning/model-plan.js';
 import type { TrialResult } from '../../tuning/standings.js';
 import { modelPlansOf } from '../artifacts/datasets.js';
+import { fitOf } from '../artifacts/fits.js';
 import { predictionsOf } from '../artifacts/winners.js';
 import { validate } from './validate.js';
 
@@ -34,6 +35,8 @@ export interface TrialTask {
   deadline: number;
   /** Scored even if it is cut short, so that the shortest budget still gives a model. */
   essential: boolean;
+  /** Stored for the refit stage, which would else fit it again. */
+  keepsModel: boolean;
 }
 
 /** Where a result goes that another run might not repeat: one that time cut short, or an unexpected error. */
@@ -114,6 +117,7 @@ async function runFit(
   if (timed.ending === 'deadline' && !essential)
     return { results: forAll({ status: 'skipped', seconds }), repeatable: false };
 
+  if (task.keepsModel && timed.ending === 'finished') await save(run, fitOf(plan.dataset, fit), timed.result);
   const results = [];
   for (const trial of trials) {
     const result = await score(run, plan, task, trial, timed.result, seconds);
