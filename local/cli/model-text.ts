@@ -1,5 +1,7 @@
+import { formatPercent } from '../../shared/arithmetic.js';
 import type { InputDescription } from '../../shared/model/signature.js';
 import type { ModelDetails, ModelSummary, VersionDetails } from '../../shared/registry/inspect.js';
+import { formatThreshold } from '../../shared/report/answer-text.js';
 import { formatMetrics, formatNumber, printable } from './format.js';
 import { formatTable } from './table.js';
 
@@ -26,12 +28,23 @@ export function formatModel(model: ModelDetails | VersionDetails): string {
   return sections.filter(Boolean).join('\n\n');
 }
 
+function answers({ positiveClass, threshold = 0.5, calibrated, coverage }: VersionDetails): string[] {
+  const lines = [
+    positiveClass !== undefined &&
+      `positive    "${positiveClass}", above a probability of ${formatThreshold(threshold)}`,
+    calibrated && 'calibrated  yes',
+    coverage !== undefined && `interval    lower and upper hold ${formatPercent(coverage)} of rows`,
+  ];
+  return lines.filter((line) => typeof line === 'string');
+}
+
 function overview(model: VersionDetails): string {
   const { validation, test } = model.metrics;
   const params = Object.entries(model.params).map(([name, value]) => `${name}=${value}`);
   const classes = model.task === 'regression' ? '' : ` (${abridged(model.classes, MAX_LISTED).join(', ')})`;
   return section(printable(model.version === null ? model.name : `${model.name}@${model.version}`), [
     `${model.task} model of ${model.target}${classes}`,
+    ...answers(model),
     `learner     ${[model.learner, ...params].join(' ')}`,
     `validation  ${model.metric} ${formatNumber(validation.mean)} ± ${formatNumber(validation.std)}`,
     `test        ${formatMetrics(test)}`,
@@ -42,7 +55,18 @@ function inputs(model: VersionDetails): string {
   const rows = model.inputs.map((input) => [input.name, input.type, describeValues(input)]);
   const table = `Inputs\n${formatTable(['column', 'type', 'values in training'], rows, INDENT)}`;
   const derived = model.derive.map(({ name, sql }) => `${name} = ${sql}`);
-  return derived.length === 0 ? table : `${table}\n\n${section('Derived columns', derived)}`;
+  // An app of an earlier release sends no joins.
+  const { joins = [] } = model;
+  const joined = joins.map(({ table: name, on, asOf, columns, carriedRows }) => {
+    const keys = [...on, ...(asOf === undefined ? [] : [`the latest before ${asOf}`])].join(', ');
+    const kept = carriedRows === null ? 'not in the model' : `${formatNumber(carriedRows)} rows in the model`;
+    return `${abridged(columns, MAX_LISTED).join(', ')} from ${name}, by ${keys} (${kept})`;
+  });
+  return [
+    table,
+    ...(joined.length > 0 ? [section('Joined columns', joined)] : []),
+    ...(derived.length > 0 ? [section('Derived columns', derived)] : []),
+  ].join('\n\n');
 }
 
 function describeValues({ levels, range, typical }: InputDescription): string {

@@ -37,6 +37,8 @@ const VANISHED = 0.1;
 const FACTOR = { size: 5, spread: 2.5, sizeAlone: 15, foreseen: 2, ofMeans: 10 };
 
 const spell = (value: number): number => Number(value.toPrecision(3));
+const spellShare = (share: number): string =>
+  share === 0 ? 'none' : share === 1 ? 'all' : formatPercent(share);
 const factorBetween = (a: number, b: number): number => Math.max(a / b, b / a);
 const meanSize = (values: Float64Array): number => sum(values.map(Math.abs)) / values.length;
 
@@ -67,7 +69,7 @@ function vanishedClasses(classes: string[], shares: number[] | null, rows: NewRo
       ...(predicted >= MIN_PREDICTIONS ? [foreseen[index]] : []),
     ];
     if (guesses.length === 0 || !hasVanished(counts[index], Math.min(...guesses) * label.length)) return [];
-    const now = `is ${JSON.stringify(name)} on ${counts[index] || 'none'} of`;
+    const now = `is ${JSON.stringify(name)} on ${spellShare(counts[index] / label.length)} of`;
     return [{ kind: `no ${name}`, now, before: formatPercent(guesses[0]) }];
   });
 }
@@ -78,7 +80,7 @@ function stuckValue(before: Float64Array, { label }: NewRows): TargetMove[] {
   const others = label.filter((other) => other !== value).length;
   const shareBefore = before.filter((other) => other === Number(value.toPrecision(6))).length / before.length;
   if (!hasVanished(others, (1 - shareBefore) * label.length)) return [];
-  const now = `is ${value} on ${others === 0 ? 'all' : label.length - others} of`;
+  const now = `is ${value} on ${spellShare(1 - others / label.length)} of`;
   return [{ kind: `always ${value}`, now, before: formatPercent(shareBefore) }];
 }
 

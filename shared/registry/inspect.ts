@@ -48,6 +48,8 @@ export interface VersionDetails extends Pick<ModelFile, 'name' | 'learner' | 'me
   coverage?: number;
   inputs: InputDescription[];
   outputs: ColumnSpec[];
+  /** `carriedRows` is null where the model does not hold the table. */
+  joins: { table: string; on: string[]; asOf?: string; columns: string[]; carriedRows: number | null }[];
   derive: NamedSql[];
   params: Params;
   /** Each feature's share. */
@@ -124,6 +126,13 @@ export function describeVersion(model: ModelFile): VersionDetails {
     ...(outputs?.calibration && { calibrated: true }),
     ...(outputs?.interval && { coverage: outputs.interval.coverage }),
     inputs: describeInputs(model),
+    joins: (model.joins ?? []).map(({ table, on, asOf, columns, lookup }) => ({
+      table,
+      on: on.map(({ ours }) => ours.name),
+      asOf: asOf?.ours.name,
+      columns: columns.map(({ name }) => name),
+      carriedRows: lookup?.rows ?? null,
+    })),
     outputs: predictionSpecs(model),
     derive,
     learner,

@@ -27,15 +27,10 @@ describe('the target-drift gate', () => {
       'in cents',
       {},
       inCents,
-      /"price" is typically \d{5} in the \d+ new rows of march.csv, against \d{3} before/,
+      /"price" is typically \d{5} in the new rows of march.csv, against \d{3} before/,
     ],
-    ['all zeros', {}, () => ({ price: 0 }), /"price" is 0 on all of the \d+ new rows of march.csv/],
-    [
-      'without a class',
-      sold,
-      () => ({ sold: 'no' }),
-      /"sold" is "yes" on none of the \d+ new rows of march.csv/,
-    ],
+    ['all zeros', {}, () => ({ price: 0 }), /"price" is 0 on all of the new rows of march.csv/],
+    ['without a class', sold, () => ({ sold: 'no' }), /"sold" is "yes" on none of the new rows of march.csv/],
   ])('holds a month that is %s, also once a good one has followed', async (_, model, change, finding) => {
     const { train, write, store } = withRows(month(1));
     await train(recipeFor(model));

@@ -22,7 +22,7 @@ import { partitionsOf, type CleanTask } from '../artifacts/partitions.js';
 
 /** Of a larger test set, a random sample is looked for among the training rows. */
 const MAX_ROWS = 200_000;
-const MIN_SCORED_ROWS = 10;
+const FEW_ROWS = 30;
 
 interface Search {
   /** By the key of a test row: whether a training row has it too. */
@@ -82,9 +82,10 @@ function warningsOf(
   const score = metricsOf(others)[model.metric];
   const share = formatPercent(copies / tested);
   const count = tested < dataset.rows.test ? `${share} of the` : `${copies} of the ${tested}`;
+  const caveat = tested - copies < FEW_ROWS ? ', though so few say little' : '';
   const rest =
-    tested - copies >= MIN_SCORED_ROWS && typeof score === 'number'
-      ? `On the ${tested - copies} others, ${model.metric} is ${spellScore(score)}.`
+    typeof score === 'number'
+      ? `On the ${tested - copies} others, ${model.metric} is ${spellScore(score)}${caveat}.`
       : 'Too few others are left to give a score.';
   const remedy = isRandom ? 'Remove the copies, or set "duplicates: together".' : 'Remove the copies.';
   const message = `${count} test rows are copies of training rows, so the scores may be too good. ${rest} ${remedy}`;

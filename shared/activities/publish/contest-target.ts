@@ -19,7 +19,7 @@ export function movesOfTarget({ champion, remembered }: Rivals, parts: ContestRo
         chosen.map((part) => takeChunk(part.champion, rowsMarked(part.isNew), outputs).prediction),
       ),
     };
-    const where = `${rows.label.length} new rows of ${listSome(files.map(fileName))}`;
+    const where = `new rows of ${listSome(files.map(fileName))}`;
     return targetMoves(champion.label, remembered?.target, rows).map(({ kind, now, before }) => ({
       kind,
       finding: `"${champion.label.column}" ${now} the ${where}, against ${before} before`,

@@ -14,7 +14,7 @@ import { modelPlansOf } from '../artifacts/datasets.js';
 import { refitPlansOf } from '../artifacts/fits.js';
 import { sourceOf } from '../artifacts/input.js';
 import { publishedOf, type Published } from '../artifacts/published.js';
-import { describeVersion, prepareVersion } from './version.js';
+import { asPublished, prepareVersion } from './version.js';
 
 function baselineObjection(model: ModelFile, baseline: Metrics): Objection | undefined {
   const shortfall = baselineShortfall(model, baseline);
@@ -69,7 +69,7 @@ async function publishOne(run: RunContext, index: number): Promise<Published> {
     promotion: { promoted, held, despite, reason, comparison },
     drift,
     warnings,
-    asPublished: describeVersion(model),
+    asPublished: asPublished(model),
   };
 }
 

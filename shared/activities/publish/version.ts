@@ -99,7 +99,7 @@ export async function prepareVersion(run: RunContext, index: number): Promise<Ve
   return isHeldOut && (await hasFinalPhase(run)) ? finalVersion(run, index, version) : version;
 }
 
-export function describeVersion(model: ModelFile): Published['asPublished'] {
+export function asPublished(model: ModelFile): Published['asPublished'] {
   const { rows, finalFit } = model.lineage;
   return {
     features: model.features.map(({ name }) => name),
