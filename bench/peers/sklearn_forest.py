@@ -1,14 +1,14 @@
-"""Fits scikit-learn's random forest on one thread, or with a grid, searches with GridSearchCV."""
+"""Fits scikit-learn's random forest or extra trees on one thread, or with a grid, searches with GridSearchCV."""
 
 import math
 
 import sklearn
-from sklearn.ensemble import RandomForestClassifier, RandomForestRegressor
+from sklearn.ensemble import ExtraTreesClassifier, ExtraTreesRegressor, RandomForestClassifier, RandomForestRegressor
 from sklearn.model_selection import GridSearchCV, KFold
 
 from harness import read_job, read_table_part, report, test_metric, timed
 
-NAMES = {"numTrees": "n_estimators", "maxDepth": "max_depth"}
+NAMES = {"numTrees": "n_estimators", "maxDepth": "max_depth", "maxLeaves": "max_leaf_nodes"}
 
 job = read_job()
 table = job["table"]
@@ -22,7 +22,11 @@ def renamed(params):
 
 # Spark's number of features per node. Categories stay as codes, which is quicker for it than one-hot columns.
 width = features.shape[1]
-if table["task"] == "binary":
+if job.get("learner") == "extraTrees" and table["task"] == "binary":
+    model = ExtraTreesClassifier(max_features=math.ceil(math.sqrt(width)), random_state=1)
+elif job.get("learner") == "extraTrees":
+    model = ExtraTreesRegressor(random_state=1)
+elif table["task"] == "binary":
     model = RandomForestClassifier(max_features=math.ceil(math.sqrt(width)), random_state=1)
 else:
     model = RandomForestRegressor(max_features=math.ceil(width / 3), random_state=1)

@@ -55,12 +55,21 @@ export interface LeadingBytes {
   bytes: Uint8Array;
 }
 
+export function bytesNeeded(numbers: Float64Array): number {
+  const words = new Int32Array(numbers.buffer, numbers.byteOffset, 2 * numbers.length);
+  let low = 0;
+  let high = 0;
+  for (let i = 0; i < words.length; i += 2) {
+    low |= words[i];
+    high |= words[i + 1];
+  }
+  const used = new Uint8Array(Int32Array.of(low, high | (1 << 24)).buffer);
+  return 8 - used.findIndex((byte) => byte !== 0);
+}
+
 export function leadingBytes(numbers: Float64Array): LeadingBytes {
   const whole = new Uint8Array(numbers.buffer, numbers.byteOffset, numbers.byteLength);
-  let skipped = 7;
-  for (let first = 0; first < whole.length && skipped > 0; first += 8) {
-    for (let k = 0; k < skipped; k++) if (whole[first + k] !== 0) skipped = k;
-  }
+  const skipped = 8 - bytesNeeded(numbers);
   const bytes = new Uint8Array(numbers.length * (8 - skipped));
   for (let first = 0, next = 0; first < whole.length; first += 8) {
     for (let k = skipped; k < 8; k++) bytes[next++] = whole[first + k];

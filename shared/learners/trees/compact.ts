@@ -1,5 +1,12 @@
 // The stored form of a large model's trees: 8 to 25 bytes for each split, where JSON takes about 75. Nothing is lost.
-import { ByteReader, ByteWriter, leadingBytes, numbersFrom, type LeadingBytes } from './byte-codes.js';
+import {
+  ByteReader,
+  bytesNeeded,
+  ByteWriter,
+  leadingBytes,
+  numbersFrom,
+  type LeadingBytes,
+} from './byte-codes.js';
 import { readShape, writeShape } from './compact-shape.js';
 import type { Tree } from './model.js';
 
@@ -42,7 +49,7 @@ export function compacted(trees: Tree[], width: number): CompactTrees {
     leafValues: encoded(gathered(trees, 'value', 'leaves', width), width),
     leafCovers: encoded(gathered(trees, 'cover', 'leaves', 1), 1),
     splitGains: encoded(gathered(trees, 'gain', 'splits', 1), 1),
-    splitValues: splitValues.every((value) => value === 0) ? null : encoded(splitValues, width),
+    splitValues: areAllZero(splitValues) ? null : encoded(splitValues, width),
     splitCovers: coversAddUp ? null : encoded(gathered(trees, 'cover', 'splits', 1), 1),
   };
 }
@@ -68,6 +75,11 @@ export function sumCovers({ left, cover }: Tree): void {
   for (let node = left.length - 1; node >= 0; node--) {
     if (left[node] !== 0) cover[node] = cover[left[node]] + cover[left[node] + 1];
   }
+}
+
+function areAllZero(numbers: Float64Array): boolean {
+  for (let i = 0; i < numbers.length; i++) if (numbers[i] !== 0) return false;
+  return true;
 }
 
 function countOf(trees: Tree[], nodes: Nodes): number {
@@ -106,9 +118,10 @@ function scatter(stored: NodeNumbers, trees: Tree[], field: Field, nodes: Nodes,
 
 /** Whichever form is shorter. Covers are mostly small counts, and a forest's leaves mostly hold one class. */
 function encoded(numbers: Float64Array, width: number): NodeNumbers {
-  const plain = { ...leadingBytes(numbers), codes: null };
   const coded = withCodes(numbers, width, width === 1 ? MAX_SHORT_CODES : numbers.length / width / 2);
-  return coded !== null && coded.bytes.length + coded.codes.length < plain.bytes.length ? coded : plain;
+  const isShorter =
+    coded !== null && coded.bytes.length + coded.codes.length < numbers.length * bytesNeeded(numbers);
+  return isShorter ? coded : { ...leadingBytes(numbers), codes: null };
 }
 
 /** Codes are given in order of appearance, which tends to give common rows short ones. Null past `limit` of them. */

@@ -93,13 +93,28 @@ function expectedValue(tree: Tree, node: number, width: number, k: number): numb
   );
 }
 
+/** The array of `shapValues`, with only the base values filled in. */
+export function baseValues(model: PlainTreeModel, problem: Problem, rows: number): Float64Array {
+  const outputs = model.base.length;
+  const width = valueWidth(model);
+  const stride = problem.features.length + 1;
+  const bases = [...model.base];
+  model.trees.forEach((tree, index) => {
+    const scale = tree.weight / treeDivisor(model);
+    for (let k = 0; k < width; k++)
+      bases[firstOutput(model, index) + k] += scale * expectedValue(tree, 0, width, k);
+  });
+  const values = new Float64Array(rows * outputs * stride);
+  for (let cell = 0; cell < rows * outputs; cell++) values[(cell + 1) * stride - 1] = bases[cell % outputs];
+  return values;
+}
+
 /** Shape: rows x outputs x (features + 1), the last being the base value. */
 export function shapValues(model: PlainTreeModel, problem: Problem, { rows, columns }: Matrix): Float64Array {
   const outputs = model.base.length;
   const width = valueWidth(model);
   const stride = problem.features.length + 1;
-  const values = new Float64Array(rows * outputs * stride);
-  const baseValues = [...model.base];
+  const values = baseValues(model, problem, rows);
   const paths = Array.from({ length: PATH_COUNT }, () => new Path(PATH_COUNT));
   const scratch = new Float64Array(PATH_COUNT);
 
@@ -136,13 +151,10 @@ export function shapValues(model: PlainTreeModel, problem: Problem, { rows, colu
       }
     };
 
-    for (let k = 0; k < width; k++) baseValues[output + k] += scale * expectedValue(tree, 0, width, k);
     for (let row = 0; row < rows; row++) {
       paths[1].extend(paths[0], -1, 1, 1);
       visit(row, 0, 1);
     }
   });
-  for (let cell = 0; cell < rows * outputs; cell++)
-    values[(cell + 1) * stride - 1] = baseValues[cell % outputs];
   return values;
 }

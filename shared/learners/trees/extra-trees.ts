@@ -29,13 +29,14 @@ const params = z.strictObject({
 });
 export type ExtraTreesParams = z.infer<typeof params>;
 
-function planOf(problem: Problem, given: ExtraTreesParams): GrowthPlan {
+function planOf(problem: Problem, rows: number, given: ExtraTreesParams): GrowthPlan {
   const auto = problem.task === 'regression' ? 'all' : 'sqrt';
   return {
     tree: {
       ...plainTree(problem),
       maxDepth: given.maxDepth,
-      maxLeaves: given.maxLeaves,
+      // Where the limit cannot be reached, growing depth first is quicker.
+      maxLeaves: rows > given.maxLeaves ? given.maxLeaves : 0,
       minRowsPerSide: given.minInstancesPerNode,
       featuresPerNode: shared.featuresPerNode(given.featureSubsetStrategy, problem.features.length, auto),
       classCount: problem.task === 'multiclass' ? problem.classCount : 0,
@@ -69,7 +70,7 @@ export const extraTrees: BinLearner<ExtraTreesParams, TreeModel> = {
 
   fit: (problem, set, given, control) =>
     withKernel((kernel) => {
-      const grower = new Grower(kernel, problem, set, planOf(problem, given));
+      const grower = new Grower(kernel, problem, set, planOf(problem, set.rows, given));
       const base = baseOf(grower);
       if (problem.task !== 'multiclass') kernel.fitTo(grower.loadLabels(), 0, grower.labelCenter, 1);
       const finishTree = (tree: Tree): void => {
@@ -88,7 +89,10 @@ export const extraTrees: BinLearner<ExtraTreesParams, TreeModel> = {
   predictBins,
 
   estimateBytes: (problem, rows, given) =>
-    estimateFitBytes(problem, rows, planOf(problem, given), { treeCount: given.numTrees, doublesPerRow: 3 }),
+    estimateFitBytes(problem, rows, planOf(problem, rows, given), {
+      treeCount: given.numTrees,
+      doublesPerRow: 3,
+    }),
 
   nestedParams: () => ['numTrees'],
   truncate: (model, { numTrees }) => stored({ ...model, trees: opened(model).trees.slice(0, numTrees) }),

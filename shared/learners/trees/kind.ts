@@ -8,6 +8,7 @@ import { importance } from './importance.js';
 import type { TreeModel } from './model.js';
 import { treeScores } from './onnx.js';
 import { predict } from './predict.js';
+import { shapValuesByQuadrature } from './quadrature-shap.js';
 import { opened } from './stored-model.js';
 
 /** Scoring imports this file rather than the index, which would load the learners too. */
@@ -18,7 +19,12 @@ export const treeKind = {
   stepsPerRow: (model) => sum(opened(model).trees.map(({ left }) => 1 + Math.log2(left.length))),
   contributions: (model, problem, matrix) => ({
     scale: LINKS[model.link].scale,
-    values: shapValues(opened(model), problem, matrix),
+    // Plain models keep the method, and so the very digits, that every release gives them.
+    values: (Array.isArray(model.trees) ? shapValues : shapValuesByQuadrature)(
+      opened(model),
+      problem,
+      matrix,
+    ),
   }),
   importance: (model, problem) => importance(opened(model), problem),
   importanceMeaning: "Each feature's share of the gain from all splits.",

@@ -1,12 +1,12 @@
 // Trees as the kernel holds them: see `Rule` in kernel/partition.ts.
 import { MISSING_BIN, type Problem } from '../types.js';
 import { copyIn, view, type Address, type Kernel } from './kernel.js';
-import { valueWidth, type Tree, type PlainTreeModel } from './model.js';
+import { thresholdOf, valueWidth, type Tree, type PlainTreeModel } from './model.js';
 
-const RULE_INTS = 4;
-const [LEFT, FEATURE, SPLIT, KIND] = [0, 1, 2, 3];
-const BY_LEVEL = 2;
-const LEVEL_SET_BYTES = 32;
+export const RULE_INTS = 4;
+export const [LEFT, FEATURE, SPLIT, KIND] = [0, 1, 2, 3];
+export const BY_LEVEL = 2;
+export const LEVEL_SET_BYTES = 32;
 
 /** How the bins that a fit works on relate to the problem's, one feature's at a time. */
 export interface BinMerge {
@@ -21,7 +21,9 @@ export interface PackedTrees {
   rules: Int32Array;
   levelSets: Uint8Array;
   values: Float64Array;
-  firstNodes: number[];
+  /** One for each tree. */
+  firstNodes: Int32Array;
+  weights: Float64Array;
   /** The features that some split reads. */
   features: number[];
 }
@@ -37,7 +39,8 @@ export function packTrees(
   const rules = new Int32Array(nodeCount * RULE_INTS);
   const levelSets = new Uint8Array(setCount * LEVEL_SET_BYTES);
   const values = new Float64Array(nodeCount * width);
-  const firstNodes: number[] = [];
+  const firstNodes = new Int32Array(model.trees.length);
+  const weights = Float64Array.from(model.trees, (tree) => tree.weight);
   const isUsed = new Uint8Array(problem.features.length);
   let firstNode = 0;
   let nextSet = 0;
@@ -45,8 +48,8 @@ export function packTrees(
     levelSets[nextSet * LEVEL_SET_BYTES + (bin >> 3)] |= 1 << (bin & 7);
   };
 
-  for (const tree of model.trees) {
-    firstNodes.push(firstNode);
+  for (const [index, tree] of model.trees.entries()) {
+    firstNodes[index] = firstNode;
     values.set(tree.value, firstNode * width);
     for (let node = 0; node < tree.left.length; node++) {
       if (tree.left[node] === 0) continue;
@@ -68,7 +71,38 @@ export function packTrees(
     firstNode += tree.left.length;
   }
   const features = [...isUsed.keys()].filter((feature) => isUsed[feature] === 1);
-  return { rules, levelSets, values, firstNodes, features };
+  return { rules, levelSets, values, firstNodes, weights, features };
+}
+
+export interface PackedForValues {
+  packed: PackedTrees;
+  /** For each feature, the thresholds that its bins count, or null for a category. */
+  edges: (number[] | null)[];
+}
+
+/** Values are binned by only the edges that some split uses, which on a wide table is a few for each feature. */
+export function packForValues(model: PlainTreeModel, problem: Problem): PackedForValues {
+  const packed = packTrees(model, problem);
+  const { rules } = packed;
+  const isThreshold = (rule: number): boolean => rules[rule + LEFT] !== 0 && rules[rule + KIND] !== BY_LEVEL;
+  // Shape: features x 256. First 1 for each bin that a split ends on, then that bin's rank among them.
+  const ranks = new Uint8Array(problem.features.length * 256);
+  for (let rule = 0; rule < rules.length; rule += RULE_INTS) {
+    if (isThreshold(rule)) ranks[rules[rule + FEATURE] * 256 + rules[rule + SPLIT]] = 1;
+  }
+  const edges = problem.features.map((shape, feature) => {
+    if (shape.kind === 'categorical') return null;
+    const own = ranks.subarray(feature * 256, (feature + 1) * 256);
+    const used: number[] = [];
+    for (let bin = own.indexOf(1); bin >= 0; bin = own.indexOf(1, bin + 1)) {
+      own[bin] = used.push(thresholdOf(shape.edges, bin)) - 1;
+    }
+    return used;
+  });
+  for (let rule = 0; rule < rules.length; rule += RULE_INTS) {
+    if (isThreshold(rule)) rules[rule + SPLIT] = ranks[rules[rule + FEATURE] * 256 + rules[rule + SPLIT]];
+  }
+  return { packed, edges };
 }
 
 /** Copies trees into the kernel. The result adds weight x one tree to the scores of the table's first rows. */

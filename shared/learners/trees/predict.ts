@@ -2,33 +2,39 @@ import { LINKS } from '../links.js';
 import type { Matrix, Problem } from '../types.js';
 import { binner } from './bin-values.js';
 import { view, withKernel, type Kernel } from './kernel.js';
+import { firstOutput, treeDivisor, valueWidth, type PlainTreeModel, type TreeModel } from './model.js';
 import {
-  childFor,
-  firstOutput,
-  thresholdOf,
-  treeDivisor,
-  valueWidth,
-  type PlainTreeModel,
-  type TreeModel,
-} from './model.js';
-import { loadTrees, packTrees, type PackedTrees } from './packed-trees.js';
+  loadTrees,
+  packForValues,
+  packTrees,
+  RULE_INTS,
+  type PackedForValues,
+  type PackedTrees,
+} from './packed-trees.js';
 import { opened } from './stored-model.js';
+import { walkTrees } from './walk.js';
 
 /** Up to so many rows, walking the trees is quicker than copying them into the kernel. */
 const MAX_WALKED_ROWS = 8;
+/** With large trees it stays quicker for longer: one row for so many nodes of a tree. */
+const NODES_PER_WALKED_ROW = 16;
 /** Rows are scored in blocks whose row lists and scores stay in cache. */
 const BLOCK_ROWS = 16_384;
 
 const packedForBins = new WeakMap<PlainTreeModel, PackedTrees>();
-const packedForValues = new WeakMap<PlainTreeModel, { packed: PackedTrees; edges: (number[] | null)[] }>();
+const packedForValues = new WeakMap<PlainTreeModel, PackedForValues>();
 
 /** Puts the bins of one feature, for some rows, at the start of its column in the kernel. */
 type ColumnLoader = (feature: number, from: number, to: number) => void;
 
 export function predict(model: PlainTreeModel, problem: Problem, matrix: Matrix): Float64Array {
-  if (matrix.rows <= MAX_WALKED_ROWS) return toPredictions(model, walkTrees(model, problem, matrix));
-  const { packed, edges } = packedForValues.get(model) ?? packForValues(model, problem);
-  packedForValues.set(model, { packed, edges });
+  const forValues = packedForValues.get(model) ?? packForValues(model, problem);
+  packedForValues.set(model, forValues);
+  const { packed, edges } = forValues;
+  const nodesPerTree = packed.rules.length / RULE_INTS / model.trees.length;
+  if (matrix.rows <= MAX_WALKED_ROWS || matrix.rows * NODES_PER_WALKED_ROW <= nodesPerTree) {
+    return toPredictions(model, walkTrees(model, forValues, matrix));
+  }
   return predictInBlocks(model, packed, matrix, (kernel) => {
     const bin = binner(kernel, BLOCK_ROWS);
     return (feature, from, to) => {
@@ -46,48 +52,6 @@ export function predictBins(fitted: TreeModel, problem: Problem, matrix: Matrix<
       matrix.columns[feature].subarray(from, to),
     );
   });
-}
-
-/** Values are binned by only the edges that some split uses, which on a wide table is a few for each feature. */
-function packForValues(
-  model: PlainTreeModel,
-  problem: Problem,
-): { packed: PackedTrees; edges: (number[] | null)[] } {
-  const usedBins = problem.features.map(() => new Set<number>());
-  for (const { left, feature, split } of model.trees) {
-    for (let node = 0; node < left.length; node++)
-      if (left[node] !== 0) usedBins[feature[node]].add(split[node]);
-  }
-  const edges: (number[] | null)[] = [];
-  const merges = problem.features.map((shape, feature) => {
-    edges[feature] = null;
-    if (shape.kind === 'categorical') return null;
-    const merged = new Uint8Array(256);
-    edges[feature] = Array.from(Uint8Array.from(usedBins[feature]).sort(), (bin, rank) => {
-      merged[bin] = rank;
-      return thresholdOf(shape.edges, bin);
-    });
-    return { merged };
-  });
-  return { packed: packTrees(model, problem, merges), edges };
-}
-
-/** Adds the trees in the kernel's order, so that a row scores the same bits alone as in a batch. */
-function walkTrees(model: PlainTreeModel, problem: Problem, { rows, columns }: Matrix): Float64Array {
-  const outputs = model.base.length;
-  const width = valueWidth(model);
-  const sums = new Float64Array(rows * outputs);
-  for (let index = 0; index < model.trees.length; index++) {
-    const tree = model.trees[index];
-    const output = firstOutput(model, index);
-    for (let row = 0; row < rows; row++) {
-      let node = 0;
-      while (tree.left[node] !== 0) node = childFor(tree, node, columns[tree.feature[node]][row], problem);
-      for (let k = 0; k < width; k++)
-        sums[row * outputs + output + k] += tree.weight * tree.value[node * width + k];
-    }
-  }
-  return sums;
 }
 
 function predictInBlocks(

@@ -16,7 +16,7 @@ export function dropSplitValues({ left, value }: Tree): void {
  */
 export function roundTree(tree: Tree): void {
   const { value, cover, gain } = tree;
-  for (let i = 0; i < value.length; i++) value[i] = roundedToBytes(value[i], 3);
+  for (let i = 0; i < value.length; i++) if (value[i] !== 0) value[i] = roundedToBytes(value[i], 3);
   for (let node = 0; node < cover.length; node++) {
     cover[node] = roundedToBytes(cover[node], 3);
     gain[node] = roundedToBytes(gain[node], 2);

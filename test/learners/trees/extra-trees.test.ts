@@ -71,6 +71,16 @@ describe('extraTrees', () => {
     expect(Math.min(...covers)).toBe(7);
   });
 
+  it('cuts a node alike by every way of summing it', () => {
+    // Equal weights need wide cells, which are summed bin by bin at any size.
+    const table = mixedTable('regression', { rows: 2000 });
+    const weighted = { ...table, set: { ...table.set, weight: table.set.label.map(() => 2) } };
+    const params = { numTrees: 3, maxDepth: 6, minInstancesPerNode: 8 };
+    expect(
+      greatestDifference(fitted(extraTrees, table, params), fitted(extraTrees, weighted, params)),
+    ).toBeLessThan(1e-9);
+  });
+
   it('spends its leaves where the error is', () => {
     const x = sequence(200, Number);
     const table = tableOf(

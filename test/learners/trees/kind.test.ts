@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { gbt, newtonBoost, randomForest, treeKind } from '../../../shared/learners/trees/index.js';
+import { shapValuesByQuadrature } from '../../../shared/learners/trees/quadrature-shap.js';
 import { sum } from './oracle.js';
 import { fit, greatestDifference, mixedTable, sequence, tableOf } from './tables.js';
 
@@ -59,6 +60,8 @@ describe('contributions', () => {
     const actual = treeKind.contributions(model, table.problem, { ...table.matrix, rows });
     expect(actual.scale).toBe(scale);
     expect(greatestDifference(actual.values, expected.flat())).toBeLessThan(1e-12);
+    const byQuadrature = shapValuesByQuadrature(model, table.problem, { ...table.matrix, rows });
+    expect(greatestDifference(byQuadrature, expected.flat())).toBeLessThan(1e-12);
   });
 
   it('add up to the prediction in trees of the greatest depth', () => {
@@ -76,6 +79,9 @@ describe('contributions', () => {
     expect(greatestDifference(treeKind.predict(model, table.problem, table.matrix), totals)).toBeLessThan(
       1e-6,
     );
+    expect(
+      greatestDifference(shapValuesByQuadrature(model, table.problem, table.matrix), values),
+    ).toBeLessThan(1e-6);
   });
 });
 

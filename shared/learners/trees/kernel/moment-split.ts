@@ -1,12 +1,9 @@
 // Finds splits from sums of gradients G and hessians H. A side scores G^2 / (H + l2Penalty), and a split gains what its
 // sides score above their parent. With no penalty and the weight as hessian, that is the fall in squared error.
-import { addCells, gatherMoments } from './accumulate';
 import {
   ORDER,
   SORT_KEYS,
-  TOUCHED,
   binAt,
-  listTouchedBins,
   moveMissingFirst,
   orderLength,
   recordSplit,
@@ -14,7 +11,8 @@ import {
   sortBins,
 } from './bin-order';
 import { cellsOf } from './histogram';
-import { allocateArray, at, put } from './memory';
+import { LONE_CELLS, clearLoneCells, fillLoneCells, fillRandomSides, gatherNode } from './lone-cells';
+import { put } from './memory';
 import { cellBytes, center, hessianScale, lowBits, squaredError } from './moments';
 import { isBounded } from './monotone';
 import { Node, covers, values } from './node';
@@ -22,16 +20,10 @@ import { featureIn } from './panels';
 import { drawCut } from './random-cut';
 import { scoreBound } from './score-bound';
 import * as settings from './settings';
-import { MISSING, binCountOf, columnOf, directionOf, isCategorical, rowCount } from './table';
+import { MISSING, binCountOf, directionOf, isCategorical } from './table';
 
 /** A gain below this share of the parent's score is rounding error. */
 const NOISE: f64 = 4e-15;
-const MAX_GATHERED: i32 = 1 << 20;
-
-/** The histogram of one feature, for a node that has none of its own. All 0 between uses. */
-const LONE_CELLS = memory.data(4096, 16);
-/** The packed moments of the rows of a node without a histogram, in the order of those rows. */
-let gathered: usize = 0;
 
 // The node being searched, in its integer units: the penalties and `minHessianPerSide`, then the scores.
 let scaledL2: f64 = 0;
@@ -44,10 +36,6 @@ let parentScore: f64 = 0;
 /** Of the best split so far, or until there is one, what a split must beat. */
 export let bestScore: f64 = 0;
 let hasFoundSplit = false;
-
-export function createMomentSearch(): void {
-  gathered = allocateArray<v128>(min(rowCount, MAX_GATHERED));
-}
 
 /** The L1 penalty moves a sum towards 0. */
 function shrunk(gradient: f64, by: f64): f64 {
@@ -105,12 +93,12 @@ export function beginMomentSearch(node: Node): void {
   parentScore = isBounded(node)
     ? scoreOfStep(gradient, divisor, stepWithinRange(gradient, divisor))
     : (gradient * gradient) / divisor;
-  if (settings.cutsAreRandom) node.impurity = squaredError(node);
+  if (settings.cutsAreRandom && settings.maxLeaves > 0) node.impurity = squaredError(node);
   const minGain = settings.minGain * (settings.gainIsPerWeight ? node.hessian / hessianScale : 1);
   const minScoreGain = ((minGain * node.gradientScale) / hessianScale) * node.gradientScale;
   bestScore = parentScore + max(minScoreGain - abs(parentScore) * NOISE, abs(parentScore) * NOISE);
   hasFoundSplit = false;
-  if (!node.histogram && node.count <= MAX_GATHERED) gatherMoments(node.rows, node.count, gathered);
+  if (!node.histogram) gatherNode(node);
 }
 
 /** Returns whether a split was found. */
@@ -118,38 +106,6 @@ export function endMomentSearch(node: Node): bool {
   const unit = node.gradientScale * settings.labelUnit;
   node.gain = (((bestScore - parentScore) / unit) * hessianScale) / unit;
   return hasFoundSplit;
-}
-
-function addColumn<Cell>(column: usize, rows: usize, count: i32): void {
-  const source = gathered;
-  for (let i = 0; i < count; i++) {
-    const bin: usize = load<u8>(column + at<u32>(rows, i));
-    const cell = bin * sizeof<Cell>();
-    store<Cell>(
-      cell,
-      inline.always(addCells<Cell>(load<Cell>(cell, LONE_CELLS), at<Cell>(source, i))),
-      LONE_CELLS,
-    );
-    store<u8>(bin, 255, TOUCHED);
-  }
-}
-
-function fillLoneCells(node: Node, feature: i32): void {
-  for (let first = 0; first < node.count; first += MAX_GATHERED) {
-    const rows = node.rows + usize(first) * 4;
-    const count = min(MAX_GATHERED, node.count - first);
-    if (node.count > MAX_GATHERED) gatherMoments(rows, count, gathered);
-    if (settings.hasWideCells) addColumn<v128>(columnOf(feature), rows, count);
-    else addColumn<i64>(columnOf(feature), rows, count);
-  }
-  listTouchedBins(binCountOf(feature));
-}
-
-function clearLoneCells(): void {
-  for (let position = 0; position < orderLength; position++) {
-    if (settings.hasWideCells) put<v128>(LONE_CELLS, binAt(position), i64x2.splat(0));
-    else put<i64>(LONE_CELLS, binAt(position), 0);
-  }
 }
 
 function listFilledBins(cells: usize, bins: i32): void {
@@ -279,10 +235,12 @@ export function momentBound(node: Node, slot: i32): f64 {
 export function searchMoments(node: Node, slot: i32): bool {
   const feature = featureIn(slot);
   const cells = node.histogram ? cellsOf(node.histogram, slot) : LONE_CELLS;
+  const isCut = settings.cutsAreRandom && !node.histogram && fillRandomSides(node, feature);
   if (node.histogram) listFilledBins(cells, binCountOf(feature));
-  else fillLoneCells(node, feature);
+  else if (!isCut) fillLoneCells(node, feature);
 
-  if (settings.cutsAreRandom) scanRandomCut(node, feature, cells);
+  if (isCut) scan(node, feature, cells, 1, orderLength - 1);
+  else if (settings.cutsAreRandom) scanRandomCut(node, feature, cells);
   else if (isCategorical(feature)) scanLevels(node, feature, cells);
   else {
     scan(node, feature, cells, 1, orderLength - 1);

@@ -22,7 +22,7 @@ export class Node {
   noise: f64;
   /** Of the best split, in the model's unit. */
   gain: f64;
-  /** What it would gain if all its rows were fitted exactly. Only with random cuts. */
+  /** What it would gain if all its rows were fitted exactly. Only where open-leaves.ts needs it. */
   impurity: f64;
   /** The range of its value, before the center is added; see monotone.ts. */
   lowest: f64;

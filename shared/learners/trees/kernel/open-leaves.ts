@@ -3,13 +3,17 @@ import { allocateArray, at, put } from './memory';
 import { Node } from './node';
 import { cutsAreRandom, maxLeaves } from './settings';
 
-/** `openCount` addresses of nodes: a stack, or with random cuts a heap by impurity. */
+/** `openCount` addresses of nodes: a stack, or with random cuts and limited leaves a heap by impurity. */
 let leaves: usize = 0;
 export let openCount: i32 = 0;
 
 export function createOpenLeaves(maxNodes: i32): void {
   leaves = allocateArray<usize>(maxNodes);
   openCount = 0;
+}
+
+function isHeap(): bool {
+  return cutsAreRandom && maxLeaves > 0;
 }
 
 function leafAt(place: i32): Node {
@@ -20,7 +24,7 @@ export function addOpenLeaf(node: Node): void {
   let place = openCount++;
   for (
     ;
-    cutsAreRandom && place > 0 && leafAt((place - 1) >> 1).impurity < node.impurity;
+    isHeap() && place > 0 && leafAt((place - 1) >> 1).impurity < node.impurity;
     place = (place - 1) >> 1
   ) {
     put<Node>(leaves, place, leafAt((place - 1) >> 1));
@@ -45,7 +49,7 @@ function takeLeastPure(): Node {
 
 /** The newest, or when leaves are limited, the one that gains most. */
 export function takeOpenLeaf(): Node {
-  if (cutsAreRandom) return takeLeastPure();
+  if (isHeap()) return takeLeastPure();
   let pick = --openCount;
   if (maxLeaves > 0) {
     for (let i = 0; i < openCount; i++) if (leafAt(i).gain > leafAt(pick).gain) pick = i;

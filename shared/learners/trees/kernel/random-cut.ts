@@ -25,32 +25,31 @@ function swapBins(first: i32, second: i32): void {
   put<u8>(ORDER, second, u8(bin));
 }
 
-/** Uniform in value between the node's least and greatest bins. Where only one is filled, it is cut from the missing. */
-function drawThreshold(key: u32, feature: i32): i32 {
-  const filled = orderLength - i32(binAt(orderLength - 1) == MISSING);
-  drawnSplit = MISSING - 1;
-  if (filled == 1) return 1;
+/** Draws from 0 up choose the node's features. */
+function keyOf(node: Node, feature: i32): u32 {
+  return mix(node.key, ~feature);
+}
 
+/** Sets `drawnSplit`, uniformly in value between the node's least and greatest bins, which must differ. */
+export function drawThreshold(node: Node, feature: i32, least: i32, greatest: i32): void {
   const positions = binPositionsOf(feature);
-  let low = binAt(0);
-  let high = binAt(filled - 1);
-  const share = f64(key) / 4294967296;
-  const threshold = at<f64>(positions, low) + share * (at<f64>(positions, high) - at<f64>(positions, low));
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    const isLeft = at<f64>(positions, middle) <= threshold;
-    low = select(middle, low, isLeft);
-    high = select(high, middle, isLeft);
+  const start = at<f64>(positions, least);
+  const threshold = start + (f64(keyOf(node, feature)) / 4294967296) * (at<f64>(positions, greatest) - start);
+  let last = least;
+  for (let span = greatest - least; span > 1; span -= span >> 1) {
+    last += (span >> 1) & -i32(at<f64>(positions, last + (span >> 1)) <= threshold);
   }
-  drawnSplit = low;
-  let length = 1;
-  while (binAt(length) <= low) length++;
-  return length;
+  drawnSplit = last;
 }
 
 /** Returns how many bins at the start of the order, which must hold two or more, make up one side. */
 export function drawCut(node: Node, feature: i32): i32 {
-  // Draws from 0 up choose the node's features.
-  const key = mix(node.key, ~feature);
-  return isCategorical(feature) ? drawLevels(key) : drawThreshold(key, feature);
+  if (isCategorical(feature)) return drawLevels(keyOf(node, feature));
+  const filled = orderLength - i32(binAt(orderLength - 1) == MISSING);
+  // A lone value is cut from the missing ones.
+  if (filled == 1) drawnSplit = MISSING - 1;
+  else drawThreshold(node, feature, binAt(0), binAt(filled - 1));
+  let length = 1;
+  while (binAt(length) <= drawnSplit) length++;
+  return length;
 }

@@ -1,14 +1,8 @@
 // The search of one node for its best split, over the features drawn for it.
 import { beginClassSearch, createClassSearch, endClassSearch, searchClasses } from './class-split';
+import { createLoneCells } from './lone-cells';
 import { allocateArray, at, put } from './memory';
-import {
-  beginMomentSearch,
-  bestScore,
-  createMomentSearch,
-  endMomentSearch,
-  momentBound,
-  searchMoments,
-} from './moment-split';
+import { beginMomentSearch, bestScore, endMomentSearch, momentBound, searchMoments } from './moment-split';
 import { Node } from './node';
 import { listAllRows } from './partition';
 import { randomBelow } from './random';
@@ -23,7 +17,7 @@ export function createSearch(labels: usize): void {
   slots = allocateArray<i32>(featuresPerTree);
   bounds = allocateArray<f64>(featuresPerTree);
   if (classCount > 0) createClassSearch(labels);
-  else createMomentSearch();
+  else createLoneCells();
 }
 
 /** One step of a Fisher-Yates shuffle. */
