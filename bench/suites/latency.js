@@ -1,4 +1,4 @@
-// Online predictions from `fanfold serve`, while it is idle and while its workers run a sweep.
+// Online predictions from `fanfold serve`, while it is idle and while its workers run a sweep, and what monitoring adds.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { Agent, request } from 'node:http';
@@ -14,6 +14,8 @@ const MODELS = {
   plain: { features: ['trip_distance', 'fare_amount', 'payment_type', 'pickup_hour'] },
   derived: { features: ['trip_distance', 'fare_amount', 'payment_type', 'rush_hour'] },
 };
+/** The most that monitoring may add to a request. */
+const MONITORING_LIMIT = 1.1;
 const ROW = { trip_distance: 2.4, fare_amount: 11.5, payment_type: 'CRD', pickup_hour: 8 };
 
 const agent = new Agent({ keepAlive: true });
@@ -27,10 +29,10 @@ async function call(url, method, body) {
   return JSON.parse(text);
 }
 
-async function withServer(store, use) {
+async function withServer(store, env, use) {
   const main = path.join(projectRoot, 'dist', 'local', 'cli', 'main.js');
   const args = [main, 'serve', '--port', '0', '--store', store, '--workers', `${WORKERS}`];
-  const server = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'] });
+  const server = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'ignore'], env: { ...process.env, ...env } });
   const closed = once(server, 'close');
   try {
     const url = await new Promise((resolve, reject) => {
@@ -59,16 +61,23 @@ async function waitFor(runUrl, isReached) {
   }
 }
 
+async function timeRequest(api, model, row) {
+  const start = performance.now();
+  await call(`${api}/models/${model}/predict`, 'POST', { rows: [row] });
+  const time = performance.now() - start;
+  await sleep(PAUSE_MS);
+  return time;
+}
+
+const ascending = (times) => times.sort((a, b) => a - b);
+const percentile = (times, share) => times[Math.ceil(share * times.length) - 1];
+const cell = (times, share) => `${significant(percentile(times, share))} ms`;
+
 /** Milliseconds for each request, ascending. */
 async function timeRequests(api, model, count) {
   const times = [];
-  while (times.length < count) {
-    const start = performance.now();
-    await call(`${api}/models/${model}/predict`, 'POST', { rows: [ROW] });
-    times.push(performance.now() - start);
-    await sleep(PAUSE_MS);
-  }
-  return times.sort((a, b) => a - b);
+  while (times.length < count) times.push(await timeRequest(api, model, ROW));
+  return ascending(times);
 }
 
 async function timeModels(api, count) {
@@ -77,21 +86,58 @@ async function timeModels(api, count) {
   return times;
 }
 
-async function measure(api, { quick }) {
+async function trainModels(api, { quick }) {
   const { syntheticTripsText } = await import('../../dist/local/demo/synthetic-trips.js');
-  const requests = quick ? 300 : 2000;
   await call(`${api}/uploads/trips/trips.tsv`, 'PUT', syntheticTripsText({ rows: quick ? 30_000 : 150_000 }));
   const boosted = {
     target: 'tip_amount',
     candidates: [{ learner: 'newton-boost', params: { maxIter: 100 } }],
   };
-  const training = await startRun(api, {
+  const served = {
     name: 'served',
     derive: { rush_hour: 'pickup_hour BETWEEN 7 AND 10' },
     models: Object.entries(MODELS).map(([name, model]) => ({ name, ...boosted, ...model })),
-  });
-  await waitFor(training, ({ status }) => status === 'succeeded');
+  };
+  const logged = { name: 'logged', monitor: { log: true, key: 'trip_id' }, models: [{ ...boosted, ...MODELS.plain }] };
+  for (const recipe of [served, logged]) await waitFor(await startRun(api, recipe), ({ status }) => status === 'succeeded');
+}
 
+/** Two fresh servers take turns, so that both are as warm and meet the same noise. */
+async function compareMonitoring(apis, model, count) {
+  const times = { off: [], on: [] };
+  for (let turn = -count; turn < count; turn++) {
+    for (const side of turn % 2 ? ['off', 'on'] : ['on', 'off']) {
+      const time = await timeRequest(apis[side], model, { ...ROW, trip_id: turn });
+      if (turn >= 0) times[side].push(time);
+    }
+  }
+  const { versions } = await call(`${apis.on}/models/${model}/monitor`, 'GET');
+  if (versions[0]?.requests !== 2 * count) throw new Error('Not just one of the two servers counted its requests.');
+  const [off, on] = [ascending(times.off), ascending(times.on)];
+  const ratio = percentile(on, 0.5) / percentile(off, 0.5);
+  return {
+    kept: model === 'logged' ? 'counts, keys and a log' : 'counts',
+    'off p50': cell(off, 0.5),
+    'on p50': cell(on, 0.5),
+    'off p99': cell(off, 0.99),
+    'on p99': cell(on, 0.99),
+    'added to p50': `${(100 * (ratio - 1)).toFixed(1)}%`,
+    'under 10%': ratio < MONITORING_LIMIT ? 'yes' : 'NO',
+  };
+}
+
+async function measureMonitoring(store, requests) {
+  const rows = await withServer(store, { FANFOLD_MONITOR_SECONDS: '0' }, (off) =>
+    withServer(store, {}, async (on) => [
+      await compareMonitoring({ off, on }, 'plain', requests),
+      await compareMonitoring({ off, on }, 'logged', requests),
+    ]),
+  );
+  const note = `One row a request, ${requests} requests for each figure after as many to warm up, in turns to a server with FANFOLD_MONITOR_SECONDS=0 and to one with the default.`;
+  return { title: 'Online scoring: what monitoring adds', rows, notes: [note] };
+}
+
+async function measureSweep(api, requests) {
   await timeModels(api, requests / 2);
   const idle = await timeModels(api, requests);
 
@@ -109,15 +155,15 @@ async function measure(api, { quick }) {
   const after = await call(sweep, 'GET');
   if (!inTrials(after)) throw new Error('The sweep ended before the measurement did.');
   await call(`${sweep}/cancel`, 'POST');
-  return { idle, busy, requests, trials: after.progress.done };
+  return { idle, busy, trials: after.progress.done };
 }
 
 export async function run(options) {
-  const { idle, busy, requests, trials } = await withTempFolder((store) =>
-    withServer(store, (api) => measure(api, options)),
-  );
-  const percentile = (times, share) => times[Math.ceil(share * times.length) - 1];
-  const cell = (times, share) => `${significant(percentile(times, share))} ms`;
+  const requests = options.quick ? 300 : 2000;
+  const [monitoring, { idle, busy, trials }] = await withTempFolder(async (store) => {
+    await withServer(store, {}, (api) => trainModels(api, options));
+    return [await measureMonitoring(store, requests), await withServer(store, {}, (api) => measureSweep(api, requests))];
+  });
   const rows = Object.keys(MODELS).map((model) => ({
     model: model === 'derived' ? 'with a derived column' : 'raw columns only',
     'idle p50': cell(idle[model], 0.5),
@@ -127,5 +173,5 @@ export async function run(options) {
     'p99 against idle': formatRatio(percentile(busy[model], 0.99) / percentile(idle[model], 0.99)),
   }));
   const note = `One synthetic row a request, ${requests} requests for each figure, 100 boosted trees. The sweep fits forests on ${WORKERS} workers, and finished ${trials} trials meanwhile. The caller runs on the same machine.`;
-  return [{ title: 'Online scoring: latency during a sweep', rows, notes: [note] }];
+  return [{ title: 'Online scoring: latency during a sweep', rows, notes: [note] }, monitoring];
 }

@@ -15,6 +15,8 @@ const MAX_DOWNLOAD_BYTES = 64 * MEBIBYTE;
 
 const params = z.object({ name: z.string(), id: z.string().describe("The batch's id.") });
 
+const locations = z.union([z.string().min(1), z.array(z.string().min(1)).min(1)]);
+
 const summarySchema = z.object({
   model: z.string(),
   version: z.int().nullable(),
@@ -68,9 +70,8 @@ route({
   summary: 'Score files in Blob storage, in parallel, into one file in the predictions container.',
   params: schemas.modelParams,
   body: z.strictObject({
-    data: z
-      .union([z.string().min(1), z.array(z.string().min(1)).min(1)])
-      .describe('Files, folders, globs or blob URLs.'),
+    data: locations.describe('Files, folders, globs or blob URLs.'),
+    tables: z.record(z.string(), locations).optional().describe('Fresher files for the tables that the model joins.'),
     version: schemas.versionSelector.optional(),
     keep: z.array(z.string()).default([]).describe('Input columns to carry through. * is all of them.'),
     format: z.enum(['csv', 'parquet']).default('csv'),
@@ -79,12 +80,13 @@ route({
   reply: { status: 202, schema: batchSchema },
   errors: schemas.MODEL_ERRORS,
   durable: true,
-  async handle({ params: { name }, body: { data, version, ...order }, request, context }) {
+  async handle({ params: { name }, body: { data, tables, version, ...order }, request, context }) {
     const { startRequestedBatch } = await import('../../shared/batch/start.js');
     const starter = await batchStarterFor(context);
     const batch = await startRequestedBatch(starter, parseReference(name, version), {
       ...order,
       data: [data].flat(),
+      tables: tables && Object.fromEntries(Object.entries(tables).map(([table, files]) => [table, [files].flat()])),
     });
     const location = `${baseUrl(request)}/api/models/${batch.model}/batches/${batch.batchId}`;
     return { body: present(batch), headers: { Location: location } };

@@ -141,6 +141,7 @@ route({
     rows: z
       .array(row, 'send { "rows": [{ "column": value, ... }] }, even for one row')
       .max(MAX_ROWS, `send at most ${MAX_ROWS} rows, or start a batch for more`),
+    tables: z.record(z.string(), z.array(row)).optional().describe('Fresher rows for the tables that the model joins.'),
     version: schemas.versionSelector.optional(),
     explain: z.boolean().optional().describe("Add each feature's contribution to every prediction."),
   }),
@@ -165,6 +166,6 @@ route({
     }
     const { serveRows } = await import('../../shared/monitor/serve-rows.js');
     const reference = parseReference(params.name, body.version ?? query.version);
-    return { body: await serveRows(services, reference, body.rows, { explain }) };
+    return { body: await serveRows(services, reference, body.rows, { explain, tables: body.tables }) };
   },
 });

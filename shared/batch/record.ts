@@ -17,6 +17,8 @@ export interface BatchRequest extends OutputRequest {
   version: number;
   /** Without SAS tokens. */
   data: string[];
+  /** Fresher files for the tables that the model joins, also without SAS tokens. */
+  tables?: Record<string, string[]>;
   read?: ReadOptions;
   /** The path in the store that the predictions go to. */
   output: string;

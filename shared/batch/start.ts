@@ -30,7 +30,7 @@ export interface BatchStarter extends Supervisor {
   launchBatch(batchId: string): Promise<void>;
 }
 
-type BatchOrder = Pick<BatchRequest, 'data' | 'read' | 'keep' | 'format'>;
+type BatchOrder = Pick<BatchRequest, 'data' | 'tables' | 'read' | 'keep' | 'format'>;
 
 /** Refuses at once a model or data that does not exist. */
 export async function startRequestedBatch(
@@ -40,8 +40,13 @@ export async function startRequestedBatch(
 ): Promise<BatchRecord> {
   const { store, owner } = starter;
   const version = await resolveVersion(store, reference);
-  const { locations: data, sasTokens } = splitSecrets(order.data);
-  await listFiles(data, appReadContext(starter, sasTokens), order.read);
+  const given = Object.entries(order.tables ?? {});
+  const { sasTokens } = splitSecrets([...order.data, ...given.flatMap(([, files]) => files)]);
+  const data = splitSecrets(order.data).locations;
+  const tables = given.map(([table, files]) => [table, splitSecrets(files).locations] as const);
+  const reading = appReadContext(starter, sasTokens);
+  await listFiles(data, reading, order.read);
+  for (const [, files] of tables) await listFiles(files, reading);
 
   const now = starter.now();
   const batchId = newRunId(now);
@@ -49,6 +54,7 @@ export async function startRequestedBatch(
   const record: BatchRecord = {
     ...order,
     data,
+    tables: order.tables && Object.fromEntries(tables),
     batchId,
     model: reference.name,
     version,

@@ -3,6 +3,7 @@ import { messageOf, type Warning } from '../errors.js';
 import { readPartition } from '../ingest/index.js';
 import type { ReadContext } from '../ingest/types.js';
 import type { PublishedModel } from '../model/model-file.js';
+import { cellCounts } from '../model/score-frame.js';
 import { redactSecrets } from '../runs/secrets.js';
 import type { ScoringPlan } from '../scoring/plan.js';
 import type { ScoredPartition } from '../scoring/score-partition.js';
@@ -57,6 +58,7 @@ export class BatchRecorder {
       this.counts,
       part.frame.rows - part.unreadable.rows,
       part,
+      cellCounts(this.model, part).missing,
       this.setup.answers[this.model.version],
     );
     if (part.keys) this.keyed.push(index);

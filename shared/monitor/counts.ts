@@ -24,7 +24,8 @@ export interface LiveCounts {
   /** Rows that were counted, but whose log and keys were given up during a long outage of the store. */
   unkept: number;
   tallies: FeatureTally[];
-  missing: number[];
+  /** Empty cells by column, not by position: a request that brings its own tables has other inputs. */
+  missing: Record<string, number>;
   /** Rows in each bin of the version's `AnswerDistribution`. */
   answers: number[];
   predictionSum: number;
@@ -41,7 +42,7 @@ export function noCounts(): LiveCounts {
     rows: 0,
     unkept: 0,
     tallies: [],
-    missing: [],
+    missing: Object.create(null) as LiveCounts['missing'],
     answers: [],
     predictionSum: 0,
   };
@@ -51,16 +52,21 @@ function addTo(total: number[], more: number[]): void {
   for (let i = 0; i < more.length; i++) total[i] = (total[i] ?? 0) + more[i];
 }
 
+function addByName(total: Record<string, number>, more: Record<string, number>): void {
+  for (const name in more) total[name] = (total[name] ?? 0) + more[name];
+}
+
 /** @param tested The bins in which to count the predictions, if the version has any. */
 export function addScored(
   total: LiveCounts,
   rows: number,
-  { tallies, missing, outputs }: Omit<ScoredFrame, 'matrix'>,
+  { tallies, outputs }: Pick<ScoredFrame, 'tallies' | 'outputs'>,
+  missing: LiveCounts['missing'],
   tested: AnswerDistribution | undefined,
 ): void {
   total.rows += rows;
   total.tallies = addTallies(total.tallies, tallies);
-  addTo(total.missing, missing);
+  addByName(total.missing, missing);
   total.predictionSum += sum(outputs.prediction);
   if (!tested) return;
   if (total.answers.length === 0) total.answers = tested.counts.map(() => 0);
@@ -73,7 +79,7 @@ export function mergeCounts(parts: LiveCounts[]): LiveCounts {
     for (const name of ['requests', 'batches', 'rows', 'unkept', 'predictionSum'] as const)
       total[name] += part[name];
     total.tallies = addTallies(total.tallies, part.tallies);
-    addTo(total.missing, part.missing);
+    addByName(total.missing, part.missing);
     addTo(total.answers, part.answers);
   }
   return total;

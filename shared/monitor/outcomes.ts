@@ -63,7 +63,8 @@ async function targetOf(model: PublishedModel, rows: Record<string, unknown>[]):
       read,
     );
   }
-  return deriveRows({ ...model, ...labelSource }, frameFromRecords(rows, labelSource.inputs, read));
+  const recipeOfTarget = { ...model, joins: [], ...labelSource };
+  return deriveRows(recipeOfTarget, frameFromRecords(rows, labelSource.inputs, read));
 }
 
 export function noKeyError(name: string): UserError {

@@ -4,6 +4,7 @@ import type { ScoredChunk } from '../metrics/types.js';
 import type { PublishedModel } from '../model/model-file.js';
 import type { ScoredFrame } from '../model/score-frame.js';
 import { redactSecrets } from '../runs/secrets.js';
+import type { ScoredRecords } from '../scoring/score-records.js';
 import { writeDocument } from '../storage/documents.js';
 import { orStale } from '../storage/or-stale.js';
 import type { BlobStore } from '../storage/store.js';
@@ -19,7 +20,7 @@ export interface Scoring {
   setup: MonitorSetup;
   rows: Record<string, unknown>[];
   scored: ScoredFrame;
-  predictions: object[];
+  reply: ScoredRecords;
 }
 
 /** What one process has gathered for one version on one day. */
@@ -73,10 +74,10 @@ export class Recorder {
   }
 
   /** @returns What the caller should be told. */
-  record({ model, setup, rows, scored, predictions }: Scoring, now = Date.now()): Warning[] {
+  record({ model, setup, rows, scored, reply }: Scoring, now = Date.now()): Warning[] {
     const segment = this.segmentOf(model, now);
     segment.counts.requests++;
-    addScored(segment.counts, rows.length, scored, setup.answers[model.version]);
+    addScored(segment.counts, rows.length, scored, reply.missing, setup.answers[model.version]);
     this.unwritten.add(segment);
     this.flushSoon();
 
@@ -89,7 +90,7 @@ export class Recorder {
     if (log) {
       const [at, { version }] = [new Date(now).toISOString(), model];
       rows.forEach((request, row) => {
-        const line = `${JSON.stringify({ at, version, request, answer: predictions[row] })}\n`;
+        const line = `${JSON.stringify({ at, version, request, answer: reply.predictions[row] })}\n`;
         segment.log.push(line);
         segment.bytes += line.length;
       });

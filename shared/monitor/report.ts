@@ -101,7 +101,8 @@ export async function readMonitor(
     requests: counts.requests,
     batches: counts.batches,
     rows: counts.rows,
-    ...cellCounts(model, counts),
+    missing: { ...counts.missing },
+    unseen: cellCounts(model, { missing: [], tallies: counts.tallies }).unseen,
     ...liveDriftOf(model, counts, setup.answers[model.version]),
     live: scoresOf(model.version, day),
   });

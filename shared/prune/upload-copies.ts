@@ -1,14 +1,12 @@
 import { UserError } from '../errors.js';
-import type { Recipe } from '../recipe/schema.js';
 import { readRunRecord } from '../runs/lifecycle.js';
+import { locationsOf } from '../runs/recipe-secrets.js';
 import { listRecipeBlobs, loadRecipe, type RecipeBlob } from '../runs/stored-recipes.js';
 import { mapInParallel } from '../storage/in-parallel.js';
 import type { BlobInfo, BlobStore } from '../storage/store.js';
 
 /** The folders in `uploads` that `train --url` and the dashboard make, each named by a hash of its files. */
 const COPY_FOLDER = /^uploads\/((?:cli|dashboard)-[0-9a-f]{16})\//;
-
-const locationsOf = ({ data, split }: Recipe): string[] => [data, split?.testData ?? []].flat();
 
 /** True also for the whole container, and for a pattern whose fixed start fits the folder. */
 function mayRead(location: string, folder: string): boolean {

@@ -50,8 +50,8 @@ async function publish(store, monitor?: object, changes = {}, runId = 'run-1') {
 async function serve(store, model, rows, time: number, recorder = new Recorder(store, 1000)) {
   const setup = await recorder.setupOf('prices');
   let scored;
-  const { predictions } = await scoreRecords(model, rows, {}, (frame) => (scored = frame));
-  recorder.record({ model, setup, rows, scored, predictions }, time);
+  const reply = await scoreRecords(model, rows, {}, (frame) => (scored = frame));
+  recorder.record({ model, setup, rows, scored, reply }, time);
   await recorder.flush();
 }
 

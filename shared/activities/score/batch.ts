@@ -19,6 +19,7 @@ import type { RunFailure } from '../../runs/types.js';
 import { load, loadOnce, save, saveFirst, type Artifact } from '../../runtime/artifacts.js';
 import type { ActivityContext } from '../../runtime/context.js';
 import { waitForPrune } from '../../runtime/prune-lease.js';
+import { readLookups, withLookups, type Lookups } from '../../scoring/fresh-tables.js';
 import { modelCacheOf } from '../../scoring/model-cache.js';
 import { encodeOutput } from '../../scoring/output.js';
 import { planScoring, scoringReadOptions, type ScoringPlan } from '../../scoring/plan.js';
@@ -41,6 +42,7 @@ interface Layout {
 }
 
 const layoutOf = (batchId: string): Artifact<Layout> => `${batchPaths(batchId).work}layout`;
+const lookupsOf = (batchId: string): Artifact<Lookups> => `${batchPaths(batchId).work}lookups`;
 const planOf = (batchId: string): Artifact<ScoringPlan> => `${batchPaths(batchId).work}plan`;
 const scanOf = (batchId: string, index: number): Artifact<PartitionScan> =>
   `${batchPaths(batchId).work}scans/${index}`;
@@ -55,12 +57,20 @@ async function readContextOf(batchId: string, context: ActivityContext): Promise
   return appReadContext(context, secrets?.sasTokens);
 }
 
-async function openBatch(
-  batchId: string,
-  { store }: ActivityContext,
-): Promise<{ batch: BatchRecord; model: PublishedModel }> {
-  const batch = await requireBatch(store, batchId);
-  return { batch, model: await modelCacheOf(store).get({ name: batch.model, selector: batch.version }) };
+/** The batch's model, with any fresher tables. They are read once, so that every partition joins the same rows. */
+async function modelOf({ batchId, model: name, version, tables }: BatchRecord, context: ActivityContext): Promise<PublishedModel> {
+  const model = await modelCacheOf(context.store).get({ name, selector: version });
+  if (!tables) return model;
+  const artifact = lookupsOf(batchId);
+  const lookups = (await context.store.stat(artifact))
+    ? await load(context, artifact)
+    : await saveFirst(context, artifact, await readLookups(model, tables, await readContextOf(batchId, context)));
+  return { ...withLookups(model, lookups), version };
+}
+
+async function openBatch(batchId: string, context: ActivityContext): Promise<{ batch: BatchRecord; model: PublishedModel }> {
+  const batch = await requireBatch(context.store, batchId);
+  return { batch, model: await modelOf(batch, context) };
 }
 
 /** Null when nothing is monitored. */
@@ -129,9 +139,10 @@ export async function scoreBatchPartition(
 /** Streams the scored partitions, in order, into one file, and writes the summary beside it. */
 export async function completeBatch({ batchId }: BatchInput, context: ActivityContext): Promise<object> {
   const { store } = context;
-  const { batch, model } = await openBatch(batchId, context);
+  const batch = await requireBatch(store, batchId);
   if (batch.status !== 'running') return finishBatch(store, batchId, batch).then(() => ({}));
 
+  const model = await modelOf(batch, context);
   const plan = await load(context, planOf(batchId));
   const summarizer = new Summarizer(model, plan);
   const setup = await monitorOf(context, model);
