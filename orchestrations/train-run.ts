@@ -3,7 +3,7 @@ import type { RunStatus } from '../shared/runs/types.js';
 import { callActivity, failureOf, type Flow } from './call.js';
 import { deliver } from './notify.js';
 import { Run } from './run.js';
-import { evaluate, prepare, publish, refit, search } from './stages.js';
+import { evaluate, fitOnAllRows, prepare, publish, refit, search } from './stages.js';
 import { trainRunOfVersion1 } from './version-1.js';
 
 /** From files to published models. However it ends, it leaves a result that says so, and tells of it. */
@@ -20,9 +20,10 @@ export function* trainRun(context: OrchestrationContext): Flow<{ status: RunStat
 function* train(context: OrchestrationContext, runId: string): Flow<{ status: RunStatus }> {
   const run = new Run(context, runId);
   try {
-    yield* prepare(run);
+    const { finalFit } = yield* prepare(run);
     yield* search(run);
     yield* refit(run);
+    if (finalFit) yield* fitOnAllRows(run);
     yield* evaluate(run);
     return yield* publish(run);
   } catch (error) {

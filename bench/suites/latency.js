@@ -32,7 +32,10 @@ async function call(url, method, body) {
 async function withServer(store, env, use) {
   const main = path.join(projectRoot, 'dist', 'local', 'cli', 'main.js');
   const args = [main, 'serve', '--port', '0', '--store', store, '--workers', `${WORKERS}`];
-  const server = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'ignore'], env: { ...process.env, ...env } });
+  const server = spawn(process.execPath, args, {
+    stdio: ['ignore', 'pipe', 'ignore'],
+    env: { ...process.env, ...env },
+  });
   const closed = once(server, 'close');
   try {
     const url = await new Promise((resolve, reject) => {
@@ -98,8 +101,13 @@ async function trainModels(api, { quick }) {
     derive: { rush_hour: 'pickup_hour BETWEEN 7 AND 10' },
     models: Object.entries(MODELS).map(([name, model]) => ({ name, ...boosted, ...model })),
   };
-  const logged = { name: 'logged', monitor: { log: true, key: 'trip_id' }, models: [{ ...boosted, ...MODELS.plain }] };
-  for (const recipe of [served, logged]) await waitFor(await startRun(api, recipe), ({ status }) => status === 'succeeded');
+  const logged = {
+    name: 'logged',
+    monitor: { log: true, key: 'trip_id' },
+    models: [{ ...boosted, ...MODELS.plain }],
+  };
+  for (const recipe of [served, logged])
+    await waitFor(await startRun(api, recipe), ({ status }) => status === 'succeeded');
 }
 
 /** Two fresh servers take turns, so that both are as warm and meet the same noise. */
@@ -112,7 +120,8 @@ async function compareMonitoring(apis, model, count) {
     }
   }
   const { versions } = await call(`${apis.on}/models/${model}/monitor`, 'GET');
-  if (versions[0]?.requests !== 2 * count) throw new Error('Not just one of the two servers counted its requests.');
+  if (versions[0]?.requests !== 2 * count)
+    throw new Error('Not just one of the two servers counted its requests.');
   const [off, on] = [ascending(times.off), ascending(times.on)];
   const ratio = percentile(on, 0.5) / percentile(off, 0.5);
   return {
@@ -162,7 +171,10 @@ export async function run(options) {
   const requests = options.quick ? 300 : 2000;
   const [monitoring, { idle, busy, trials }] = await withTempFolder(async (store) => {
     await withServer(store, {}, (api) => trainModels(api, options));
-    return [await measureMonitoring(store, requests), await withServer(store, {}, (api) => measureSweep(api, requests))];
+    return [
+      await measureMonitoring(store, requests),
+      await withServer(store, {}, (api) => measureSweep(api, requests)),
+    ];
   });
   const rows = Object.keys(MODELS).map((model) => ({
     model: model === 'derived' ? 'with a derived column' : 'raw columns only',

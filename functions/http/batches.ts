@@ -28,6 +28,8 @@ const summarySchema = z.object({
   ...schemas.cellCountsShape,
   labelledRows: z.int(),
   metrics: metrics.nullable(),
+  positiveClass: z.string().optional(),
+  interval: z.object({ coverage: z.number().nullable(), meanWidth: z.number().nullable() }).optional(),
   drift: schemas.byName.describe('The population stability index, by feature.'),
   warnings,
 });
@@ -71,7 +73,10 @@ route({
   params: schemas.modelParams,
   body: z.strictObject({
     data: locations.describe('Files, folders, globs or blob URLs.'),
-    tables: z.record(z.string(), locations).optional().describe('Fresher files for the tables that the model joins.'),
+    tables: z
+      .record(z.string(), locations)
+      .optional()
+      .describe('Fresher files for the tables that the model joins.'),
     version: schemas.versionSelector.optional(),
     keep: z.array(z.string()).default([]).describe('Input columns to carry through. * is all of them.'),
     format: z.enum(['csv', 'parquet']).default('csv'),
@@ -86,7 +91,8 @@ route({
     const batch = await startRequestedBatch(starter, parseReference(name, version), {
       ...order,
       data: [data].flat(),
-      tables: tables && Object.fromEntries(Object.entries(tables).map(([table, files]) => [table, [files].flat()])),
+      tables:
+        tables && Object.fromEntries(Object.entries(tables).map(([table, files]) => [table, [files].flat()])),
     });
     const location = `${baseUrl(request)}/api/models/${batch.model}/batches/${batch.batchId}`;
     return { body: present(batch), headers: { Location: location } };

@@ -141,7 +141,10 @@ route({
     rows: z
       .array(row, 'send { "rows": [{ "column": value, ... }] }, even for one row')
       .max(MAX_ROWS, `send at most ${MAX_ROWS} rows, or start a batch for more`),
-    tables: z.record(z.string(), z.array(row)).optional().describe('Fresher rows for the tables that the model joins.'),
+    tables: z
+      .record(z.string(), z.array(row))
+      .optional()
+      .describe('Fresher rows for the tables that the model joins.'),
     version: schemas.versionSelector.optional(),
     explain: z.boolean().optional().describe("Add each feature's contribution to every prediction."),
   }),

@@ -15,9 +15,15 @@ export async function serveRows(
 ): Promise<ScoredRecords & { name: string; version: number }> {
   const model = await modelCacheOf(store).get(reference);
   const { name, version } = model;
-  const joined = tables ? await (await import('../scoring/fresh-tables.js')).withTables(model, tables) : model;
+  const joined = tables
+    ? await (await import('../scoring/fresh-tables.js')).withTables(model, tables)
+    : model;
   let scored: ScoredFrame | undefined;
-  const reply = { name, version, ...(await scoreRecords(joined, rows, options, (frame) => (scored = frame))) };
+  const reply = {
+    name,
+    version,
+    ...(await scoreRecords(joined, rows, options, (frame) => (scored = frame))),
+  };
   if (!scored || settings.monitorSeconds === 0) return reply;
 
   const recorder = recorderOf(store, settings);

@@ -14,7 +14,11 @@ const PATIENTLY = { timeout: 100_000, interval: 25 };
 const RECIPE = {
   monitor: { key: 'trip' },
   models: [
-    { target: 'tip', features: ['fare', 'payment'], candidates: [{ learner: 'newton-boost', params: { maxIter: 40 } }] },
+    {
+      target: 'tip',
+      features: ['fare', 'payment'],
+      candidates: [{ learner: 'newton-boost', params: { maxIter: 40 } }],
+    },
   ],
 };
 
@@ -37,7 +41,8 @@ it('is left alone through good months, two restarts, absurd fares and a month in
   const env = { ...listener.env, FANFOLD_STORE: connectionString, FANFOLD_UPLOAD_QUIET_SECONDS: '0.2' };
   let server = await startServeCommand(tempFolder(), env);
   onTestFinished(async () => void (await server.stop('SIGKILL')));
-  const call = (method, route: string, json?: object) => new ApiClient(server.url).call(method, route, { json });
+  const call = (method, route: string, json?: object) =>
+    new ApiClient(server.url).call(method, route, { json });
 
   let log = '';
   const restart = async (signal: NodeJS.Signals) => {
@@ -56,12 +61,16 @@ it('is left alone through good months, two restarts, absurd fares and a month in
   const settled = (successes: number) =>
     vi.waitUntil(
       async () =>
-        listener.types.filter((type) => type === 'run.succeeded').length === successes && (await store.list(OUTBOX)).length === 0,
+        listener.types.filter((type) => type === 'run.succeeded').length === successes &&
+        (await store.list(OUTBOX)).length === 0,
       PATIENTLY,
     );
   /** The events since the last call. Those of separate runs come in no set order. */
   let heard = 0;
-  const news = () => listener.events.slice(heard, (heard = listener.events.length)).sort((a, b) => a.type.localeCompare(b.type));
+  const news = () =>
+    listener.events
+      .slice(heard, (heard = listener.events.length))
+      .sort((a, b) => a.type.localeCompare(b.type));
   const cutOff = { type: 'run.failed', data: { trigger: 'upload', error: { code: 'process-ended' } } };
   const succeeded = { type: 'run.succeeded', data: { recipe: 'tips', trigger: 'upload' } };
 
@@ -74,7 +83,11 @@ it('is left alone through good months, two restarts, absurd fares and a month in
   await inMidRun();
   await restart('SIGKILL');
   await settled(2);
-  expect(news()).toMatchObject([{ type: 'model.promoted', data: { version: 2, previous: 1 } }, cutOff, succeeded]);
+  expect(news()).toMatchObject([
+    { type: 'model.promoted', data: { version: 2, previous: 1 } },
+    cutOff,
+    succeeded,
+  ]);
 
   const usual = trips(7, 400);
   const { predictions, warnings } = await call('POST', 'models/tips/predict', { rows: usual });
@@ -89,25 +102,39 @@ it('is left alone through good months, two restarts, absurd fares and a month in
     const reply = await call('POST', 'models/tips/predict', { rows: [{ ...trip, fare: 1000 * trip.fare }] });
     expect(reply.warnings).toMatchObject([{ code: 'out-of-range' }]);
   }
-  await upload(3, trips(3, 1000).map((trip) => ({ ...trip, tip: Math.round(100 * trip.tip) })));
+  await upload(
+    3,
+    trips(3, 1000).map((trip) => ({ ...trip, tip: Math.round(100 * trip.tip) })),
+  );
   await inMidRun();
   await restart('SIGTERM');
   await settled(3);
   expect(news()).toMatchObject([
-    { type: 'model.drifted', data: { version: 2, findings: expect.arrayContaining([expect.objectContaining({ feature: 'fare' })]) } },
+    {
+      type: 'model.drifted',
+      data: { version: 2, findings: expect.arrayContaining([expect.objectContaining({ feature: 'fare' })]) },
+    },
     { type: 'model.held', data: { version: 3, reason: expect.stringContaining('m3.csv') } },
     cutOff,
     succeeded,
   ]);
   expect((await readCatalog(store, 'tips')).aliases).toEqual({ champion: 2 });
-  expect((await call('GET', 'models/tips/monitor')).versions).toMatchObject([{ version: 2, requests: 501, rows: 900 }]);
+  expect((await call('GET', 'models/tips/monitor')).versions).toMatchObject([
+    { version: 2, requests: 501, rows: 900 },
+  ]);
 
-  const rollBack = (from: number) => new ApiClient(server.url).call('POST', 'models/tips/aliases/champion/rollback', { query: { from } });
+  const rollBack = (from: number) =>
+    new ApiClient(server.url).call('POST', 'models/tips/aliases/champion/rollback', { query: { from } });
   await expect(rollBack(3)).rejects.toMatchObject({ code: 'stale-rollback' });
-  expect([await rollBack(2), await rollBack(2)]).toMatchObject([{ version: 1, previous: 2 }, { version: 1, previous: 1 }]);
+  expect([await rollBack(2), await rollBack(2)]).toMatchObject([
+    { version: 1, previous: 2 },
+    { version: 1, previous: 1 },
+  ]);
   await settled(3);
   log += (await server.stop()).stderr;
-  expect(news()).toMatchObject([{ type: 'model.promoted', data: { action: 'rollback', version: 1, previous: 2 } }]);
+  expect(news()).toMatchObject([
+    { type: 'model.promoted', data: { action: 'rollback', version: 1, previous: 2 } },
+  ]);
 
   const { events, types } = listener;
   expect(new Set(events.map(({ id }) => id)).size).toBe(events.length);

@@ -58,17 +58,27 @@ async function readContextOf(batchId: string, context: ActivityContext): Promise
 }
 
 /** The batch's model, with any fresher tables. They are read once, so that every partition joins the same rows. */
-async function modelOf({ batchId, model: name, version, tables }: BatchRecord, context: ActivityContext): Promise<PublishedModel> {
+async function modelOf(
+  { batchId, model: name, version, tables }: BatchRecord,
+  context: ActivityContext,
+): Promise<PublishedModel> {
   const model = await modelCacheOf(context.store).get({ name, selector: version });
   if (!tables) return model;
   const artifact = lookupsOf(batchId);
   const lookups = (await context.store.stat(artifact))
     ? await load(context, artifact)
-    : await saveFirst(context, artifact, await readLookups(model, tables, await readContextOf(batchId, context)));
+    : await saveFirst(
+        context,
+        artifact,
+        await readLookups(model, tables, await readContextOf(batchId, context)),
+      );
   return { ...withLookups(model, lookups), version };
 }
 
-async function openBatch(batchId: string, context: ActivityContext): Promise<{ batch: BatchRecord; model: PublishedModel }> {
+async function openBatch(
+  batchId: string,
+  context: ActivityContext,
+): Promise<{ batch: BatchRecord; model: PublishedModel }> {
   const batch = await requireBatch(context.store, batchId);
   return { batch, model: await modelOf(batch, context) };
 }
