@@ -1,6 +1,9 @@
 import * as z from 'zod';
 import { sum } from '../arithmetic.js';
-import { MAX_BINS, type NumericShape, type Task } from '../learners/types.js';
+import { SHIFTS, TRANSFORM_NAMES, type TransformName } from '../learners/transformed.js';
+import { MAX_BINS, type NumericShape } from '../learners/types.js';
+import { deviation } from '../metrics/distribution.js';
+import type { ChosenLabel } from './choose-label.js';
 
 /**
  * What a learned feature estimates: the label, or with `class` 1 for that class and 0 for the others. The feature is the
@@ -8,30 +11,45 @@ import { MAX_BINS, type NumericShape, type Task } from '../learners/types.js';
  */
 export interface Aim {
   class?: { index: number; name: string };
+  /** For a model that is fitted on a logarithm, which its features then estimate too. */
+  transform?: TransformName;
   /** The power of 2 nearest to the standard deviation. It is the same in every fold. */
   scale: number;
 }
 
 export const aimSchema = z.object({
   class: z.object({ index: z.int().min(0), name: z.string() }).optional(),
+  transform: z.enum(TRANSFORM_NAMES).optional(),
   scale: z.number().positive(),
 });
 
-const scaleNear = (deviation: number): number =>
-  deviation > 0 && deviation < Infinity ? 2 ** Math.round(Math.log2(deviation)) : 1;
+const scaleNear = (spread: number): number =>
+  spread > 0 && spread < Infinity ? 2 ** Math.round(Math.log2(spread)) : 1;
 
-/** One for a number or for two classes. Else one per class, the commonest first. */
-export function aimsOf(task: Task, classes: string[], classCounts: number[], labelDeviation: number): Aim[] {
-  if (task === 'regression') return [{ scale: scaleNear(labelDeviation) }];
+export function aimedAt({ class: wanted, transform, scale }: Aim, label: number): number {
+  if (wanted) return Number(label === wanted.index) / scale;
+  return (transform ? Math.log(label + SHIFTS[transform]) : label) / scale;
+}
+
+/**
+ * One for a number or for two classes. Else one per class, the commonest first.
+ *
+ * @param sample Labels of the training rows.
+ */
+export function aimsOf(
+  { task, label: { classes }, classCounts }: ChosenLabel,
+  sample: Float64Array,
+  transform?: TransformName,
+): Aim[] {
+  if (task === 'regression') {
+    const aim = { ...(transform && { transform }), scale: 1 };
+    return [{ ...aim, scale: scaleNear(deviation(sample.map((label) => aimedAt(aim, label)))) }];
+  }
   const byCount = [...classes.keys()].sort((a, b) => classCounts[b] - classCounts[a]);
   return (classes.length === 2 ? [1] : byCount).map((index) => {
     const share = classCounts[index] / sum(classCounts);
     return { class: { index, name: classes[index] }, scale: scaleNear(Math.sqrt(share * (1 - share))) };
   });
-}
-
-export function aimedAt(aim: Aim, label: number): number {
-  return (aim.class ? Number(label === aim.class.index) : label) / aim.scale;
 }
 
 const REACH = 8;

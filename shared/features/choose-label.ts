@@ -11,6 +11,8 @@ const MAX_CLASSES = 200;
 /** Whole numbers with at most so many distinct values are taken for classes, if each has a few rows. */
 const MAX_INFERRED_CLASSES = 10;
 const MIN_ROWS_PER_INFERRED_CLASS = 5;
+/** Squared errors are summed over the rows, and a double ends near 1e308. */
+const MAX_TARGET = 1e140;
 
 const refuse = (problem: string): UserError => new UserError('bad-target', problem);
 
@@ -117,6 +119,11 @@ export function chooseLabel(spec: ModelSpec, stats: ColumnStats): ChosenLabel {
     if (type === 'text')
       throw refuse(
         `The target "${column}" holds text, so it cannot be a regression target. Declare its type under read.types, or use "task: multiclass".`,
+      );
+    const largest = Math.abs(stats.min) > Math.abs(stats.max) ? stats.min : stats.max;
+    if (Math.abs(largest) > MAX_TARGET)
+      throw refuse(
+        `The target "${column}" reaches ${largest}, and errors of that size overflow when squared; the limit is 1e140. Derive a smaller target, such as its logarithm, or list the value in read.nulls if it means unknown.`,
       );
     return { task, label: { column, classes: [], classType: 'number' }, classCounts: [], warnings: [] };
   }

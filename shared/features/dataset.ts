@@ -155,7 +155,9 @@ export function planDataset({ recipe, index, columns, stats, target, rowsKey }: 
   );
   const sampled = encodeLabel(label, stats.sample);
   const labelDeviation = deviation(sampled);
-  const aims = aimsOf(task, label.classes, classCounts, labelDeviation);
+  // A fit refuses the logarithm of 0, and says what to do.
+  const hasLogarithm = spec.transform !== 'log' || target.train.min > 0;
+  const aims = aimsOf(chosen, sampled, hasLogarithm ? spec.transform : undefined);
   const { features, warnings } = chooseFeatures(spec, columns, stats, { rows, aims });
   const content = {
     task,

@@ -82,6 +82,11 @@ describe('the automatic search reads', () => {
   ])('%s', (_, cell, expected) => expect(featuresOf(cell)).toEqual(expected));
 });
 
+it('gives a linear model columns only for the common levels of an encoded category', () => {
+  const cells = times(1500, (i) => wordAt(i < 500 ? i % 5 : 5 + (i % 400)));
+  expect(planned(frameOf({ x: cells }))[0]).toMatchObject({ levels: { length: 255 }, oneHotLevels: 5 });
+});
+
 describe('listed candidates', () => {
   const candidates = [{ learner: 'linear' }];
   it('get encodings and text only when the recipe asks', () => {

@@ -14,6 +14,8 @@ export interface CategoricalFeature extends CategoricalShape {
   column: string;
 }
 
+const MIN_ROWS_PER_ONE_HOT = 10;
+
 /** A bin code is one byte, so a column with more levels than that continues in further features. */
 function featuresOf(column: string, all: string[], dropsLast: boolean): CategoricalFeature[] {
   const count = Math.max(1, Math.ceil(all.length / MAX_BINS));
@@ -35,28 +37,43 @@ function pooledWarnings(columns: string[]): Warning[] {
   return columns.length > 0 ? [{ code: 'rare-levels-pooled', message }] : [];
 }
 
+/**
+ * For a column whose encoding or words tell the rarer values apart. A linear model's cost grows with the cube of its
+ * columns, so only common levels get one.
+ */
+function commonLevelsOnly(
+  [first]: CategoricalFeature[],
+  counts: Map<string, number>,
+  maxOneHot: number,
+): CategoricalFeature[] {
+  const common = first.levels.filter((level) => (counts.get(level) ?? 0) >= MIN_ROWS_PER_ONE_HOT);
+  return [{ ...first, oneHotLevels: Math.min(first.oneHotLevels, common.length, maxOneHot) }];
+}
+
 function plan(table: PlanningTable): Plan<CategoricalFeature> {
-  const { spec, columns, stats } = table;
-  const levelsOf = new Map<string, string[]>();
-  const cutShort: string[] = [];
+  const { spec, columns, stats, text } = table;
+  const categories = [...new Set(columns.terms.flat())].filter(
+    (name) => isCategorical(table, name) && !text.only.includes(name),
+  );
+  const countsOf = new Map(categories.map((name) => [name, valueCounts(stats, name)]));
   const encoded = encodedIn(table).flatMap(({ columns: names }) => (names.length === 1 ? names : []));
-  for (const column of new Set(columns.terms.flat())) {
-    if (!isCategorical(table, column) || table.text.only.includes(column)) continue;
-    const counts = valueCounts(stats, column);
-    const levels = chooseLevels(counts);
-    // An encoding tells the rarer values apart, and far more cheaply.
-    levelsOf.set(column, encoded.includes(column) ? levels.slice(0, MAX_BINS) : levels);
-    const isReadOtherwise = encoded.includes(column) || table.text.columns.includes(column);
-    if (levels.length < counts.size && !isReadOtherwise) cutShort.push(column);
-  }
-  const firstCategory = columns.terms.find((term) => term.length === 1 && levelsOf.has(term[0]));
+  const learned = categories.filter((name) => encoded.includes(name) || text.columns.includes(name));
+  const firstCategory = columns.terms.find((term) => term.length === 1 && countsOf.has(term[0]));
   const byTerm = columns.terms.map((term) => {
-    const levels = term.length === 1 && levelsOf.get(term[0]);
+    const [column] = term;
+    const counts = term.length === 1 && countsOf.get(column);
+    if (!counts) return [];
     // Without an intercept, the first category keeps all its levels, as in R.
     const keepsAll = !columns.intercept && term === firstCategory;
-    return levels ? featuresOf(term[0], levels, spec.oneHot === 'dropLast' && !keepsAll) : [];
+    const features = featuresOf(column, chooseLevels(counts), spec.oneHot === 'dropLast' && !keepsAll);
+    return learned.includes(column)
+      ? commonLevelsOnly(features, counts, Math.ceil(MAX_BINS / learned.length))
+      : features;
   });
-  return { byTerm, warnings: pooledWarnings(cutShort) };
+  const cutShort = [...countsOf].filter(
+    ([name, counts]) => !learned.includes(name) && chooseLevels(counts).length < counts.size,
+  );
+  return { byTerm, warnings: pooledWarnings(cutShort.map(([name]) => name)) };
 }
 
 const allLevels = (group: CategoricalFeature[]): string[] => group.flatMap(({ levels }) => levels);
