@@ -12,6 +12,7 @@ import * as query from './commands/query.js';
 import * as runs from './commands/runs.js';
 import * as serve from './commands/serve.js';
 import * as train from './commands/train.js';
+import * as types from './commands/types.js';
 import { examples } from './options.js';
 
 /** In the order of the help page. */
@@ -27,6 +28,7 @@ const COMMANDS: { register: (program: Command) => void }[] = [
   monitor,
   prune,
   exportModel,
+  types,
   serve,
 ];
 

@@ -21,8 +21,10 @@ export interface LoadOptions {
   tables?: Record<string, GivenTable>;
 }
 
-/** A loaded version. It stays the same when an alias moves. */
-export interface Model<Row extends object = object> {
+type Explained<Answer> = Answer & Pick<Prediction, 'explanation'>;
+
+/** A loaded version. It stays the same when an alias moves. `fanfold types` writes a `Row` and an `Answer` for it. */
+export interface Model<Row extends object = object, Answer extends object = Prediction> {
   readonly name: string;
   readonly version: number | null;
   readonly task: Task;
@@ -30,10 +32,10 @@ export interface Model<Row extends object = object> {
   readonly classes: readonly string[];
   /** The raw columns that every row must have. Send null for an empty cell. */
   readonly inputs: readonly InputDescription[];
-  predict(rows: readonly Row[], options?: PredictOptions): Promise<Prediction[]>;
-  predict(row: Row, options?: PredictOptions): Promise<Prediction>;
+  predict(rows: readonly Row[], options?: PredictOptions): Promise<Explained<Answer>[]>;
+  predict(row: Row, options?: PredictOptions): Promise<Explained<Answer>>;
   /** Like `predict`, and also counts empty cells and unseen categories. */
-  score(rows: readonly Row[], options?: PredictOptions): Promise<ScoredRecords>;
+  score(rows: readonly Row[], options?: PredictOptions): Promise<Omit<ScoredRecords, 'predictions'> & { predictions: Explained<Answer>[] }>;
 }
 
 /**
@@ -42,14 +44,14 @@ export interface Model<Row extends object = object> {
  *
  * @param reference `name` (its champion), `name@3`, `name@alias`, or the path of a model file.
  */
-export async function loadModel<Row extends object = object>(
+export async function loadModel<Row extends object = object, Answer extends object = Prediction>(
   reference: string,
   { store = defaultStore(), tables }: LoadOptions = {},
-): Promise<Model<Row>> {
+): Promise<Model<Row, Answer>> {
   const stored = await resolveModel(reference, () => openStore(parseStoreOption(store)));
   const model = tables ? await withGivenTables(stored, tables, store) : stored;
-  const score: Model<Row>['score'] = async (rows, options) => scoreRecords(model, asRecords(rows), options);
-  const predict = async (rows: Row | Row[], options?: PredictOptions): Promise<Prediction | Prediction[]> =>
+  const score: Model<Row, object>['score'] = async (rows, options) => scoreRecords(model, asRecords(rows), options);
+  const predict = async (rows: Row | Row[], options?: PredictOptions): Promise<object> =>
     Array.isArray(rows)
       ? (await score(rows, options)).predictions
       : (await score([rows], options)).predictions[0];
@@ -59,8 +61,8 @@ export async function loadModel<Row extends object = object>(
     task: model.task,
     classes: [...model.label.classes],
     inputs: structuredClone(describeInputs(model)),
-    predict: predict as Model<Row>['predict'],
-    score,
+    predict: predict as Model<Row, Answer>['predict'],
+    score: score as Model<Row, Answer>['score'],
   };
 }
 
