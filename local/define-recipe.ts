@@ -7,7 +7,9 @@ import type { Candidate, RecipeInput } from '../shared/recipe/schema.js';
 type ForClassesOnly = 'logistic';
 
 /** Leaves out the index signature by which a schema says that it has no keys. */
-type Named<Values> = { [Key in keyof Values as string extends Key ? never : Key]-?: NonNullable<Values[Key]> };
+type Named<Values> = {
+  [Key in keyof Values as string extends Key ? never : Key]-?: NonNullable<Values[Key]>;
+};
 
 /** A learner's parameters, as its schema has them. */
 export type LearnerParams<Name extends LearnerName> = Named<z.output<(typeof LEARNERS)[Name]['params']>> &

@@ -21,7 +21,10 @@ export interface TrainOptions extends RunOptions {
  * `UserError`. A run that starts always gives a result, whose `status` says how it ended.
  * @param recipe The recipe, or its YAML or JSON text.
  */
-export async function train(recipe: RecipeInput | string, { rows, ...options }: TrainOptions = {}): Promise<RunResult> {
+export async function train(
+  recipe: RecipeInput | string,
+  { rows, ...options }: TrainOptions = {},
+): Promise<RunResult> {
   // A program that only scores never loads the training code.
   if (rows === undefined) return (await import('./train.js')).train(recipe, options);
   return (await import('./train-rows.js')).trainOnRows(recipe, rows, options);

@@ -22,7 +22,9 @@ function spell(row: unknown, number: number): string {
   try {
     line = JSON.stringify(row, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value));
   } catch (error) {
-    throw badRows(`Row ${number} cannot be read: ${messageOf(error).split('\n')[0]}. Give each column one value.`);
+    throw badRows(
+      `Row ${number} cannot be read: ${messageOf(error).split('\n')[0]}. Give each column one value.`,
+    );
   }
   // A Map, a Set and a typed array would be spelled as objects too.
   if (line?.startsWith('{') && !(Symbol.iterator in (row as object))) return `${line}\n`;
@@ -58,7 +60,11 @@ async function spool(file: string, rows: Rows, signal?: AbortSignal): Promise<st
   return hash.digest('hex').slice(0, 32);
 }
 
-export async function trainOnRows(source: RecipeInput | string, rows: Rows, options: TrainOptions): Promise<RunResult> {
+export async function trainOnRows(
+  source: RecipeInput | string,
+  rows: Rows,
+  options: TrainOptions,
+): Promise<RunResult> {
   const recipe = parseRecipe(source);
   if (((typeof source === 'string' ? readYaml(source) : source) as RecipeInput).data !== undefined)
     throw badRows('Give "rows" or the recipe\'s "data", not both.');
@@ -69,7 +75,8 @@ export async function trainOnRows(source: RecipeInput | string, rows: Rows, opti
     const stored = `cache/rows/${await spool(spooled, rows, options.signal)}.jsonl`;
     return await withLocalServices(options, async (services) => {
       // Writing the same rows again would make them a new version of the file, and nothing would be reused.
-      if (!(await services.store.stat(stored))) await services.store.writeStream(stored, createReadStream(spooled));
+      if (!(await services.store.stat(stored)))
+        await services.store.writeStream(stored, createReadStream(spooled));
       await removeFolder();
       return trainOn(services, { ...recipe, data: [stored] }, options);
     });

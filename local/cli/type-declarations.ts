@@ -43,7 +43,10 @@ export function typeDeclarations(model: ModelFile): string {
   const name = typeName(model.name);
   const hasClasses = model.task !== 'regression';
   const outputs = predictionSpecs(model).map((column) =>
-    property(column.name, hasClasses && column.name === 'prediction' ? `${name}Class` : CELL_TYPES[column.type]),
+    property(
+      column.name,
+      hasClasses && column.name === 'prediction' ? `${name}Class` : CELL_TYPES[column.type],
+    ),
   );
   return [
     `// The types of the model ${literal(model.version ? `${model.name}@${model.version}` : model.name)}, written by \`fanfold types\`.`,

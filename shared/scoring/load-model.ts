@@ -35,7 +35,10 @@ export interface Model<Row extends object = object, Answer extends object = Pred
   predict(rows: readonly Row[], options?: PredictOptions): Promise<Explained<Answer>[]>;
   predict(row: Row, options?: PredictOptions): Promise<Explained<Answer>>;
   /** Like `predict`, and also counts empty cells and unseen categories. */
-  score(rows: readonly Row[], options?: PredictOptions): Promise<Omit<ScoredRecords, 'predictions'> & { predictions: Explained<Answer>[] }>;
+  score(
+    rows: readonly Row[],
+    options?: PredictOptions,
+  ): Promise<Omit<ScoredRecords, 'predictions'> & { predictions: Explained<Answer>[] }>;
 }
 
 /**
@@ -50,7 +53,8 @@ export async function loadModel<Row extends object = object, Answer extends obje
 ): Promise<Model<Row, Answer>> {
   const stored = await resolveModel(reference, () => openStore(parseStoreOption(store)));
   const model = tables ? await withGivenTables(stored, tables, store) : stored;
-  const score: Model<Row, object>['score'] = async (rows, options) => scoreRecords(model, asRecords(rows), options);
+  const score: Model<Row, object>['score'] = async (rows, options) =>
+    scoreRecords(model, asRecords(rows), options);
   const predict = async (rows: Row | Row[], options?: PredictOptions): Promise<object> =>
     Array.isArray(rows)
       ? (await score(rows, options)).predictions

@@ -5,7 +5,10 @@ import { defineRecipe, loadModel, train } from '../../local/index.js';
 import { tempFolder } from '../support/temp-folder.js';
 
 const DAY = 86_400_000;
-const recipe = defineRecipe({ name: 'fees', models: [{ target: 'fee', candidates: [{ learner: 'linear' }] }] });
+const recipe = defineRecipe({
+  name: 'fees',
+  models: [{ target: 'fee', candidates: [{ learner: 'linear' }] }],
+});
 const optionsIn = (folder) => ({ store: path.join(folder, 'store'), baseDir: folder, workers: 1 });
 
 const rows = Array.from({ length: 120 }, (_, i) => ({

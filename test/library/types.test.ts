@@ -78,15 +78,25 @@ beforeAll(() => {
     ...COMPILES,
     ...REFUSED.map(([line]) => line),
   ];
-  const { options } = ts.parseJsonConfigFileContent(ts.readConfigFile(path.join(ROOT, 'tsconfig.json'), ts.sys.readFile).config, ts.sys, ROOT);
+  const { options } = ts.parseJsonConfigFileContent(
+    ts.readConfigFile(path.join(ROOT, 'tsconfig.json'), ts.sys.readFile).config,
+    ts.sys,
+    ROOT,
+  );
   const name = path.join(ROOT, 'program.ts').replaceAll('\\', '/');
   const host = ts.createCompilerHost(options);
   const { readFile } = host;
   host.readFile = (file) => (file === name ? lines.join('\n') : readFile(file));
   const program = ts.createProgram([name], options, host);
   const file = program.getSourceFile(name);
-  for (const { start, messageText } of [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)]) {
-    errors.set(lines[file.getLineAndCharacterOfPosition(start).line], ts.flattenDiagnosticMessageText(messageText, '\n'));
+  for (const { start, messageText } of [
+    ...program.getSyntacticDiagnostics(file),
+    ...program.getSemanticDiagnostics(file),
+  ]) {
+    errors.set(
+      lines[file.getLineAndCharacterOfPosition(start).line],
+      ts.flattenDiagnosticMessageText(messageText, '\n'),
+    );
   }
 }, 120_000);
 
@@ -98,7 +108,10 @@ it.each(REFUSED)('refuses %s', (line, complaint) => expect(errors.get(line)).toC
 
 it('fanfold types prints the types of a model file, and never writes over it', async () => {
   const folder = tempFolder();
-  writeFileSync(path.join(folder, 'model.json'), serializeDocument({ ...regression, name: 'house-prices', version: 3 }));
+  writeFileSync(
+    path.join(folder, 'model.json'),
+    serializeDocument({ ...regression, name: 'house-prices', version: 3 }),
+  );
   const [printed, refused] = await Promise.all(
     [[], ['--out', 'model.json']].map((more) => startCli(folder, ['types', 'model.json', ...more]).ended),
   );
