@@ -9,7 +9,7 @@ const FORMAT_1 = {
     words(`name version task inputs read derive features label labelSource learner params fitted metric metrics
     distributions lineage`),
   read: words(`delimiter encoding header skip sheet keepEmptyRows decimal columns types nulls dateFormat dateFormats
-    timeZone rename maxRejected remembered`),
+    timeZone rename maxRejected remembered version`),
   remembered: words('codePage decimalComma dayFirst monthFirst dottedMonthFirst'),
   feature: words('kind name factors edges center column levels oneHotLevels typical monotone'),
   factor: words('column part level'),
@@ -32,7 +32,9 @@ function fitsFormat1(model: ModelFile): boolean {
   const factors = features.flatMap((feature): object[] => ('factors' in feature ? feature.factors : []));
   return (
     hasOnly(FORMAT_1.model, model) &&
-    hasOnly(FORMAT_1.read, read) &&
+    hasOnly(FORMAT_1.read, { ...read, meanings: undefined }) &&
+    // Format 1 reads a percent sign one way, whatever training saw.
+    !Object.values(read.meanings ?? {}).some((meaning) => meaning === 'percent' || meaning === 'fraction') &&
     hasOnly(FORMAT_1.remembered, read.remembered) &&
     hasOnly(FORMAT_1.label, label) &&
     features.every((feature) => hasOnly(FORMAT_1.feature, feature)) &&

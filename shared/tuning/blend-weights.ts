@@ -91,7 +91,7 @@ export function fitBlend(
   folds: FoldPredictions[],
   metric: MetricName,
   steps = 10,
-): { weights: number[]; validation: Validated; bestSingle: number } | null {
+): { weights: number[]; validation: Validated; bestSingle: Validated } | null {
   const evidence = folds.map((fold) => evidenceOf(fold, MAX_ROWS / folds.length));
   const crossFitted = (size: number): Validated | null => {
     const scores = folds.map((fold, f) =>
@@ -106,6 +106,6 @@ export function fitBlend(
   const [validation, single] = [crossFitted(steps), crossFitted(1)];
   return (
     validation &&
-    single && { weights: selectWeights(evidence, metric, steps), validation, bestSingle: single.mean }
+    single && { weights: selectWeights(evidence, metric, steps), validation, bestSingle: single }
   );
 }

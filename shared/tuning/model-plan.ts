@@ -161,7 +161,6 @@ export function averagesFolds(
   return spec.averageFolds ?? (!spec.candidates && AVERAGED.includes(learner));
 }
 
-/** Folds that are averaged gain from differing in their random choices too. */
 export function foldFit(
   plan: ModelPlan,
   attempt: Attempt,
@@ -172,7 +171,7 @@ export function foldFit(
     ...completed(plan, attempt),
     fold,
     share,
-    seed: plan.seed + (averagesFolds(plan, attempt) ? fold : 0),
+    seed: plan.seed,
   };
 }
 

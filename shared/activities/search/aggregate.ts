@@ -16,6 +16,7 @@ import {
   furthestAttempts,
   rank,
   secondsOf,
+  summarizeFolds,
   wasSkipped,
   type ScoredStanding,
   type Standing,
@@ -68,6 +69,22 @@ function contendersAmong(plan: ModelPlan, standings: Standing[]): ScoredStanding
   return rank(listsBaseline || !plan.spec.candidates ? standings : others, plan.metric);
 }
 
+/**
+ * In a wide search the leader's score is flattered by having picked it, so a blend is set against a pick that is
+ * cross-fitted like itself. An average varies less on new rows, and so has the benefit of the doubt.
+ */
+function blendWins(
+  { spec, metric }: ModelPlan,
+  { entry, bestSingle }: Blend,
+  leader: ScoredStanding,
+): boolean {
+  if (spec.candidates) return advantage(metric, entry.validation.mean, leader.validation.mean) > 0;
+  const gain = summarizeFolds(
+    entry.validation.folds.map((score, fold) => advantage(metric, score, bestSingle.folds[fold])),
+  );
+  return gain.mean > (-2 * gain.std) / Math.sqrt(gain.folds.length);
+}
+
 async function chooseWinner(
   run: RunContext,
   plan: ModelPlan,
@@ -93,11 +110,7 @@ async function chooseWinner(
   const refitEnds =
     Date.now() + (1000 * blended.reduce((sum, { seconds }) => sum + seconds, 0)) / run.settings.workers;
   const offered = blend && refitEnds <= deadlines.refit ? blend : null;
-  // The leader was picked by these very scores. In a wide search that flatters it, and a blend's are not flattered.
-  const toBeat = ({ bestSingle }: Blend): number =>
-    plan.spec.candidates ? leader.validation.mean : bestSingle;
-  const winning =
-    offered && advantage(plan.metric, offered.entry.validation.mean, toBeat(offered)) > 0 ? offered : null;
+  const winning = offered && blendWins(plan, offered, leader) ? offered : null;
 
   // Whatever outscored the leader without being a contender comes after it, so that the first entry is the winner.
   const others = rank(standings, plan.metric).filter((standing) => standing !== leader);

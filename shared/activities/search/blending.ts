@@ -14,8 +14,8 @@ import { trialsOf, type LedgerEntry } from './trial-ledger.js';
 export interface Blend {
   entry: LeaderboardEntry & { validation: Validated };
   members: { standing: ScoredStanding; weight: number }[];
-  /** The mean score of picking one member for each fold by the other folds. */
-  bestSingle: number;
+  /** The scores of picking one member for each fold by the other folds. */
+  bestSingle: Validated;
 }
 
 /** Unlike learners gain most from blending, so no learner may fill the field. */
