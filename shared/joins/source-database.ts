@@ -31,7 +31,7 @@ export async function createView(connection: Connection, name: string, select: s
 export function faultIn(table: string, error: unknown, columns: ColumnSpec[] = []): Error {
   if (error instanceof CancelledError) return error;
   const fault = error instanceof UserError ? error : statementError(error, columns);
-  const isPlaced = /^(tables\.|join\[|The table )/.test(fault.message);
+  const isPlaced = /^(tables\.|join\[|The table \w+ has more)/.test(fault.message);
   return isPlaced ? fault : new UserError(fault.code, `tables.${table}: ${fault.message}`);
 }
 
