@@ -87,10 +87,15 @@ export class KeyTable {
     appendFrame(this.connection, table, { rows, columns });
   }
 
+  /** The rows that have every key. DuckDB 1.5's ASOF JOIN would match a row without a time to the latest of all. */
+  private withKeys(table: string): string {
+    const whole = this.codes.map((_, i) => `c${i + 1} IS NOT NULL`).join(' AND ');
+    return `(SELECT * FROM ${table} WHERE ${whole}) ${table}`;
+  }
+
   private async checkUnique(keys: Column[]): Promise<void> {
-    const names = keys.map((_, i) => `c${i + 1}`);
-    const whole = names.map((name) => `${name} IS NOT NULL`).join(' AND ');
-    const select = `SELECT min(c0) FROM theirs WHERE ${whole} GROUP BY ${names.join(', ')} HAVING count(*) > 1 ORDER BY 1 LIMIT 1`;
+    const names = keys.map((_, i) => `c${i + 1}`).join(', ');
+    const select = `SELECT min(c0) FROM ${this.withKeys('theirs')} GROUP BY ${names} HAVING count(*) > 1 ORDER BY 1 LIMIT 1`;
     const { rows, columns } = await selectFrame(this.connection, select, [ROW]);
     if (rows > 0) throw repeatedKey(this.join, describeKey(keys, numbersOf(columns[0])[0]));
   }
@@ -104,7 +109,7 @@ export class KeyTable {
     const conditions = numbers.map(
       (_, i) => `ours.c${i + 1} ${i < join.on.length ? '=' : isStrict ? '>' : '>='} theirs.c${i + 1}`,
     );
-    const select = `SELECT ours.c0, theirs.c0 FROM ours ${join.asOf ? 'ASOF JOIN' : 'JOIN'} theirs ON ${conditions.join(' AND ')}`;
+    const select = `SELECT ours.c0, theirs.c0 FROM ${this.withKeys('ours')} ${join.asOf ? 'ASOF JOIN' : 'JOIN'} ${this.withKeys('theirs')} ON ${conditions.join(' AND ')}`;
     const [ourRows, theirRows] = (await selectFrame(connection, select, [ROW, ROW])).columns.map(numbersOf);
     const matches = new Int32Array(ours.rows).fill(-1);
     for (let i = 0; i < ourRows.length; i++) matches[ourRows[i]] = theirRows[i];

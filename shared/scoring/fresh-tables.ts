@@ -12,11 +12,9 @@ import { carriedJoins, keyTableOf } from '../joins/carried.js';
 import { readWhole } from '../joins/read-whole.js';
 import { bytesOf, namesOf, ourColumns, theirColumns, together } from '../joins/sides.js';
 import type { ModelJoin } from '../joins/types.js';
-import type { ModelFile as Stored } from '../model/model-file.js';
+import type { ModelFile } from '../model/model-file.js';
 import { findColumn, type Frame } from '../table/frame.js';
 import { MEBIBYTE } from '../units.js';
-
-type ModelFile = Stored & { joins?: ModelJoin[] };
 
 /** Files, folders, globs or blob URLs; or the rows themselves. */
 export type GivenTable = string | readonly string[] | readonly object[];

@@ -51,11 +51,12 @@ function caseOf(seed: number) {
   const conditions = [...on.map((key) => `data.${key} = other.${key}`), ...(isAsOf ? ['data.time >= other.time'] : [])];
   const read = (name: string) =>
     `FROM read_csv('${path.join(folder, name)}', header = true, delim = ',', types = {n: DOUBLE, word: VARCHAR, time: TIMESTAMP})`;
+  // Not DuckDB's ASOF JOIN, which matches a row that has no time.
   const query = `
     WITH data AS (${read('data*.csv')}), other AS (${read('other.csv')}), daily AS (${DAILY})
-    SELECT id::DOUBLE AS id, amount, other.kind, seen::DOUBLE AS seen
-    FROM data ${isAsOf ? 'ASOF' : ''} LEFT JOIN other ON ${conditions.join(' AND ')}
-    ASOF LEFT JOIN daily ON other.kind = daily.kind AND data.time >= known
+    SELECT id::DOUBLE AS id, amount, found.kind, seen::DOUBLE AS seen FROM data
+    LEFT JOIN LATERAL (FROM other WHERE ${conditions.join(' AND ')} ORDER BY other.time DESC LIMIT 1) found ON true
+    LEFT JOIN LATERAL (FROM daily WHERE daily.kind = found.kind AND known <= data.time ORDER BY known DESC LIMIT 1) ON true
     ORDER BY id`;
   return { folder, recipe, query, partitionBytes: 900 + below(2000), memoryBytes: 24 * (500 + below(800)) };
 }

@@ -21,7 +21,7 @@ export const joinOutcomesOf = (run: RunContext): Artifact<JoinOutcome[]> => ofRu
 export async function modelSources(
   run: RunContext,
   names: string[],
-): Promise<Pick<ModelFile, 'inputs' | 'derive'> & { joins?: ModelJoin[] }> {
+): Promise<Pick<ModelFile, 'inputs' | 'joins' | 'derive'>> {
   const { derived, joins: plan } = await load(run, sourceOf(run));
   const { inputs, derive } = sourcesOf(derived, names);
   if (!plan?.joins.length) return { inputs, derive };
@@ -63,7 +63,7 @@ export async function modelSources(
 /** For the run's result. */
 export async function joinResults(
   run: RunContext,
-  models: { name: string; joins?: ModelJoin[] }[],
+  models: ModelFile[],
 ): Promise<{ joins?: JoinResult[]; warnings: Warning[] }> {
   const { joins: plan } = await load(run, sourceOf(run));
   if (!plan?.joins.length) return { warnings: [] };
