@@ -13,14 +13,21 @@ const { trips, fares, key, rows, folder, threads, workerMegabytes, clean } = JSO
 const store = new FolderStore(folder);
 const settings = { ...readSettings({ FANFOLD_WORKER_MEMORY_MB: String(workerMegabytes) }), workers: threads };
 const compute = threadCompute(store, settings);
-const recipe = parseRecipe({ data: trips, tables: { fares }, join: [{ table: 'fares', on: key }], target: 'tip' });
+const recipe = parseRecipe({
+  data: trips,
+  tables: { fares },
+  join: [{ table: 'fares', on: key }],
+  target: 'tip',
+});
 const { runId } = await createRun(store, { recipe, trigger: 'cli', localRoot: folder, allowedAccounts: [] });
 
 let turns = 0;
 async function fanOut(planner, task) {
   const turn = turns++;
   const { count } = await runActivity(compute, planner, { runId, turn });
-  await Promise.all(Array.from({ length: count }, (_, index) => runActivity(compute, task, { runId, turn, index })));
+  await Promise.all(
+    Array.from({ length: count }, (_, index) => runActivity(compute, task, { runId, turn, index })),
+  );
   return count;
 }
 

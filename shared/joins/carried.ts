@@ -31,10 +31,11 @@ const keyTables = new WeakMap<Frame, Promise<KeyTable>>();
 
 /** Kept for as long as the lookup is, so that a request costs only its own rows. */
 export function keyTableOf(join: CarriedJoin): Promise<KeyTable> {
-  const table =
-    keyTables.get(join.lookup) ??
-    import('./key-table.js').then(({ KeyTable }) => KeyTable.open(join, join.lookup));
+  const known = keyTables.get(join.lookup);
+  if (known) return known;
+  const table = import('./key-table.js').then(({ KeyTable }) => KeyTable.open(join, join.lookup));
   keyTables.set(join.lookup, table);
+  table.catch(() => keyTables.delete(join.lookup));
   return table;
 }
 

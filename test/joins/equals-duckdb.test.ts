@@ -44,11 +44,19 @@ function caseOf(seed: number) {
   const recipe = {
     tables: { other: { data: 'other.csv', read: { types: TYPES } }, daily: { sql: DAILY } },
     join: [
-      { table: 'other', on: on.length > 0 ? on : undefined, asOf: isAsOf ? 'time' : undefined, columns: ['amount', 'kind'] },
+      {
+        table: 'other',
+        on: on.length > 0 ? on : undefined,
+        asOf: isAsOf ? 'time' : undefined,
+        columns: ['amount', 'kind'],
+      },
       { table: 'daily', on: 'kind', asOf: { time: 'known' } },
     ],
   };
-  const conditions = [...on.map((key) => `data.${key} = other.${key}`), ...(isAsOf ? ['data.time >= other.time'] : [])];
+  const conditions = [
+    ...on.map((key) => `data.${key} = other.${key}`),
+    ...(isAsOf ? ['data.time >= other.time'] : []),
+  ];
   const read = (name: string) =>
     `FROM read_csv('${path.join(folder, name)}', header = true, delim = ',', types = {n: DOUBLE, word: VARCHAR, time: TIMESTAMP})`;
   // Not DuckDB's ASOF JOIN, which matches a row that has no time.

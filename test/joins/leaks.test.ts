@@ -23,12 +23,17 @@ it('scores no better than chance where the leak would give a perfect score', asy
   const { write, train, run } = workspace();
   const all = tosses(1200);
   write('data.csv', all);
-  write('copy.csv', all.map(({ shop, time, y }) => ({ shop, known: time, last: y })));
+  write(
+    'copy.csv',
+    all.map(({ shop, time, y }) => ({ shop, known: time, last: y })),
+  );
   const recipe = (past: unknown, join: object = asOf) => ({
     data: 'data.csv',
     tables: { past },
     join: [join],
-    models: [{ target: 'y', features: ['last'], candidates: [{ learner: 'logistic', params: { regParam: 0.01 } }] }],
+    models: [
+      { target: 'y', features: ['last'], candidates: [{ learner: 'logistic', params: { regParam: 0.01 } }] },
+    ],
     ...byTime,
   });
   // The very same table, made outside the recipe, where nothing can know what it is made of.
@@ -45,11 +50,26 @@ it('scores no better than chance where the leak would give a perfect score', asy
 
 describe('a table that is computed from the target', () => {
   it.each([
-    ['a total of its own day', 'SELECT shop, CAST(time AS DATE) AS known, avg(y) AS rate FROM data GROUP BY ALL'],
-    ['the next label', 'SELECT shop, time AS known, lead(y) OVER (PARTITION BY shop ORDER BY time) AS next FROM data'],
-    ['a total of all times', "SELECT shop, DATE '1900-01-01' AS known, sum(y) AS total FROM data GROUP BY ALL"],
-    ['a filter', 'SELECT shop, CAST(time AS DATE) AS known, count(*) AS n FROM data WHERE y = 1 GROUP BY ALL'],
-    ['a column that it does not name', 'SELECT shop, CAST(time AS DATE) AS known, max(#4) AS m FROM data GROUP BY ALL'],
+    [
+      'a total of its own day',
+      'SELECT shop, CAST(time AS DATE) AS known, avg(y) AS rate FROM data GROUP BY ALL',
+    ],
+    [
+      'the next label',
+      'SELECT shop, time AS known, lead(y) OVER (PARTITION BY shop ORDER BY time) AS next FROM data',
+    ],
+    [
+      'a total of all times',
+      "SELECT shop, DATE '1900-01-01' AS known, sum(y) AS total FROM data GROUP BY ALL",
+    ],
+    [
+      'a filter',
+      'SELECT shop, CAST(time AS DATE) AS known, count(*) AS n FROM data WHERE y = 1 GROUP BY ALL',
+    ],
+    [
+      'a column that it does not name',
+      'SELECT shop, CAST(time AS DATE) AS known, max(#4) AS m FROM data GROUP BY ALL',
+    ],
   ])('is refused where it holds %s', async (_, sql) => {
     await expect(joinPast(sql)).rejects.toThrow(/holds labels from after that time/);
   });
@@ -74,7 +94,8 @@ describe('a table that is computed from the target', () => {
     const rare = tosses(900, 0.004);
     const count = 'count(*) FILTER (y = 1) OVER (PARTITION BY shop ORDER BY time)';
     const joined = await joinPast(`SELECT shop, time AS known, ${count} AS wins FROM data`, asOf, {}, rare);
-    const earlierWins = ({ id, shop }) => rare.filter((row) => row.shop === shop && row.id < id && row.y).length;
+    const earlierWins = ({ id, shop }) =>
+      rare.filter((row) => row.shop === shop && row.id < id && row.y).length;
     expect(joined.rows.slice(3).map(({ wins }) => wins)).toEqual(rare.slice(3).map(earlierWins));
     expect(joined.codes).toEqual(['joined-strictly']);
   });

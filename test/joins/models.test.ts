@@ -11,7 +11,11 @@ import { essence, randomStream, workspace } from '../support/training.js';
 import { csv } from './support.js';
 
 const hour = (hours: number) => new Date(Date.UTC(2024, 0, 1) + hours * 3_600_000).toISOString().slice(0, 19);
-const zones = [...Array(10).keys()].map((id) => ({ id, borough: id < 5 ? 'north' : 'south', toll: (id * 7) % 10 }));
+const zones = [...Array(10).keys()].map((id) => ({
+  id,
+  borough: id < 5 ? 'north' : 'south',
+  toll: (id * 7) % 10,
+}));
 const weather = [...Array(100).keys()].map((i) => ({ observed: hour(i), rain: (i * 37) % 11 }));
 /** Exactly linear in the joined columns, so that a fitted model must give it. */
 const fareOf = (zone: number, hours: number, km: number) =>
@@ -21,7 +25,11 @@ function tripsSpace() {
   const space = workspace();
   const random = randomStream(2);
   const trips = Array.from({ length: 300 }, () => {
-    const [zone, hours, km] = [Math.floor(10 * random()), Math.floor(400 * random()) / 4, Math.floor(20 * random())];
+    const [zone, hours, km] = [
+      Math.floor(10 * random()),
+      Math.floor(400 * random()) / 4,
+      Math.floor(20 * random()),
+    ];
     return { zone, pickup: hour(hours), km, fare: fareOf(zone, hours, km) };
   });
   space.write('trips.csv', trips);
@@ -38,7 +46,9 @@ const recipe = {
     { table: 'weather', asOf: { pickup: 'observed' } },
   ],
   derive: { tolls: '2 * toll' },
-  models: [{ target: 'fare', features: ['km', 'tolls', 'borough', 'rain'], candidates: [{ learner: 'linear' }] }],
+  models: [
+    { target: 'fare', features: ['km', 'tolls', 'borough', 'rain'], candidates: [{ learner: 'linear' }] },
+  ],
 };
 const trip = { zone: 7, pickup: hour(5.5), km: 2 };
 
@@ -47,7 +57,11 @@ describe('a joined model whose source files are gone', () => {
   const store = path.join(folder, 'store');
   let run;
   beforeAll(async () => {
-    const chart = { title: 'Boroughs', type: 'table', sql: 'SELECT borough, max(tolls) FROM data GROUP BY ALL' };
+    const chart = {
+      title: 'Boroughs',
+      type: 'table',
+      sql: 'SELECT borough, max(tolls) FROM data GROUP BY ALL',
+    };
     run = await train({ ...recipe, report: { charts: [chart] } });
     for (const name of ['trips.csv', 'zones.csv', 'weather.csv', 'store/cache'])
       rmSync(path.join(folder, name), { recursive: true });
@@ -86,9 +100,15 @@ describe('a joined model whose source files are gone', () => {
     ]);
 
     write('later.csv', [{ observed: hour(500), rain: 4 }]);
-    const tables = { zones: [{ id: 10, borough: 'north', toll: 5 }], weather: path.join(folder, 'later.csv') };
+    const tables = {
+      zones: [{ id: 10, borough: 'north', toll: 5 }],
+      weather: path.join(folder, 'later.csv'),
+    };
     const fresh = await (await loadModel('m', { store, tables })).score([late]);
-    expect([fresh.predictions[0].prediction, fresh.warnings]).toEqual([expect.closeTo(6 + 10 + 2, 6), undefined]);
+    expect([fresh.predictions[0].prediction, fresh.warnings]).toEqual([
+      expect.closeTo(6 + 10 + 2, 6),
+      undefined,
+    ]);
   });
 
   it.each([
@@ -101,8 +121,12 @@ describe('a joined model whose source files are gone', () => {
 
   it('scores a file, with a fresher table', async () => {
     write('new.csv', [trip, { ...trip, zone: 1 }]);
-    write('dearer.csv', zones.map((zone) => ({ ...zone, toll: zone.toll + 1 })));
-    const { stdout } = await startCli(folder, ['predict', 'm', 'new.csv', '--table', 'zones=dearer.csv']).ended;
+    write(
+      'dearer.csv',
+      zones.map((zone) => ({ ...zone, toll: zone.toll + 1 })),
+    );
+    const { stdout } = await startCli(folder, ['predict', 'm', 'new.csv', '--table', 'zones=dearer.csv'])
+      .ended;
     expect(stdout.trim().split('\n').slice(1).map(Number)).toEqual(
       [7, 1].map((zone) => expect.closeTo(fareOf(zone, 5.5, 2) + 2, 6)),
     );
@@ -111,7 +135,11 @@ describe('a joined model whose source files are gone', () => {
   it('exports its joined columns as inputs of the graph', async () => {
     const { inputs } = await exportOnnx(run.file);
     expect(inputs.map(({ column, table }) => [column, table])).toEqual(
-      expect.arrayContaining([['km', undefined], ['borough', 'zones'], ['rain', 'weather']]),
+      expect.arrayContaining([
+        ['km', undefined],
+        ['borough', 'zones'],
+        ['rain', 'weather'],
+      ]),
     );
   });
 
@@ -132,7 +160,10 @@ it('gives the same model in any partitions, and judges a champion by the lookups
   expect([essence(cut), cut.file.joins]).toEqual([essence(first), first.file.joins]);
 
   // Only the table changes, and for the worse: its tolls no longer explain the fares.
-  write('zones.csv', zones.map((zone) => ({ ...zone, toll: zone.id % 2 })));
+  write(
+    'zones.csv',
+    zones.map((zone) => ({ ...zone, toll: zone.id % 2 })),
+  );
   const { model, partitions } = await train(recipe, { baseDir: folder });
   expect([partitions.reused, model.version, model.promotion.promoted]).toEqual([0, 2, false]);
   expect(model.promotion.comparison.champion).toBeLessThan(1e-6);
@@ -140,7 +171,8 @@ it('gives the same model in any partitions, and judges a champion by the lookups
 
 it('takes the columns of a table past the limit as inputs, or its keys when it is given the table', async () => {
   const { train, folder } = tripsSpace();
-  const select = 'SELECT i AS id, (i * 7) % 10 AS toll, repeat(md5(i::TEXT), 600) AS note FROM range(1000) t(i)';
+  const select =
+    'SELECT i AS id, (i * 7) % 10 AS toll, repeat(md5(i::TEXT), 600) AS note FROM range(1000) t(i)';
   await writeParquet(path.join(folder, 'zones.parquet'), select);
   const { file, warnings } = await train({
     ...recipe,
@@ -165,8 +197,11 @@ it('lets query read the joined table and named ones, and write Parquet', async (
   writeFileSync(path.join(folder, 'trips.json'), JSON.stringify(recipe));
   writeFileSync(path.join(folder, 'mayors.csv'), csv([{ borough: 'south', mayor: 'Ada' }]));
   const cli = (...args: string[]) => startCli(folder, args).ended;
-  const sql = 'SELECT mayor, max(tolls) AS most, (SELECT count(*) FROM weather) AS hours FROM data JOIN mayors USING (borough) GROUP BY 1';
-  expect((await cli('query', sql, 'trips.json', '--table', 'mayors=mayors.csv', '--out', 'out.parquet')).status).toBe(0);
+  const sql =
+    'SELECT mayor, max(tolls) AS most, (SELECT count(*) FROM weather) AS hours FROM data JOIN mayors USING (borough) GROUP BY 1';
+  expect(
+    (await cli('query', sql, 'trips.json', '--table', 'mayors=mayors.csv', '--out', 'out.parquet')).status,
+  ).toBe(0);
   const [written, explored, refused] = await Promise.all([
     cli('query', 'FROM data', 'out.parquet'),
     cli('explore', 'trips.json'),

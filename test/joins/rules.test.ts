@@ -8,11 +8,16 @@ const data = 'zone,at,y\n7,2024-01-02 10:00,1\n8,2024-01-03 00:00,0\n';
 const zones = 'id,name\n7,Astoria\n8,Bronx\n';
 const byZone = { table: 'zones', on: { zone: 'id' } };
 const joinZones = (text: string, join = {}, more = {}) =>
-  joinFiles({ 'data.csv': data, 'zones.csv': text }, { tables: { zones: 'zones.csv' }, join: [{ ...byZone, ...join }], ...more });
+  joinFiles(
+    { 'data.csv': data, 'zones.csv': text },
+    { tables: { zones: 'zones.csv' }, join: [{ ...byZone, ...join }], ...more },
+  );
 
 describe('keys', () => {
   it('matches 7 with 7.0, and names the added columns with the prefix', async () => {
-    const { rows, outcomes, codes } = await joinZones('id,name\n7.0,Astoria\n8.0,Bronx\n8.5,Else\n', { prefix: 'zone_' });
+    const { rows, outcomes, codes } = await joinZones('id,name\n7.0,Astoria\n8.0,Bronx\n8.5,Else\n', {
+      prefix: 'zone_',
+    });
     expect(rows.map((row) => row.zone_name)).toEqual(['Astoria', 'Bronx']);
     expect(outcomes[0].result).toEqual({ table: 'zones', columns: ['zone_name'], rows: 2, matched: 2 });
     expect(codes).toEqual([]);
@@ -55,23 +60,30 @@ describe('keys', () => {
   it('refuses keys with more digits than can be compared', async () => {
     const folder = folderWith({ 'data.csv': data });
     await writeParquet(path.join(folder, 'zones.parquet'), "SELECT 1e18 AS id, 'a' AS name");
-    await expect(joinIn(joinContext(folder), { tables: { zones: 'zones.parquet' }, join: [byZone] })).rejects.toThrow(
-      'too many digits',
-    );
+    await expect(
+      joinIn(joinContext(folder), { tables: { zones: 'zones.parquet' }, join: [byZone] }),
+    ).rejects.toThrow('too many digits');
   });
 
   it('finds a repeated key whose copies lie in different partitions of a large table', async () => {
     const rows = [...Array(300).keys(), 41].map((id) => ({ id, name: `zone ${id}` }));
     const recipe = { tables: { zones: 'zones.csv' }, join: [byZone] };
     await expect(
-      joinFiles({ 'data.csv': data, 'zones.csv': csv(rows) }, recipe, { partitionBytes: 1500, memoryBytes: 50_000 }),
+      joinFiles({ 'data.csv': data, 'zones.csv': csv(rows) }, recipe, {
+        partitionBytes: 1500,
+        memoryBytes: 50_000,
+      }),
     ).rejects.toThrow('more than one row with id = 41');
   });
 });
 
 describe('query tables', () => {
   const query = (sql: string, more = {}) =>
-    joinZones(zones, {}, { tables: { zones: 'zones.csv', q: { sql }, ...more }, join: [{ table: 'q', on: 'zone' }] });
+    joinZones(
+      zones,
+      {},
+      { tables: { zones: 'zones.csv', q: { sql }, ...more }, join: [{ table: 'q', on: 'zone' }] },
+    );
 
   it('read data, files and each other, in any order', async () => {
     const { rows } = await query('WITH n AS (FROM named) SELECT zone, upper(name) AS loud FROM n', {
@@ -82,7 +94,10 @@ describe('query tables', () => {
 
   it('may give no rows', async () => {
     const { rows, codes } = await query('SELECT zone, 1 AS one FROM data WHERE zone < 0');
-    expect([rows.map(({ one }) => one), codes]).toEqual([[null, null], expect.arrayContaining(['few-matches'])]);
+    expect([rows.map(({ one }) => one), codes]).toEqual([
+      [null, null],
+      expect.arrayContaining(['few-matches']),
+    ]);
   });
 
   const own = path.join(folderWith({ 'own.csv': 'zone,secret\n7,1\n' }), 'own.csv');

@@ -9,7 +9,9 @@ import { parseRecipe } from '../../shared/recipe/parse.js';
 import { contextAt, folderWith } from '../support/tables.js';
 
 export const csv = (rows: object[]) =>
-  [Object.keys(rows[0]), ...rows.map((row) => Object.values(row))].map((cells) => `${cells.join(',')}\n`).join('');
+  [Object.keys(rows[0]), ...rows.map((row) => Object.values(row))]
+    .map((cells) => `${cells.join(',')}\n`)
+    .join('');
 
 export const joinContext = (folder: string, changes = {}) => ({
   ...contextAt(folder),
@@ -22,7 +24,8 @@ export const joinContext = (folder: string, changes = {}) => ({
 export async function joinIn(context: ReturnType<typeof joinContext>, given: object) {
   const recipe = parseRecipe({ data: 'data*.csv', ...('models' in given ? {} : { target: 'y' }), ...given });
   const files = [];
-  for (const { name, data, read } of tableFilesOf(recipe)) files.push({ name, table: await openTable(data, read, context) });
+  for (const { name, data, read } of tableFilesOf(recipe))
+    files.push({ name, table: await openTable(data, read, context) });
   const plan = await planJoins(recipe, [await openTable(recipe.data, recipe.read ?? {}, context)], files);
   const done = [];
   for (;;) {
@@ -32,7 +35,13 @@ export async function joinIn(context: ReturnType<typeof joinContext>, given: obj
     if (tasks.length > 0) continue;
     const { sample } = await profileTable(plan.joined[0], { derive: [] }, context);
     const warnings = [...plan.warnings, ...outcomes.flatMap((outcome) => outcome.warnings)];
-    return { rows: recordsOf(sample), tasks: done, outcomes, warnings, codes: warnings.map(({ code }) => code) };
+    return {
+      rows: recordsOf(sample),
+      tasks: done,
+      outcomes,
+      warnings,
+      codes: warnings.map(({ code }) => code),
+    };
   }
 }
 
