@@ -35,8 +35,8 @@ export interface Kernel {
   fitTo(residuals: Address, hessians: Address, center: number, factor: number): void;
   growTree(key: number): number;
   addGrownTree(scores: Address, weight: number): void;
-  rowsOf(node: number): Address;
-  rowCountOf(node: number): number;
+  gatherDoubles(node: number, source: Address, target: Address): number;
+  gatherFloats(node: number, source: Address, target: Address): void;
   rules: { value: Address };
   levelSets: { value: Address };
   values: { value: Address };

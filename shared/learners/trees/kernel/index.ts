@@ -11,7 +11,7 @@ export {
 } from './losses';
 export { allocate, emptyArena } from './memory';
 export { fitTo } from './moments';
-export { covers, gains, levelSets, rowCountOf, rowsOf, rules, values } from './node';
+export { covers, gains, gatherDoubles, gatherFloats, levelSets, rules, values } from './node';
 export { createRowLists } from './partition';
 export { addToScores, routeAllRows, useTree } from './route';
 export { createSampler } from './sample';

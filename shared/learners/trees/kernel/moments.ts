@@ -171,7 +171,8 @@ function packWide(node: Node): void {
 
 /** The common cases are spelled out so that each is compiled without the tests that it does not need. */
 function measureRows(node: Node): void {
-  if (weights || givenHessians) inline.always(measure(node, hessiansVary, givenHessians, repeats, weights));
+  if (weights) inline.always(measure(node, hessiansVary, givenHessians, repeats, weights));
+  else if (givenHessians) inline.always(measure(node, true, givenHessians, 0, 0));
   else if (hessiansVary) inline.always(measure(node, true, 0, 0, 0));
   else if (repeats) inline.always(measure(node, false, 0, repeats, 0));
   else inline.always(measure(node, false, 0, 0, 0));
@@ -193,6 +194,7 @@ function packRows(node: Node): void {
   node.gradientScale = scaleFor(bound, hasWideCells ? MAX_SUM_BITS : 63 - i32(lowBits));
   node.noise = noiseOf(node.gradientScale);
   if (hasWideCells) packWide(node);
+  else if (givenHessians && !weights) inline.always(packNarrow(node, true, givenHessians, 0, 0));
   else if (givenHessians) inline.always(packNarrow(node, true, givenHessians, 0, weights));
   else if (hessiansVary) inline.always(packNarrow(node, true, 0, 0, weights));
   else inline.always(packNarrow(node, false, 0, repeats, 0));

@@ -1,5 +1,5 @@
 // The tree being grown. What routes rows and what goes into the model are arrays of their own, beside the nodes.
-import { allocate, allocateArray } from './memory';
+import { allocate, allocateArray, at, put } from './memory';
 import { LEVEL_SET_BYTES, Rule } from './partition';
 import { classCount } from './settings';
 
@@ -75,12 +75,19 @@ export function nodeAt(index: i32): Node {
   return changetype<Node>(nodes + usize(index) * offsetof<Node>());
 }
 
-export function rowsOf(index: i32): usize {
-  return nodeAt(index).rows;
+/** Copies the doubles of a node's rows to `target`, and returns how many there are. */
+export function gatherDoubles(index: i32, source: usize, target: usize): i32 {
+  const rows = nodeAt(index).rows;
+  const count = nodeAt(index).count;
+  for (let i = 0; i < count; i++) put<f64>(target, i, at<f64>(source, at<i32>(rows, i)));
+  return count;
 }
 
-export function rowCountOf(index: i32): i32 {
-  return nodeAt(index).count;
+/** The same for floats, which become doubles. */
+export function gatherFloats(index: i32, source: usize, target: usize): void {
+  const rows = nodeAt(index).rows;
+  for (let i = 0, count = nodeAt(index).count; i < count; i++)
+    put<f64>(target, i, at<f32>(source, at<i32>(rows, i)));
 }
 
 export function addNode(depth: i32, key: u32, rows: usize, count: i32): Node {

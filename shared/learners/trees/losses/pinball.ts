@@ -38,7 +38,7 @@ export const absolute: Loss = {
   hessian: 'one',
   maxStep: Infinity,
   refitLeaf: (errors, weights) => weightedQuantile(errors, weights, MEDIAN),
-  doublesPerRow: 3,
+  doublesPerRow: 4,
   track: (grower, start) => trackSigns(grower, start, [-1, 0, 1]),
 };
 

@@ -39,7 +39,7 @@ interface LossBase<Param extends string> {
    * Newton step is good enough.
    */
   refitLeaf: ((scores: Float64Array, weights: Float64Array | null, given: Given<Param>) => number) | null;
-  /** What its `RowState` holds for each output, for the estimate of memory. */
+  /** What its `RowState` and any refit hold for each output, for the estimate of memory. */
   doublesPerRow: number;
 }
 

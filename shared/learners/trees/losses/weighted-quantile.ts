@@ -57,7 +57,7 @@ const [BELOW, ABOVE] = [1, -1];
 export function weightedQuantile(values: Float64Array, weights: Float64Array | null, share: number): number {
   let count = values.length;
   // Of the values still in play, and of those the part that the answer must have at or below it.
-  let total = weightBeyond(values, weights, count, Infinity, BELOW);
+  let total = weights === null ? count : weightBeyond(values, weights, count, Infinity, BELOW);
   let wanted = share * total;
   let leastDroppedAbove = Infinity;
   for (;;) {
