@@ -9,6 +9,8 @@ type Tested = Pick<ModelFile, 'task' | 'metric' | 'metrics' | 'lineage'>;
 /** An error has doubled, or a score that is at most 1 has lost a tenth. */
 const MUCH_WORSE = { factor: 2, drop: 0.1 };
 const MIN_TEST_ROWS = 30;
+/** RMSE over MAE. It is 1.25 for normal errors, and 5 when a 25th of the rows have all the error. */
+const WILD_ERRORS = 5;
 
 export const spellScore = (score: number): number => Number(score.toPrecision(5));
 
@@ -20,7 +22,7 @@ export function gainOver(metric: MetricName, score: number, other: number): numb
 export function baselineShortfall(
   { task, metric: chosen, metrics: { test } }: Tested,
   baseline: Metrics,
-): { isWorse: boolean; scores: string } | null {
+): { isWorse: boolean; scores: string; advice: string } | null {
   // One answer for all rows can have a perfect recall. The task's own metric then tells whether anything was learned.
   const best = METRICS[chosen].range[lowerIsBetter(chosen) ? 0 : 1];
   const metric = baseline[chosen] === best ? TASK_METRICS[task][0] : chosen;
@@ -28,7 +30,14 @@ export function baselineShortfall(
   if (typeof score !== 'number' || typeof constant !== 'number') return null;
   const gain = gainOver(metric, score, constant);
   if (gain > 0) return null;
-  return { isWorse: gain < 0, scores: `${metric} ${spellScore(score)} against ${spellScore(constant)}` };
+  const isMostlyRight = (test.rmse ?? 0) > WILD_ERRORS * (test.mae ?? Infinity);
+  return {
+    isWorse: gain < 0,
+    scores: `${metric} ${spellScore(score)} against ${spellScore(constant)}`,
+    advice: isMostlyRight
+      ? 'A few rows make most of the error: look for absurd values with "fanfold explore", and drop them with "where".'
+      : 'Check that the target means the same in all rows, and that the features tell something about it.',
+  };
 }
 
 function isMuchWorse({ metric, metrics: { validation }, lineage }: Tested, score: number): boolean {
@@ -50,7 +59,7 @@ export function checkScores(model: Tested, baseline: Metrics): Warning[] {
   if (shortfall?.isWorse) {
     warnings.push({
       code: 'worse-than-baseline',
-      message: `On the test rows the model is worse than always giving the same answer (${shortfall.scores}). Check that the target means the same in all rows, and that the features tell something about it.`,
+      message: `On the test rows the model is worse than always giving the same answer (${shortfall.scores}). ${shortfall.advice}`,
     });
   }
   const score = metrics.test[metric];

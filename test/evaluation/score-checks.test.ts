@@ -30,3 +30,11 @@ it('does not ask a model to beat a perfect recall', () => {
   expect(baselineShortfall(tested('recall', [1, 1], { recall: 0.9, auc: 0.8 }), baseline)).toBeNull();
   expect(baselineShortfall(tested('recall', [1, 1], { recall: 0.9, auc: 0.4 }), baseline).isWorse).toBe(true);
 });
+
+it('points to wild rows when a few make most of the error', () => {
+  const adviceAt = (mae) => baselineShortfall(tested('rmse', [1, 1], { rmse: 50, mae }), { rmse: 3 }).advice;
+  expect([adviceAt(2), adviceAt(40)].map((advice) => advice.includes('absurd values'))).toEqual([
+    true,
+    false,
+  ]);
+});

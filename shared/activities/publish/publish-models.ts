@@ -22,7 +22,7 @@ function baselineObjection(model: ModelFile, baseline: Metrics): Objection | und
   return {
     gate: 'worse-than-baseline',
     finding: `on its test rows the new model does not beat always giving the same answer (${shortfall.scores})`,
-    advice: 'Check the target in the newest rows, and that the features tell something about it.',
+    advice: shortfall.advice,
   };
 }
 
