@@ -6,7 +6,9 @@ import { takeRows } from '../../shared/table/select-rows.js';
 import type { Frame } from '../../shared/table/frame.js';
 import { listFiles, openTable, splitSecrets } from '../../shared/ingest/index.js';
 import { recordsOf } from '../../shared/ingest/records.js';
+import type { ContributionScale } from '../../shared/learners/links.js';
 import type { ModelFile } from '../../shared/model/model-file.js';
+import { formatShare } from '../../shared/report/format.js';
 import { withTables } from '../../shared/scoring/fresh-tables.js';
 import { encodeOutput, formatOfFile } from '../../shared/scoring/output.js';
 import { planScoring, scoringReadOptions, type OutputFormat } from '../../shared/scoring/plan.js';
@@ -24,6 +26,7 @@ import type { TableFlags } from './table-option.js';
 export interface PredictFlags {
   out?: string;
   keep?: string[];
+  explain?: boolean;
   table?: TableFlags;
   driftThreshold?: number;
   store: string;
@@ -41,7 +44,7 @@ export async function predictFiles(
   data: string[],
   flags: PredictFlags,
 ): Promise<void> {
-  const { keep = [], json, workers = readSettings().workers } = flags;
+  const { keep = [], explain, json, workers = readSettings().workers } = flags;
   const out = flags.out === '-' ? undefined : flags.out;
   const { locations, sasTokens } = splitSecrets(data);
   const context = await localReadContext(flags.store, { baseDir: process.cwd(), sasTokens });
@@ -61,24 +64,31 @@ export async function predictFiles(
     ]);
   }
 
-  // JSON, like Parquet, keeps the types of the kept columns.
-  const format: OutputFormat = out !== undefined ? formatOfFile(out) : json ? 'parquet' : 'csv';
+  const format: OutputFormat = out !== undefined ? formatOfFile(out) : 'csv';
   const open = (): ReturnType<typeof openTable> =>
     openTable(locations, scoringReadOptions(model, readOptionsFrom(flags)), context);
-  const plan = await planScoring(model, open, { keep, format });
+  const plan = await planScoring(model, open, {
+    keep,
+    explain,
+    format: json && out === undefined ? 'json' : format,
+  });
   const summarizer = new Summarizer(model, plan);
+  let scale: ContributionScale | undefined;
   async function* frames(): AsyncGenerator<Frame> {
     for await (const part of scoreTable(model, plan, context, workers)) {
       summarizer.add(part);
+      scale ??= part.scale;
       yield part.frame;
     }
   }
 
-  const report = (): ScoringSummary => {
+  const report = (): ScoringSummary & { scale?: ContributionScale } => {
     const summary = summarizer.result(flags.driftThreshold);
-    console.error(describeSummary(summary, out).map(printable).join('\n'));
+    console.error(
+      [...describeSummary(summary, out), ...describeScale(model, scale)].map(printable).join('\n'),
+    );
     printWarnings(summary.warnings);
-    return summary;
+    return { ...summary, scale };
   };
 
   if (out !== undefined) {
@@ -118,8 +128,27 @@ async function* jsonDocument(summary: ScoringSummary, spool: string): AsyncGener
   yield Buffer.from('\n  ]\n}\n');
 }
 
+function describeScale({ task, label }: ModelFile, scale: ContributionScale | undefined): string[] {
+  if (scale === undefined) return [];
+  const explained = task === 'binary' ? `"${label.classes[1]}"` : 'the predicted class';
+  const ofClass = `the ${scale === 'logit' ? 'log-odds' : 'probability'} of ${explained}`;
+  const ofNumber = scale === 'log' ? 'the logarithm of the prediction' : 'the prediction';
+  return [`base and the contributions add up to score, ${task === 'regression' ? ofNumber : ofClass}.`];
+}
+
 function describeSummary(summary: ScoringSummary, out: string | undefined): string[] {
-  const { model, version, rows, unreadable, metrics, labelledRows, missing, unseen } = summary;
+  const {
+    model,
+    version,
+    rows,
+    unreadable,
+    metrics,
+    labelledRows,
+    missing,
+    unseen,
+    positiveClass,
+    interval,
+  } = summary;
   const counts = (title: string, byName: Record<string, number>): string[] => {
     const parts = Object.entries(byName).map(([name, count]) => `${formatNumber(count)} in ${name}`);
     return parts.length === 0 ? [] : [`${title}: ${parts.join(', ')}`];
@@ -127,7 +156,11 @@ function describeSummary(summary: ScoringSummary, out: string | undefined): stri
   const scorer = version === null ? model : `${model}@${version}`;
   return [
     `Scored ${formatNumber(rows - unreadable)} row(s) with ${scorer}${out === undefined ? '' : ` into ${out}`}.`,
+    ...(positiveClass === undefined
+      ? []
+      : [`probability, precision and recall are those of the class "${positiveClass}".`]),
     ...(metrics ? [`On ${formatNumber(labelledRows)} labelled row(s): ${formatMetrics(metrics)}`] : []),
+    ...(interval ? [`The target lay from lower to upper on ${formatShare(interval.coverage)} of them.`] : []),
     ...counts('Missing values', missing),
     ...counts('Unseen categories, scored as missing', unseen),
   ];

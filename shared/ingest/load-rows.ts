@@ -99,16 +99,24 @@ export async function loadRows(
   return finish(await readParquet({ ...partition, piece }, { wanted, program }, read, context));
 }
 
+/** The lines on which some rows of a partition, which ascend, are. For Parquet, their numbers in the file. */
+export async function linesOfRows(
+  rows: number[],
+  partition: PlacedPartition,
+  context: ReadContext,
+): Promise<number[]> {
+  const { file, piece, firstRow } = partition;
+  if (piece.format === 'parquet') return rows.map((row) => firstRow + row + 1);
+  const places = await withText(file, piece, context, (text) => locateRecords(text, partition, piece, rows));
+  return places.map(({ line }) => line);
+}
+
 /** Names a row of a partition in an error. */
 export async function describeRow(
   row: number,
   partition: PlacedPartition,
   context: ReadContext,
 ): Promise<string> {
-  const { file, piece, firstRow } = partition;
-  if (piece.format === 'parquet') return `row ${firstRow + row + 1} of ${file.location}`;
-  const [{ line }] = await withText(file, piece, context, (text) =>
-    locateRecords(text, partition, piece, [row]),
-  );
-  return `line ${line} of ${file.location}`;
+  const [line] = await linesOfRows([row], partition, context);
+  return `${partition.piece.format === 'parquet' ? 'row' : 'line'} ${line} of ${partition.file.location}`;
 }

@@ -1,3 +1,4 @@
+import type { ParquetType, SchemaElement } from 'hyparquet';
 import type { Warning } from '../errors.js';
 import type { BlobStore } from '../storage/store.js';
 import type { ColumnSpec, ColumnType, Frame } from '../table/frame.js';
@@ -66,6 +67,14 @@ export interface TextPiece {
   convertedFrom?: 'json' | 'xlsx';
 }
 
+/** A column's type in Parquet's own terms. */
+export interface StoredType extends Pick<
+  SchemaElement,
+  'type_length' | 'converted_type' | 'scale' | 'precision' | 'logical_type'
+> {
+  type: ParquetType;
+}
+
 /** Whole row groups, or a slice of a very large one. */
 export interface ParquetPiece {
   format: 'parquet';
@@ -75,6 +84,8 @@ export interface ParquetPiece {
   footerBytes: number;
   /** By position in the file. `binary` is bytes that are not marked as text; null is a nested column. */
   types: (ColumnType | 'binary' | null)[];
+  /** By position, for data to score, whose columns may be carried through to the output. */
+  storedTypes?: (StoredType | null)[];
   /** The positions of times that are in UTC though the file does not say so. */
   inUtc?: number[];
   /** How many rows of the range a Delta table has deleted. They are no rows of the partition. */

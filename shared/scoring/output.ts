@@ -1,6 +1,6 @@
 import { csvChunks, csvLine } from '../ingest/csv-output.js';
 import type { ColumnSpec, Frame } from '../table/frame.js';
-import { encodeParquet } from './parquet-output.js';
+import { encodeParquet, type OutputSpec } from './parquet-output.js';
 import type { OutputFormat } from './plan.js';
 
 export function formatOfFile(name: string): OutputFormat {
@@ -9,7 +9,7 @@ export function formatOfFile(name: string): OutputFormat {
 
 export function encodeOutput(
   format: OutputFormat,
-  columns: ColumnSpec[],
+  columns: OutputSpec[],
   frames: AsyncIterable<Frame>,
 ): AsyncIterable<Uint8Array> {
   return format === 'parquet' ? encodeParquet(columns, frames) : encodeCsv(columns, frames);

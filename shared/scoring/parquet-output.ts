@@ -1,8 +1,21 @@
 import { gzipSync } from 'node:zlib';
+import type { StoredType } from '../ingest/types.js';
 import type { Column, ColumnSpec, ColumnType, Frame, NumberColumn, TextColumn } from '../table/frame.js';
 import { softwareVersion } from '../software.js';
 import { DAY_MILLISECONDS } from '../units.js';
+import { isText, schemaFields, widthOf } from './stored-types.js';
 import { encodeStruct, varint, type ThriftStruct } from './thrift.js';
+
+export interface OutputSpec extends ColumnSpec {
+  /** The type that the column has in the Parquet input, and keeps. */
+  stored?: StoredType;
+}
+
+/**
+ * With `stored`, its cells are as Parquet has them. Numbers are then in `plain`, with room for every row, and `values`
+ * only tells which are missing. Arrays of bytes that are not text are in the dictionary as hexadecimal digits.
+ */
+export type StoredColumn = Column & { stored?: StoredType; plain?: Uint8Array };
 
 // Numbers and field ids are those of parquet.thrift.
 const PHYSICAL = { boolean: 0, int32: 1, int64: 2, double: 5, byteArray: 6 };
@@ -31,7 +44,7 @@ const ROWS_PER_GROUP = 100_000;
  * DuckDB's writer would need the whole output in a local file, and scratch space on Azure is small.
  */
 export async function* encodeParquet(
-  columns: ColumnSpec[],
+  columns: OutputSpec[],
   frames: AsyncIterable<Frame>,
 ): AsyncGenerator<Uint8Array> {
   yield MAGIC;
@@ -43,9 +56,11 @@ export async function* encodeParquet(
       const to = Math.min(from + ROWS_PER_GROUP, frame.rows);
       const chunks: ThriftStruct[] = [];
       let groupBytes = 0;
-      for (const column of frame.columns) {
+      for (const [index, column] of frame.columns.entries()) {
         const { bytes, plainSize } = encodePage(column, from, to);
-        chunks.push(describeChunk(column, { rows: to - from, offset, size: bytes.length, plainSize }));
+        chunks.push(
+          describeChunk(columns[index], { rows: to - from, offset, size: bytes.length, plainSize }),
+        );
         offset += bytes.length;
         groupBytes += plainSize;
         yield bytes;
@@ -54,23 +69,30 @@ export async function* encodeParquet(
     }
     totalRows += frame.rows;
   }
-  const schema = [
-    { 4: 'schema', 5: columns.length },
-    ...columns.map(({ name, type }) => ({ ...SCHEMA_FIELDS[type], 3: OPTIONAL, 4: name })),
-  ];
+  const elements = columns.map((spec) => ({ ...fieldsOf(spec), 3: OPTIONAL, 4: spec.name }));
+  yield footerBytes(elements, rowGroups, totalRows);
+}
+
+function fieldsOf({ type, stored }: OutputSpec): ThriftStruct {
+  return stored ? schemaFields(stored) : SCHEMA_FIELDS[type];
+}
+
+/** How a file of flat columns ends. */
+export function footerBytes(elements: ThriftStruct[], rowGroups: ThriftStruct[], rows: number): Uint8Array {
+  const schema = [{ 4: 'schema', 5: elements.length }, ...elements];
   const createdBy = `fanfold version ${softwareVersion()}`;
-  const footer = encodeStruct({ 1: 1, 2: schema, 3: BigInt(totalRows), 4: rowGroups, 6: createdBy });
-  yield Buffer.concat([footer, uint32(footer.length), MAGIC]);
+  const footer = encodeStruct({ 1: 1, 2: schema, 3: BigInt(rows), 4: rowGroups, 6: createdBy });
+  return Buffer.concat([footer, uint32(footer.length), MAGIC]);
 }
 
 function describeChunk(
-  { name, type }: ColumnSpec,
+  spec: OutputSpec,
   page: { rows: number; offset: number; size: number; plainSize: number },
 ): ThriftStruct {
   const metadata = {
-    1: SCHEMA_FIELDS[type][1],
+    1: fieldsOf(spec)[1],
     2: [ENCODING.plain, ENCODING.rle],
-    3: [name],
+    3: [spec.name],
     4: GZIP,
     5: BigInt(page.rows),
     6: BigInt(page.plainSize),
@@ -81,7 +103,11 @@ function describeChunk(
 }
 
 /** A page is its header, then compressed: one bit per row that tells whether it has a value, and those values. */
-function encodePage(column: Column, from: number, to: number): { bytes: Uint8Array; plainSize: number } {
+function encodePage(
+  column: StoredColumn,
+  from: number,
+  to: number,
+): { bytes: Uint8Array; plainSize: number } {
   const rows = to - from;
   const { present, values } =
     column.type === 'text' ? encodeTexts(column, from, to) : encodeNumbers(column, from, to);
@@ -102,24 +128,51 @@ interface PageContent {
   values: Uint8Array;
 }
 
-function encodeTexts({ codes, dictionary }: TextColumn, from: number, to: number): PageContent {
+function encodeTexts(
+  { codes, dictionary, stored }: TextColumn & StoredColumn,
+  from: number,
+  to: number,
+): PageContent {
+  const encoding = stored && !isText(stored) ? 'hex' : 'utf8';
+  // Only arrays of varying length have that before them.
+  const prefix = !stored || stored.type === 'BYTE_ARRAY' ? 4 : 0;
   const pageCodes = codes.subarray(from, to);
   const texts = Array.from(
     pageCodes.filter((code) => code >= 0),
     (code) => dictionary[code],
   );
-  const values = Buffer.alloc(texts.reduce((size, text) => size + 4 + Buffer.byteLength(text), 0));
+  const values = Buffer.alloc(
+    texts.reduce((size, text) => size + prefix + Buffer.byteLength(text, encoding), 0),
+  );
   let offset = 0;
   for (const text of texts) {
-    const length = values.write(text, offset + 4);
-    offset = values.writeUInt32LE(length, offset) + length;
+    const length = values.write(text, offset + prefix, encoding);
+    if (prefix > 0) values.writeUInt32LE(length, offset);
+    offset += prefix + length;
   }
   return { present: packBits(pageCodes, (code) => code >= 0), values };
 }
 
-function encodeNumbers(column: NumberColumn, from: number, to: number): PageContent {
+/** The bytes of those cells that have a value. */
+function presentBytes(cells: Float64Array, plain: Uint8Array, width: number): Uint8Array {
+  const bytes = new Uint8Array(cells.length * width);
+  let size = 0;
+  for (let row = 0; row < cells.length; row++) {
+    if (Number.isNaN(cells[row])) continue;
+    for (let at = row * width; at < (row + 1) * width; at++) bytes[size++] = plain[at];
+  }
+  return bytes.subarray(0, size);
+}
+
+function encodeNumbers(column: NumberColumn & StoredColumn, from: number, to: number): PageContent {
   const cells = column.values.subarray(from, to);
   const hasValue = (value: number): boolean => !Number.isNaN(value);
+  const width = column.stored && widthOf(column.stored);
+  if (column.plain && width)
+    return {
+      present: packBits(cells, hasValue),
+      values: presentBytes(cells, column.plain.subarray(from * width), width),
+    };
   const numbers = cells.filter(hasValue);
   const encoders = {
     boolean: () => packBits(numbers, (value) => value !== 0),

@@ -7,6 +7,9 @@ import type { Table } from '../ingest/types.js';
 import { meaningOf } from '../ingest/values/meanings.js';
 import type { ModelFile } from '../model/model-file.js';
 import { predictionSpecs } from '../model/score-frame.js';
+import { explanationSpecs } from './explain-columns.js';
+import { planKept } from './kept.js';
+import type { OutputSpec } from './parquet-output.js';
 
 export type OutputFormat = 'csv' | 'parquet';
 
@@ -16,6 +19,12 @@ export interface OutputRequest {
   format: OutputFormat;
 }
 
+export interface ScoringRequest extends Pick<OutputRequest, 'keep'> {
+  format: OutputFormat | 'json';
+  /** Add each column's contribution to every prediction. */
+  explain?: boolean;
+}
+
 /** How one model scores one table. Plain JSON. */
 export interface ScoringPlan {
   table: Table;
@@ -23,9 +32,10 @@ export interface ScoringPlan {
   /** The share of rows that may be unreadable. */
   maxRejected: number;
   /** With the types that they are read as. */
-  kept: ColumnSpec[];
-  /** The kept columns, then the predictions. */
-  outputs: ColumnSpec[];
+  kept: OutputSpec[];
+  explain?: boolean;
+  /** The kept columns, then the predictions, then any explanation. */
+  outputs: OutputSpec[];
   warnings: Warning[];
 }
 
@@ -33,13 +43,7 @@ export interface ScoringPlan {
 const MAX_REJECTED = 0.5;
 
 /** Empty cells are counted anyway, and a column that only some files have matters only if the model needs it. */
-const NEEDLESS_WARNINGS = [
-  'missing-markers',
-  'columns-differ',
-  'types-differ',
-  'mixed-column',
-  'nested-columns',
-];
+const NEEDLESS_WARNINGS = ['missing-markers', 'columns-differ', 'types-differ', 'mixed-column'];
 
 /** What training was told about its files, as hints that a file in another dialect overrules. */
 function asHints({ read }: ModelFile, columns: ColumnSpec[]): ReadOptions {
@@ -78,17 +82,16 @@ export function scoringReadOptions(model: ModelFile, overrides: ReadOptions = {}
 export async function planScoring(
   model: ModelFile,
   open: () => Table | Promise<Table>,
-  { keep, format }: OutputRequest,
+  { keep, format, explain }: ScoringRequest,
 ): Promise<ScoringPlan> {
   const table = await openEvenIfEmpty(model, open, keep);
   requireInputs(model, table);
   const named = keep.flatMap((name) => (name === '*' ? table.columns.map((column) => column.name) : name));
   requireColumns({ ...table, partitions: [] }, named);
-  // Read as text, a cell reaches a CSV file just as it was written.
-  const kept = [...new Set(named.map((name) => findColumn(table.columns, name) as ColumnSpec))].map(
-    ({ name, type }): ColumnSpec => ({ name, type: format === 'csv' ? 'text' : type }),
-  );
-  const predictions = predictionSpecs(model);
+  const asked = [...new Set(named.map((name) => findColumn(table.columns, name) as ColumnSpec))];
+  const { kept, warnings } = planKept(asked, table, format);
+  const needless = keep.includes('*') ? NEEDLESS_WARNINGS : [...NEEDLESS_WARNINGS, 'nested-columns'];
+  const predictions = [...predictionSpecs(model), ...(explain ? explanationSpecs(model) : [])];
   const freeName = (name: string, taken: ColumnSpec[]): string =>
     findColumn(taken, name) ? freeName(`input_${name}`, [...predictions, ...kept]) : name;
   return {
@@ -96,9 +99,11 @@ export async function planScoring(
     hasLabels: model.labelSource.inputs.every(({ name }) => findColumn(table.columns, name)),
     maxRejected: table.read.maxRejected ?? MAX_REJECTED,
     kept,
-    outputs: [...kept.map(({ name, type }) => ({ name: freeName(name, predictions), type })), ...predictions],
+    explain,
+    outputs: [...kept.map((spec) => ({ ...spec, name: freeName(spec.name, predictions) })), ...predictions],
     warnings: [
-      ...table.warnings.filter(({ code }) => !NEEDLESS_WARNINGS.includes(code)),
+      ...table.warnings.filter(({ code }) => !needless.includes(code)),
+      ...warnings,
       ...zoneOverride(model, table),
     ],
   };

@@ -5,11 +5,16 @@ import { encodeLabel } from '../features/label.js';
 import { rowsWhere, takeCells, takeRows } from '../table/select-rows.js';
 import { findColumn, type Column, type Frame } from '../table/frame.js';
 import { readPartition } from '../ingest/index.js';
-import type { PartitionRows, ReadContext, RejectedRow, RowQuery } from '../ingest/types.js';
+import { linesOfRows } from '../ingest/load-rows.js';
+import type { PartitionRows, PlacedPartition, ReadContext, RejectedRow, RowQuery } from '../ingest/types.js';
 import { carriedJoins } from '../joins/carried.js';
+import type { ContributionScale } from '../learners/links.js';
 import type { ModelFile } from '../model/model-file.js';
 import { countMissing } from '../model/tally.js';
 import { deriveRows } from './derive-rows.js';
+import { explainFrame } from './explain-columns.js';
+import { readKept } from './kept.js';
+import { describeOverflow, overflowedRows } from './overflow.js';
 import type { ScoringPlan } from './plan.js';
 import { respelledWarnings } from './respelled.js';
 import { predictionColumns, scoreFrame, type ScoredFrame } from '../model/score-frame.js';
@@ -23,14 +28,13 @@ export interface ScoredPartition extends Omit<ScoredFrame, 'matrix'> {
   unknownLabels: number;
   unreadable: { rows: number; examples: RejectedRow[] };
   warnings: Warning[];
+  /** Of the explanations, if the plan asks for them. */
+  scale?: ContributionScale;
 }
 
 const MAX_EXAMPLES = 20;
 
-type Read = (
-  query: Pick<RowQuery, 'derive' | 'columns'>,
-  columns?: ScoringPlan['kept'],
-) => Promise<PartitionRows>;
+type Read = (query: Pick<RowQuery, 'derive' | 'columns'>) => Promise<PartitionRows>;
 
 /**
  * Scores every row of a partition, in order. A row with a cell that the model needs and cannot read keeps its place
@@ -44,20 +48,20 @@ export async function scorePartition(
 ): Promise<ScoredPartition> {
   const { table } = plan;
   const partition = table.partitions[index];
-  const read: Read = (query, columns = table.columns) =>
-    readPartition(partition, { columns, read: table.read }, { ...query, keepRejected: true }, context);
+  const read: Read = (query) => readPartition(partition, table, { ...query, keepRejected: true }, context);
 
   const warnings: Warning[] = [];
-  const { frame, rejected, rejectedRowNumbers } = await readFeatures(model, plan, read, warnings);
-  const unreadable = new Set(rejectedRowNumbers.map((row) => row - partition.firstRow));
-  const readable = unreadable.size === 0 ? null : rowsWhere(frame.rows, (row) => !unreadable.has(row));
-  const { outputs, tallies, missing } = scoreFrame(model, readable ? takeRows(frame, readable) : frame);
-  const predictions = predictionColumns(model, outputs).map((column) =>
+  const features = await readFeatures(model, plan, read, warnings);
+  const { frame } = features;
+  const { readable, rows, scored, unreadable } = await scoreReadable(model, features, partition, context);
+  const { outputs, tallies, missing } = scored;
+  const explanation = plan.explain ? explainFrame(model, rows) : null;
+  const predictions = [...predictionColumns(model, outputs), ...(explanation?.columns ?? [])].map((column) =>
     readable ? spread(column, readable, frame.rows) : column,
   );
 
   if (tallies.some(({ unseen }) => unseen > 0)) warnings.push(...respelledWarnings(model, frame));
-  const kept = await readKept(plan, read, warnings);
+  const kept = await readKept(plan, partition, context, warnings);
   const labels = plan.hasLabels ? await readLabels(model, frame, read, warnings) : null;
   const named = [...kept, ...predictions].map((column, i) => ({ ...column, name: plan.outputs[i].name }));
   return {
@@ -68,8 +72,52 @@ export async function scorePartition(
     frame: { rows: frame.rows, columns: named },
     label: labels && (readable ? takeCells(labels.label, readable) : labels.label),
     unknownLabels: labels?.unknown ?? 0,
-    unreadable: { rows: unreadable.size, examples: rejected.slice(0, MAX_EXAMPLES) },
+    unreadable,
+    scale: explanation?.scale,
   };
+}
+
+interface ReadableRows extends Pick<ScoredPartition, 'unreadable'> {
+  /** Their places in the partition. Null when they are all its rows. */
+  readable: Uint32Array | null;
+  rows: Frame;
+  scored: ScoredFrame;
+}
+
+/** A row whose prediction overflows is taken out like one that cannot be read, or it would spoil the metrics too. */
+async function scoreReadable(
+  model: ModelFile,
+  { frame, rejected, rejectedRowNumbers }: PartitionRows,
+  partition: PlacedPartition,
+  context: ReadContext,
+): Promise<ReadableRows> {
+  const faulty = new Set(rejectedRowNumbers.map((row) => row - partition.firstRow));
+  const score = (examples: RejectedRow[]): ReadableRows => {
+    const readable = faulty.size === 0 ? null : rowsWhere(frame.rows, (row) => !faulty.has(row));
+    const rows = readable ? takeRows(frame, readable) : frame;
+    return {
+      readable,
+      rows,
+      scored: scoreFrame(model, rows),
+      unreadable: { rows: faulty.size, examples: examples.slice(0, MAX_EXAMPLES) },
+    };
+  };
+  const first = score(rejected);
+  const overflowed = overflowedRows(first.scored.outputs, first.rows.rows).map(
+    (row) => first.readable?.[row] ?? row,
+  );
+  if (overflowed.length === 0) return first;
+
+  for (const row of overflowed) faulty.add(row);
+  const lines = await linesOfRows(overflowed.slice(0, MAX_EXAMPLES), partition, context);
+  const source = partition.file.location;
+  const examples = lines.map((line, index) => ({
+    source,
+    line,
+    reason: describeOverflow(model, frame, overflowed[index]),
+    text: '',
+  }));
+  return score([...rejected, ...examples].sort((a, b) => a.line - b.line));
 }
 
 /** The model's inputs, joined and derived columns and, where it comes at no cost, the target. */
@@ -104,17 +152,6 @@ function spread(column: Column, positions: Uint32Array, rows: number): Column {
   return column.type === 'text'
     ? { ...column, codes: place(column.codes, new Int32Array(rows).fill(-1)) }
     : { ...column, values: place(column.values, new Float64Array(rows).fill(NaN)) };
-}
-
-async function readKept({ kept }: ScoringPlan, read: Read, warnings: Warning[]): Promise<Column[]> {
-  if (kept.length === 0) return [];
-  const { frame, rejected } = await read({ derive: [], columns: kept.map(({ name }) => name) }, kept);
-  if (rejected.length > 0 && kept.some(({ type }) => type !== 'text')) {
-    const [{ line, source, reason }] = rejected;
-    const message = `Some kept cells are left empty, such as at line ${line} of ${source}: ${reason}. CSV output carries any text.`;
-    warnings.push({ code: 'kept-cells-unreadable', message });
-  }
-  return frame.columns;
 }
 
 async function readLabels(

@@ -1,7 +1,7 @@
 import { sum } from '../arithmetic.js';
 import type { Warning } from '../errors.js';
 import { originsOf, sumByColumn } from '../features/origins.js';
-import { frameFromRecords, recordsOf } from '../ingest/records.js';
+import { frameFromRecords, recordsOf, recordWarnings } from '../ingest/records.js';
 import { fittedKind } from '../learners/fitted.js';
 import type { ContributionScale } from '../learners/links.js';
 import { outputCount } from '../learners/types.js';
@@ -9,11 +9,14 @@ import { problemOf, type ModelFile } from '../model/model-file.js';
 import { outOfRangeWarnings } from '../model/out-of-range.js';
 import { explainOutputs } from '../outputs/index.js';
 import { deriveRows } from './derive-rows.js';
+import { checkNoOverflow } from './overflow.js';
+import { respelledWarnings } from './respelled.js';
 import {
   cellCounts,
   predictionColumns,
   scoreFrame,
   type CellCounts,
+  type PredictedFrame,
   type ScoredFrame,
 } from '../model/score-frame.js';
 
@@ -68,18 +71,21 @@ export async function scoreRecords(
 ): Promise<ScoredRecords> {
   if (records.length === 0) return { predictions: [], missing: {}, unseen: {} };
   const inputs = frameFromRecords(records, model.inputs, model.read);
-  const warnings: Warning[] = [];
-  const scored = scoreFrame(model, await deriveRows(model, inputs, warnings));
+  const warnings = recordWarnings(records, model.inputs, model.read);
+  const frame = await deriveRows(model, inputs, warnings);
+  const scored = scoreFrame(model, frame);
+  checkNoOverflow(model, inputs, scored.outputs);
   observe?.(scored);
   const columns = predictionColumns(model, scored.outputs);
   const predictions = recordsOf({ rows: records.length, columns }) as unknown as Prediction[];
   if (explain)
     explainRows(model, scored).forEach((explanation, row) => (predictions[row].explanation = explanation));
+  if (scored.tallies.some(({ unseen }) => unseen > 0)) warnings.push(...respelledWarnings(model, frame));
   warnings.push(...outOfRangeWarnings(model.features, scored.matrix));
   return { predictions, ...cellCounts(model, scored), ...(warnings.length > 0 && { warnings }) };
 }
 
-function explainRows(model: ModelFile, { matrix, outputs }: ScoredFrame): Explanation[] {
+export function explainRows(model: ModelFile, { matrix, outputs }: PredictedFrame): Explanation[] {
   const problem = problemOf(model);
   const ofFitted = fittedKind.contributions(model.fitted, problem, matrix);
   const { scale, values } = explainOutputs(model.outputs, ofFitted, problem);

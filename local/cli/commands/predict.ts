@@ -14,6 +14,7 @@ export function register(program: Command): void {
     .argument('<data...>', 'files, folders, globs or blob URLs')
     .option('--out <file>', 'write a .csv or .parquet file instead of printing')
     .option('--keep <columns>', 'input columns to carry through, such as id,date, or "*" for all', commaList)
+    .option('--explain', "add each column's contribution to every prediction")
     .option(
       '--drift-threshold <index>',
       "warn past this population stability index (default: the recipe's)",

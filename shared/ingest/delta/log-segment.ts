@@ -30,7 +30,7 @@ function completeCheckpoints(log: Map<string, SourceFile>): Map<number, SourceFi
 
 function noSuchVersion(table: string, version: number, reason: string): UserError {
   return new UserError(
-    'unknown-version',
+    'unknown-table-version',
     `${table} has no version ${version}: ${reason}. Change read.version, or leave it out to read the latest.`,
   );
 }

@@ -5,7 +5,7 @@ import type { DeltaColumn } from '../delta/types.js';
 import { checkColumnCount } from '../limits.js';
 import { nestedWarnings } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
-import type { Evidence, ParquetPiece, Partition, ReadContext, SourceFile } from '../types.js';
+import type { Evidence, ParquetPiece, Partition, ReadContext, SourceFile, StoredType } from '../types.js';
 import { addCount, storedEvidence } from '../values/evidence.js';
 import { type ParquetColumn, readFooter, SMALL_PARQUET_BYTES } from './footer.js';
 
@@ -30,6 +30,12 @@ function evidenceOf(column: ParquetColumn): Evidence {
 
 function isMarkedUtc({ element: { logical_type: logical } }: ParquetColumn): boolean {
   return logical?.type === 'TIMESTAMP' && logical.isAdjustedToUTC;
+}
+
+function storedTypeOf({ type, element }: ParquetColumn): StoredType | null {
+  if (type === null || !element.type) return null;
+  const { type_length, converted_type, scale, precision, logical_type } = element;
+  return { type: element.type, type_length, converted_type, scale, precision, logical_type };
 }
 
 /** Joins small row groups up to a partition's size, and slices those that are too large to hold in memory. */
@@ -79,6 +85,7 @@ export async function planParquet(
     isWholeFile: ranges.length === 1,
     footerBytes: footer.bytes.length,
     types: columns.map(({ type }) => type),
+    storedTypes: read.remembered && columns.map(storedTypeOf),
     inUtc: inUtc.length > 0 ? inUtc : undefined,
     deletedRows: countWithin(deleted, rowRange) || undefined,
   }));

@@ -99,7 +99,7 @@ function offsetAt(format: Intl.DateTimeFormat, instant: number): number {
 }
 
 /** What clocks in the zone show at an instant. */
-function inZone(instant: number, timeZone: string): number {
+export function inZone(instant: number, timeZone: string): number {
   if (timeZone === 'UTC') return instant;
   const zone = zones.get(timeZone) ?? {
     format: zoneFormat(timeZone),
