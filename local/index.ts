@@ -5,6 +5,7 @@ import type { Rows } from './train-rows.js';
 import type { TrainOptions as RunOptions } from './train.js';
 
 export { UserError, type Warning } from '../shared/errors.js';
+export { wordsOf } from '../shared/features/text/words.js';
 export type { LearnerName } from '../shared/learners/index.js';
 export type { ModelResult, RunningRun, StoppedRun, SucceededRun } from '../shared/runs/types.js';
 export * from '../shared/scoring/load-model.js';
