@@ -2,6 +2,7 @@ import { sortFinite } from '../../metrics/distribution.js';
 import { firstEdgeFrom } from '../../arithmetic.js';
 import { outputCount } from '../../learners/types.js';
 import { predictedClass } from '../../metrics/index.js';
+import type { Metric } from '../../metrics/metric.js';
 import { targetOf, type ScoredRows } from '../../metrics/types.js';
 
 /** Rows that every metric treats almost alike, merged into one row with their mean values and total weight. */
@@ -33,7 +34,7 @@ function bandsOf(values: Float64Array, edgeList: number[]): { bands: Int32Array;
 }
 
 /** Rows with the same key share a cell. */
-function cellKeys(rows: ScoredRows): (row: number) => number {
+function cellKeys(rows: ScoredRows, ownMetric?: Metric): (row: number) => number {
   const { task, classCount, label, prediction } = rows;
   const perRow = (valueOf: (row: number) => number): Float64Array => {
     const values = new Float64Array(label.length);
@@ -54,17 +55,23 @@ function cellKeys(rows: ScoredRows): (row: number) => number {
     const residuals = perRow((row) => label[row] - prediction[row]);
     const errors = bandsOf(residuals, [...edgesOf(residuals, 24), 0]);
     const { bands } = bandsOf(label, edgesOf(label, 12));
-    return (row) => bands[row] * errors.count + errors.bands[row];
+    const losses = perRow((row) => ownMetric?.rowLoss(prediction[row], label[row], rows.metricParams ?? {}) ?? 0);
+    const costs = bandsOf(losses, edgesOf(losses, 24));
+    return (row) => (bands[row] * errors.count + errors.bands[row]) * costs.count + costs.bands[row];
   }
   const ofActual = perRow((row) => prediction[row * classCount + label[row]]);
   const { bands } = bandsOf(ofActual, edgesOf(ofActual, 16));
   return (row) => (bands[row] * classCount + label[row]) * classCount + predictedClass(rows, row);
 }
 
-/** Condenses any number of rows into some hundreds of cells. */
-export function condense(rows: ScoredRows): Cells {
+/**
+ * Condenses any number of rows into some hundreds of cells.
+ *
+ * @param ownMetric One that is not routine. Rows with like errors may differ in it, as in an error relative to the target.
+ */
+export function condense(rows: ScoredRows, ownMetric?: Metric): Cells {
   const outputs = outputCount(rows);
-  const keyOf = cellKeys(rows);
+  const keyOf = cellKeys(rows, ownMetric);
   const cells = new Map<
     number,
     { weight: number; squares: number; label: number; prediction: Float64Array; firstRow: number }
