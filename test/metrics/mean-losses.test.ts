@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { poissonCount } from '../../shared/arithmetic.js';
 import { computeMetric } from '../../shared/metrics/index.js';
 import { bootstrapIntervals } from '../../shared/report/diagnosis/intervals.js';
 import { seededRandom } from '../../shared/report/diagnosis/random.js';
@@ -41,17 +42,16 @@ it.each([
 });
 
 it.each(['rmsle', 'mape', 'pinball', 'poissonDeviance', 'gammaDeviance'])(
-  'has an interval for %s as wide as it varies between samples of a skewed target',
+  'has an interval for %s as wide as a row-by-row bootstrap gives, on a skewed target',
   (name) => {
-    const sample = (seed) => {
-      const random = randomStream(seed);
-      const prediction = Float64Array.from({ length: 1500 }, () => Math.exp(6 * random()));
-      const label = prediction.map((mean) => mean * Math.exp(2 * (random() - random())));
-      return { ...rowsWith(0, { quantile: 0.9 }), label, prediction, weight: null };
-    };
-    const scores = Float64Array.from({ length: 120 }, (_, seed) => computeMetric(name, sample(seed))).sort();
-    const test = { rows: 1500, metrics: { [name]: computeMetric(name, sample(0)) } };
-    const [low, high] = bootstrapIntervals(sample(0), test, seededRandom(1))[name];
-    expect(Math.abs(Math.log((high - low) / (scores[116] - scores[3])))).toBeLessThan(Math.log(1.4));
+    const random = randomStream(1);
+    const prediction = Float64Array.from({ length: 1500 }, () => Math.exp(6 * random()));
+    const label = prediction.map((mean) => mean * Math.exp(2 * (random() - random())));
+    const rows = { ...rowsWith(0, { quantile: 0.9 }), label, prediction, weight: null };
+    const redrawn = () => ({ ...rows, weight: label.map(() => poissonCount(random(), 1)) });
+    const scores = Float64Array.from({ length: 200 }, () => computeMetric(name, redrawn())).sort();
+    const test = { rows: 1500, metrics: { [name]: computeMetric(name, rows) } };
+    const [low, high] = bootstrapIntervals(rows, test, seededRandom(1))[name];
+    expect(Math.abs(Math.log((high - low) / (scores[194] - scores[5])))).toBeLessThan(Math.log(1.3));
   },
 );
