@@ -8,7 +8,7 @@ export function surprise(probability: number): number {
   return -Math.log(Math.max(probability, MIN_PROBABILITY));
 }
 
-interface LossTotal {
+export interface LossTotal {
   loss: number;
   weight: number;
 }

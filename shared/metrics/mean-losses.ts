@@ -1,15 +1,11 @@
 // Metrics that are the weighted mean of a loss for each row. They are measured only when a recipe asks for them.
+import type { LossTotal } from './log-loss.js';
 import type { Metric, MetricParams, Tally } from './metric.js';
 
 interface MeanLoss extends Pick<Metric, 'label' | 'meaning' | 'inTargetUnits' | 'labels' | 'fittedBy'> {
   rowLoss: Metric['rowLoss'];
   /** From the mean loss to the metric, where they differ. */
   ofMean?: (mean: number) => number;
-}
-
-interface LossTotal {
-  loss: number;
-  weight: number;
 }
 
 function meanLoss({ ofMean = (mean) => mean, ...parts }: MeanLoss): Metric<LossTotal> {

@@ -1,7 +1,7 @@
 import type { Metric, Tally } from './metric.js';
 
 /** Weighted sums. */
-interface Errors {
+export interface Errors {
   weight: number;
   squaredError: number;
   absoluteError: number;

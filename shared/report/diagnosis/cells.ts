@@ -55,7 +55,9 @@ function cellKeys(rows: ScoredRows, ownMetric?: Metric): (row: number) => number
     const residuals = perRow((row) => label[row] - prediction[row]);
     const errors = bandsOf(residuals, [...edgesOf(residuals, 24), 0]);
     const { bands } = bandsOf(label, edgesOf(label, 12));
-    const losses = perRow((row) => ownMetric?.rowLoss(prediction[row], label[row], rows.metricParams ?? {}) ?? 0);
+    const losses = perRow(
+      (row) => ownMetric?.rowLoss(prediction[row], label[row], rows.metricParams ?? {}) ?? 0,
+    );
     const costs = bandsOf(losses, edgesOf(losses, 24));
     return (row) => (bands[row] * errors.count + errors.bands[row]) * costs.count + costs.bands[row];
   }

@@ -36,7 +36,10 @@ export function bootstrapIntervals(
   if (scored.label.length < MIN_ROWS) return {};
   const growth = Math.max(1, test.rows / scored.label.length);
   const names = TASK_METRICS[scored.task].filter((name) => name in test.metrics);
-  const cells = condense(scored, names.map((name) => METRICS[name]).find(({ routine }) => !routine));
+  const cells = condense(
+    scored,
+    names.map((name) => METRICS[name]).find(({ routine }) => !routine),
+  );
   const centres = computeMetrics(cells, names);
   const replicates = Array.from({ length: REPLICATES }, () =>
     computeMetrics(resample(cells, growth, random), names),

@@ -139,12 +139,16 @@ function chartsOf(reported: ReportedModel): Content {
   const { confusion } = reported.result.best;
   const matrix = confusion && confusionFigure(confusion, names);
   if (binary) {
-    return figures([
-      ...curveFigures(binary),
-      calibration && calibrationFigure(calibration, 'Share that is positive'),
-      matrix,
-      ...thresholdFigures(binary, thresholdOf(reported.model.outputs?.decision)),
-    ]);
+    const [byThreshold, choices] = thresholdFigures(binary, thresholdOf(reported.model.outputs?.decision));
+    return [
+      figures([
+        ...curveFigures(binary),
+        calibration && calibrationFigure(calibration, 'Share that is positive'),
+      ]),
+      figures([matrix, byThreshold]),
+      // Its columns need more than a third of the page.
+      choices,
+    ];
   }
   const small = names.length <= SMALL_MATRIX;
   return [

@@ -64,7 +64,9 @@ function winnerSentence({ best, target, leaderboard }: ModelResult): Html {
 
 function scoreSentences(reported: ReportedModel): Html {
   const { best, metric, rows } = reported.result;
-  const name = METRIC_LABELS[metric].replace(/^[A-Z](?=[a-z])/, (capital) => capital.toLowerCase());
+  const name = METRIC_LABELS[metric].replace(/^(?!Poisson|Tweedie|Huber)[A-Z](?=[a-z])/, (capital) =>
+    capital.toLowerCase(),
+  );
   const score = html`<strong
     >${name} is ${formatScore(metric, best.test[metric] ?? best.validation.mean)}</strong
   >`;
