@@ -2,7 +2,10 @@ import type { Warning } from '../errors.js';
 import { groupsOf, type Feature } from '../features/transformers/index.js';
 import type { Matrix } from '../learners/types.js';
 
-/** The outermost bin edges of one feature, and the values past which it is far from them. */
+/**
+ * The outermost bin edges of one feature, and the values past which it is far outside: as far again as the edges are
+ * apart. Bins narrow towards the tails, so the edges lie close to the least and the greatest value in training.
+ */
 interface Limits {
   index: number;
   usual: [number, number];
@@ -10,11 +13,6 @@ interface Limits {
   high: number;
 }
 
-/**
- * Bins narrow towards the tails, so the outermost edges leave out about one training row in a thousand. A value is
- * far outside when it lies beyond them by this many times the distance between them.
- */
-const SPANS = 3;
 const MAX_WARNINGS = 10;
 
 const limitsByModel = new WeakMap<readonly Feature[], Limits[]>();
@@ -28,7 +26,7 @@ function findLimits(features: readonly Feature[]): Limits[] {
       // A lone edge lies halfway between two values, of which one is nearly always 0.
       const ends = edges.length === 1 ? [0, 2 * edges[0]] : edges;
       const usual: Limits['usual'] = [Math.min(...ends), Math.max(...ends)];
-      const margin = SPANS * (usual[1] - usual[0]);
+      const margin = usual[1] - usual[0];
       return margin > 0
         ? [{ index: first + member, usual, low: usual[0] - margin, high: usual[1] + margin }]
         : [];

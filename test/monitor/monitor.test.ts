@@ -167,7 +167,7 @@ describe('a request', () => {
     const { predict } = await startApp();
     expect(
       await predict([
-        { size: 20, colour: 'red' },
+        { size: 14, colour: 'red' },
         { size: null, colour: 'red' },
       ]),
     ).not.toHaveProperty('warnings');
@@ -323,7 +323,8 @@ describe('drift', () => {
     const model = await publish(host.store, undefined, changes);
     /** Serves rows, and returns what the next tick logs. */
     const after = async (rows: object[], days = 0) => {
-      await serve(host.store, model, rows, (host.time += days * DAY));
+      host.time += days * DAY;
+      if (rows.length > 0) await serve(host.store, model, rows, host.time);
       await watchDrift(host);
       for (const id of await dueNotices(host)) await deliverNotice(host, id);
       return [...host.warnings, ...host.lines.splice(0)];
@@ -344,10 +345,18 @@ describe('drift', () => {
     expect(await after(large(100))).toEqual([]);
     expect(await after(large(100), 5)).toEqual([]);
     expect(await after(large(100), 5)).toEqual([]);
-    expect(await after(usualRows(40, () => ({ colour: 'teal' })))).toEqual([
+    expect(await after(usualRows(40, () => ({ colour: 'teal' })), 0.1)).toEqual([
       expect.stringContaining('new category, such as "teal"'),
     ]);
     expect(await after(large(100), 8)).toHaveLength(1);
+  });
+
+  it('is told of again when it gets far worse, but not within the hour', async () => {
+    const after = await setUp();
+    expect(await after([...usualRows(100), ...large(60)])).toHaveLength(1);
+    expect(await after(large(4000), 0.01)).toEqual([]);
+    expect(await after([], 0.05)).toEqual([expect.stringContaining('4160 rows')]);
+    expect(await after(large(100), 0.1)).toEqual([]);
   });
 
   it('is not judged by the first minutes of a busy day', async () => {
