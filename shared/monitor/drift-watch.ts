@@ -63,7 +63,10 @@ async function watchModel({ store, settings }: Watcher, name: string, now: numbe
     const { version, lineage } = model;
     const subjectOf = ({ feature }: DriftFinding): string => `${lineage.runId} ${JSON.stringify(feature)}`;
     const lastToldAt = (): number =>
-      Math.max(0, ...[...told].flatMap(([subject, { at }]) => (subject.startsWith(`${lineage.runId} `) ? at : [])));
+      Math.max(
+        0,
+        ...[...told].flatMap(([subject, { at }]) => (subject.startsWith(`${lineage.runId} `) ? at : [])),
+      );
     for (const [day, counts] of days) {
       if (day === today && counts.rows < SHARE_OF_YESTERDAY * (days.get(yesterday)?.rows ?? 0)) continue;
       const { findings } = liveDriftOf(model, counts, answers[version]);
@@ -77,7 +80,13 @@ async function watchModel({ store, settings }: Watcher, name: string, now: numbe
         isHeldBack = true;
         continue;
       }
-      const data = { model: name, version, day, rows: counts.rows, findings: findings.slice(0, MAX_FINDINGS) };
+      const data = {
+        model: name,
+        version,
+        day,
+        rows: counts.rows,
+        findings: findings.slice(0, MAX_FINDINGS),
+      };
       const identity = [name, lineage.runId, day, lastToldAt()];
       const event = eventOf('model.drifted', identity, new Date(now).toISOString(), data);
       await postNotice(store, { events: [event] }, audienceOf(settings), now);

@@ -345,9 +345,12 @@ describe('drift', () => {
     expect(await after(large(100))).toEqual([]);
     expect(await after(large(100), 5)).toEqual([]);
     expect(await after(large(100), 5)).toEqual([]);
-    expect(await after(usualRows(40, () => ({ colour: 'teal' })), 0.1)).toEqual([
-      expect.stringContaining('new category, such as "teal"'),
-    ]);
+    expect(
+      await after(
+        usualRows(40, () => ({ colour: 'teal' })),
+        0.1,
+      ),
+    ).toEqual([expect.stringContaining('new category, such as "teal"')]);
     expect(await after(large(100), 8)).toHaveLength(1);
   });
 
