@@ -72,6 +72,13 @@ export function extraTrees(table: SearchTable, params: Params = {}): Combination
 
 export const network = (params: Params = {}): Combination => ({ learner: 'neural-net', params });
 
+/**
+ * No tree predicts more than it has seen, and a skewed amount's squared error lies mostly in its largest values. A network
+ * on the logarithm goes on rising there, by factors.
+ */
+const beyondTheLargest = ({ objectives }: SearchTable): Combination[] =>
+  objectives.slice(1).some(({ lossType }) => lossType === 'gamma') ? [network({ transform: 'log' })] : [];
+
 /** For a network or extra trees that came close to the lead: more of the same, at a price not worth paying before. */
 export function followUps(
   table: SearchTable,
@@ -121,7 +128,8 @@ export function portfolio(table: SearchTable, effort: Effort): Combination[] {
     ...shapes.map((shape) => ({ ...shape, ...objective })),
     ...otherObjectives.map((other) => ({ ...first, ...other })),
   ];
-  const others = effort === 'quick' ? [forest(table)] : [extraTrees(table), network()];
+  const others =
+    effort === 'quick' ? [forest(table)] : [extraTrees(table), network(), ...beyondTheLargest(table)];
   return [
     ...linear.slice(0, 1),
     mainstay(table),

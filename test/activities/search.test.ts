@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { readActivities } from '../../shared/runs/progress.js';
 import { essence, houseRows, randomStream, withRows } from '../support/training.js';
 
 const rows = houseRows(1200);
@@ -50,6 +51,17 @@ it('refits for as many rounds as early stopping chose, on all rows', async () =>
   expect(file.params.earlyStoppingRounds).toBeFalsy();
 });
 
+it('averages the fold models that the trials left, with no refit', async () => {
+  const { store, train } = withRows(rows);
+  const { file, runId, model } = await train(price({ candidates: [{ learner: 'gbt' }], averageFolds: true }));
+  expect(file.fitted.members.map(({ weight }) => weight)).toEqual([1 / 3, 1 / 3, 1 / 3]);
+  expect(new Set(file.fitted.members.map((member) => JSON.stringify(member))).size).toBe(3);
+  expect((await readActivities(store, runId)).map(({ label }) => label)).not.toContain('m: gbt');
+  const refitted = await train(price({ candidates: [{ learner: 'gbt' }] }));
+  expect(model.best.validation).toEqual(refitted.model.best.validation);
+  expect(model.best.test.rmse).toBeLessThan(refitted.model.best.test.rmse);
+});
+
 it('returns a model when the budget is spent at once, and keeps nothing of it for a later run', async () => {
   const { train } = withRows(rows);
   const sweep = price({ candidates: [{ learner: 'gbt', grid: { maxDepth: [2, 3] } }] });
@@ -84,16 +96,45 @@ describe('a fit that would not fit in memory', () => {
 });
 
 describe('automatic search', () => {
-  it('tries linear, forest and boosted models and a blend, and is deterministic', async () => {
+  const small = rows.slice(0, 400);
+  const learnersOf = ({ model }) => new Set(model.leaderboard.map(({ learner }) => learner));
+
+  it('tries linear, forest and boosted models when quick, and is deterministic', async () => {
+    const quick = { models: [{ target: 'price', effort: 'quick' }] };
     const [first, second] = [
-      await withRows(rows).train({ target: 'price' }),
-      await withRows(rows).train({ target: 'price' }, { shuffleSeed: 1 }),
+      await withRows(rows).train(quick),
+      await withRows(rows).train(quick, { shuffleSeed: 1 }),
     ];
-    const learners = new Set(first.model.leaderboard.map(({ learner }) => learner));
-    expect(learners).toEqual(new Set(['linear', 'random-forest', 'newton-boost', 'blend', 'baseline']));
+    expect(learnersOf(first)).toEqual(
+      new Set(['linear', 'random-forest', 'newton-boost', 'blend', 'baseline']),
+    );
     // The noise alone has a deviation of 60 / sqrt(12) = 17.3.
     expect(first.model.best.test.rmse).toBeLessThan(19.5);
     expect(essence(second)).toEqual(essence(first));
+  });
+
+  it('adds extra trees and a network by default, and publishes their blend', async () => {
+    const run = await withRows(small).train({ target: 'price' });
+    expect(learnersOf(run)).toEqual(
+      new Set(['linear', 'extra-trees', 'neural-net', 'newton-boost', 'blend', 'baseline']),
+    );
+    expect([run.model.best.learner, run.model.leaderboard[0].learner]).toEqual(['blend', 'blend']);
+  });
+
+  it('fits the loss that the metric asks for, with learners that keep a constraint', async () => {
+    const run = await withRows(small).train(price({ metric: 'mae', monotone: { size: 'increasing' } }));
+    const boosts = run.model.leaderboard.filter(({ learner }) => learner === 'newton-boost');
+    expect(new Set(boosts.map(({ params }) => params.lossType))).toEqual(new Set(['absolute']));
+    expect([...learnersOf(run)].filter((name) => /forest|extra|net/.test(name))).toEqual([]);
+  });
+
+  it('shrinks a candidate that a worker cannot hold, and says so', async () => {
+    const run = await withRows(small).train(price({}), { settings: { workerMemoryBytes: 12 * 2 ** 20 } });
+    expect(run.warnings).toContainEqual({
+      code: 'candidates-shrunk',
+      message: expect.stringContaining('newton-boost on a sample'),
+    });
+    expect(run.model.best.test.r2).toBeGreaterThan(0.8);
   });
 
   it('gives a model or a clear message for tables of 2 to 30 rows', async () => {
