@@ -1,10 +1,14 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { beforeAll, describe, expect, it, vi } from 'vitest';
+import { BlobServiceClient, ContainerSASPermissions } from '@azure/storage-blob';
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { namesInFolder } from '../../local/api/upload-data.js';
+import { startAzurite } from '../../local/azurite.js';
+import { splitSecrets } from '../../shared/ingest/index.js';
 import { anonymousOrSignedIn } from '../../shared/ingest/sources/blob-source.js';
 import { listLocal } from '../../shared/ingest/sources/list-files.js';
 import { recipeFedBy } from '../../shared/runs/uploads.js';
+import { openStore } from '../../shared/storage/open.js';
 import { contextAt, folderWith, readWhole } from '../support/tables.js';
 import { tempFolder } from '../support/temp-folder.js';
 import {
@@ -45,15 +49,30 @@ beforeAll(async () => {
   lake.write('papers/scan.pdf', '%PDF-1.7');
 });
 
-describe.each(['a folder', 'the store'])('in %s', (place) => {
+describe.each(['a folder', 'the store', 'another account'])('in %s', (place) => {
   const context = contextAt(place === 'a folder' ? root : null);
+  let azurite;
+  let at = (location: string) => location;
   beforeAll(async () => {
+    if (place === 'a folder') return;
+    azurite = place === 'another account' ? await startAzurite() : null;
+    const { connectionString } = azurite ?? {};
+    const store = azurite ? await openStore({ kind: 'connection-string', connectionString }) : context.store;
     const names = readdirSync(root, { recursive: true }) as string[];
-    for (const name of names.filter(
-      (one) => place === 'the store' && statSync(path.join(root, one)).isFile(),
-    ))
-      await context.store.write(name.replaceAll('\\', '/'), readFileSync(path.join(root, name)));
+    for (const name of names.filter((one) => statSync(path.join(root, one)).isFile()))
+      await store.write(name.replaceAll('\\', '/'), readFileSync(path.join(root, name)));
+    if (!azurite) return;
+
+    const container = BlobServiceClient.fromConnectionString(connectionString).getContainerClient('lake');
+    const grant = {
+      permissions: ContainerSASPermissions.parse('rl'),
+      expiresOn: new Date(Date.now() + 3_600_000),
+    };
+    const { sasTokens } = splitSecrets([await container.generateSasUrl(grant)]);
+    context.access = { localRoot: null, allowedAccounts: ['devstoreaccount1'], sasTokens };
+    at = (location) => location.replace('lake', container.url);
   });
+  afterAll(() => azurite?.stop());
 
   it.each([
     ['lake/all/t', [1, 2], ['not-in-table']],
@@ -64,7 +83,7 @@ describe.each(['a folder', 'the store'])('in %s', (place) => {
     ['lake/all/t/*/{a,old}.parquet', [1], ['part-of-table']],
     ['lake/all/t/notes.csv', [7], []],
   ])('reads only current rows at %s', async (location, ids, warnings) => {
-    const { rows, table } = await readWhole(location, context);
+    const { rows, table } = await readWhole(at(location), context);
     expect([rows.map(([id]) => id), table.warnings.map(({ code }) => code)]).toEqual([ids, warnings]);
   });
 
@@ -80,7 +99,7 @@ describe.each(['a folder', 'the store'])('in %s', (place) => {
     ['lake/hudi/2024/', 'is an Apache Hudi table'],
     ['lake/cloned', place === 'a folder' ? 'which is missing' : 'has a file outside its folder'],
     ['lake/papers', 'scan.pdf is a PDF document, not a table'],
-  ])('refuses %s', (location, message) => expect(readWhole(location, context)).rejects.toThrow(message));
+  ])('refuses %s', (location, message) => expect(readWhole(at(location), context)).rejects.toThrow(message));
 });
 
 it('warns that read.version does nothing for other data', async () => {

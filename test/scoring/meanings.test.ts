@@ -33,7 +33,7 @@ async function trainedOn(files: Given[], read = {}) {
     derive: [{ name: 'size', sql: table.columns[0].type === 'timestamp' ? 'hour(x)' : 'x' }],
     features: [{ ...features[0], edges: [0, 25, 50, 75] }],
     distributions: distributions.slice(0, 1),
-    fitted: { ...fitted, intercepts: [0], weights: [[1]], means: [5], deviations: [1] },
+    fitted: { ...fitted, intercepts: [0], weights: [[1]], means: [0], deviations: [1] },
   });
 }
 
@@ -136,12 +136,12 @@ describe('offsets', () => {
     for (const file of [
       `x\n${zoned}`,
       'x\n2024-01-01T10:00:00Z',
-      { select: `SELECT TIMESTAMPTZ '${zoned}' AS x` },
+      ...['TIMESTAMPTZ', 'VARCHAR'].map((type) => ({ select: `SELECT '${zoned}'::${type} AS x` })),
     ])
       expect(await inFile(model, file)).toEqual([10, warned]);
     expect([await inRequest(model, zoned), await inRequest(model, plain, null)]).toEqual([
       [10, warned],
-      [3, 5],
+      [3, 0],
     ]);
     expect(await inFile(model, `x\n${zoned}`, { timeZone: 'America/Denver' })).toEqual([3]);
   });

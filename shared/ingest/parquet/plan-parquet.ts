@@ -6,7 +6,8 @@ import { checkColumnCount } from '../limits.js';
 import { nestedWarnings } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
 import type { Evidence, ParquetPiece, Partition, ReadContext, SourceFile, StoredType } from '../types.js';
-import { addCount, storedEvidence } from '../values/evidence.js';
+import { cleanText } from '../values/cell-rules.js';
+import { addCount, kindsOf, storedEvidence } from '../values/evidence.js';
 import { type ParquetColumn, readFooter, SMALL_PARQUET_BYTES } from './footer.js';
 
 const MAX_PARTITION_ROWS = 2 ** 20;
@@ -22,6 +23,12 @@ function evidenceOf(column: ParquetColumn): Evidence {
     0,
   );
   const evidence = storedEvidence(type === 'binary' ? 'text' : type, values);
+  // Text is not scanned, but its least and greatest values tell whether it has percent signs or offsets.
+  const { min_value: least, max_value: greatest } = chunks.at(0)?.statistics ?? {};
+  const kinds = [least, greatest].flatMap((bound) =>
+    typeof bound === 'string' ? kindsOf(cleanText(bound)) : [],
+  );
+  for (const kind of ['percent', 'zoned'] as const) if (kinds.includes(kind)) addCount(evidence, kind, 1);
   if (element.type === 'FLOAT') addCount(evidence, 'float32', values);
   if (type === 'timestamp' && (isInstant || isMarkedUtc(column))) addCount(evidence, 'zoned', values);
   else if (type === 'timestamp' && !element.logical_type) addCount(evidence, 'zoneUnknown', values);

@@ -76,7 +76,10 @@ export function scaleWarning(column: string, seen: Sighting, read: ReadOptions):
   }
   if (!seen.percentages) return null;
   const other = TWENTY_PERCENT[seen.percentages === 'percent' ? 'fraction' : 'percent'];
-  const message = `Column "${column}" has percentages, and the model remembers none there, so 20% is read as ${TWENTY_PERCENT[seen.percentages]}. If training had that as ${other}, give plain numbers on that scale.`;
+  const memory = isForEarlierModel(read)
+    ? 'the model is too old to remember their scale'
+    : 'training had none';
+  const message = `Column "${column}" has percentages, and ${memory}, so 20% is read as ${TWENTY_PERCENT[seen.percentages]}. If training had that as ${other}, give plain numbers on that scale.`;
   return { code, message };
 }
 
