@@ -7,6 +7,8 @@ import { loadKernel } from './workspace.js';
 
 /** Fewer held-out rows than this say too little to stop on, and the fit cannot spare them. */
 const MIN_HELD_OUT = 10;
+/** Columns become rows in blocks that stay in cache. */
+const BLOCK_ROWS = 256;
 
 export interface Examples {
   rows: number;
@@ -97,6 +99,7 @@ export function labelScaleOf(
   return { center: 0, scale: 1, biases: task === 'binary' ? [logits[1]] : logits };
 }
 
+/** @param rows Quickest in ascending order. */
 export function examplesOf(
   { columns, label, weight }: TrainingSet<Float64Array>,
   rows: Int32Array,
@@ -104,11 +107,14 @@ export function examplesOf(
   { center, scale }: LabelScale,
 ): Examples {
   const places = new Float32Array(rows.length * inputs.length);
-  inputs.forEach((input, feature) => {
-    const column = columns[feature];
-    for (let i = 0; i < rows.length; i++)
-      places[i * inputs.length + feature] = placeOf(input, column[rows[i]]);
-  });
+  for (let first = 0; first < rows.length; first += BLOCK_ROWS) {
+    const end = Math.min(rows.length, first + BLOCK_ROWS);
+    for (let feature = 0; feature < inputs.length; feature++) {
+      const input = inputs[feature];
+      const column = columns[feature];
+      for (let i = first; i < end; i++) places[i * inputs.length + feature] = placeOf(input, column[rows[i]]);
+    }
+  }
   const meanWeight = meanOver(rows, null, (row) => weight?.[row] ?? 1);
   return {
     rows: rows.length,

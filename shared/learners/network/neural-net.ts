@@ -19,9 +19,9 @@ import { networkParams, type NetworkParams } from './params.js';
 import { Trainer } from './trainer.js';
 
 const LINK_OF = { regression: 'identity', binary: 'sigmoid', multiclass: 'softmax' } as const;
-/** Quantiles are taken from so many training rows, and importance from the first of those. */
-const SAMPLE_ROWS = 8192;
-const IMPORTANCE_ROWS = 256;
+/** Quantiles are taken from so many training rows, and the reference and importance from the first of those. */
+const SAMPLE_ROWS = 4096;
+const EXPLAINED_ROWS = 512;
 
 /** Each random choice of a fit has a key of its own. */
 const KEYS = { rows: 0, heldOut: 1, weights: 2, order: 3, dropout: 4 };
@@ -49,7 +49,9 @@ function fit(
   const sample = takeRows(set, reached.subarray(0, SAMPLE_ROWS));
   const inputs = chooseInputs(problem, sample, params);
   const labelScale = labelScaleOf(problem, set, training);
-  const [examples, checks] = [reached, checked].map((rows) => examplesOf(set, rows, inputs, labelScale));
+  const [examples, checks] = [reached, checked].map((rows) =>
+    examplesOf(set, rows.toSorted(), inputs, labelScale),
+  );
   const trainer = new Trainer(
     problem.task,
     new Embedding(inputs),
@@ -80,8 +82,9 @@ function fit(
     ...(paused && { progress: { step, best, state: trainer.state.slice() } }),
   };
   // From here on, the kernel's memory is no longer the trainer's.
-  model.reference = referenceFor(model, sample);
-  model.importance = importanceOn(model, { ...sample, rows: Math.min(sample.rows, IMPORTANCE_ROWS) });
+  const few = { ...sample, rows: Math.min(sample.rows, EXPLAINED_ROWS) };
+  model.reference = referenceFor(model, few);
+  model.importance = importanceOn(model, few);
   return { model, iterations: step, ...(paused && { paused }) };
 }
 
@@ -100,7 +103,7 @@ function estimateBytes(problem: Problem, rows: number, params: NetworkParams): n
   // Five planes, their copy in a paused model and in the one resumed from, the best weights and the stored ones.
   const floats =
     18 * weights + 2 * params.batchSize * sum(sizes) + encoded * (features.length + 3) + 4 * rows;
-  const doubles = features.length * (Math.min(rows, SAMPLE_ROWS) + IMPORTANCE_ROWS * outputCount(problem));
+  const doubles = features.length * (Math.min(rows, SAMPLE_ROWS) + EXPLAINED_ROWS * outputCount(problem));
   return 4 * floats + 8 * doubles;
 }
 
@@ -108,7 +111,7 @@ export const neuralNet: ValueLearner<NetworkParams, NetworkModel> = {
   input: 'values',
   tasks: ['binary', 'multiclass', 'regression'],
   params: networkParams,
-  version: 1,
+  version: 2,
   fit,
   estimateBytes,
 };

@@ -204,8 +204,7 @@ export class Trainer {
     const [labels, weights] = [space.view(at.labels, rows), space.view(at.weights, rows)];
     for (let i = 0; i < rows; i++) {
       const row = batch[i];
-      for (let feature = 0; feature < features; feature++)
-        places[i * features + feature] = examples.places[row * features + feature];
+      places.set(examples.places.subarray(row * features, (row + 1) * features), i * features);
       labels[i] = examples.labels[row];
       weights[i] = examples.weights[row] / allRows;
     }

@@ -15,7 +15,7 @@ const LINKS = { regression: 'identity', binary: 'sigmoid', multiclass: 'softmax'
 /** Odd sizes, so that every product has partial tiles, and random weights, so that no gradient is 0 by symmetry. */
 function smallNetwork(task) {
   const { problem, set } = valueTable(task, { rows: ROWS, weighted: true });
-  const inputs = chooseInputs(problem, set, networkParams.parse({ embeddingSize: 3, maxBins: 4 }));
+  const inputs = chooseInputs(problem, set, networkParams.parse({ embeddingSize: 5, maxBins: 4 }));
   const examples = examplesOf(set, indexes(ROWS), inputs, { center: 0, scale: 1, biases: [] });
   const trainer = new Trainer(task, new Embedding(inputs), [9, 5, outputCount(problem)], ROWS);
   const draw = uniforms(3);
