@@ -1,4 +1,4 @@
-// The stored form of a large model's trees: 8 to 25 bytes for each split, where JSON takes about 75. Nothing is lost.
+// The stored form of a large model's trees: 9 to 28 bytes of file for each split, where JSON takes 60. Nothing is lost.
 import {
   ByteReader,
   bytesNeeded,
