@@ -74,11 +74,13 @@ function contendersAmong(plan: ModelPlan, standings: Standing[]): ScoredStanding
  * cross-fitted like itself. An average varies less on new rows, and so has the benefit of the doubt.
  */
 function blendWins(
-  { spec, metric }: ModelPlan,
+  { spec, metric, dataset }: ModelPlan,
   { entry, bestSingle }: Blend,
   leader: ScoredStanding,
 ): boolean {
-  if (spec.candidates) return advantage(metric, entry.validation.mean, leader.validation.mean) > 0;
+  // Folds in time differ too much for their spread to stand for noise.
+  if (spec.candidates || dataset.folds.by === 'time')
+    return advantage(metric, entry.validation.mean, leader.validation.mean) > 0;
   const gain = summarizeFolds(
     entry.validation.folds.map((score, fold) => advantage(metric, score, bestSingle.folds[fold])),
   );
