@@ -20,6 +20,9 @@ interface Listed {
 
 /** The calls that the stages of one training run make. */
 export class Run {
+  /** Of a final phase, known once its cleaning is planned. */
+  searchesAgain = false;
+
   constructor(
     readonly context: OrchestrationContext,
     readonly runId: string,
@@ -44,7 +47,9 @@ export class Run {
 
   *plan(planner: PlannerName): Flow<Listed> {
     const turn = this.turns.taken;
-    return { turn, count: (yield* this.call(planner)).count };
+    const { count, searchAgain }: { count: number; searchAgain?: boolean } = yield* this.call(planner);
+    if (searchAgain) this.searchesAgain = true;
+    return { turn, count };
   }
 
   /** One activity for each listed task, in parallel. True when some saved a checkpoint, and have to go on. */

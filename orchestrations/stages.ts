@@ -52,6 +52,7 @@ export function* evaluate(run: Run): Flow<void> {
 export function* fitOnAllRows(run: Run): Flow<void> {
   const final = run.finalPhase();
   yield* build(final);
+  if (final.searchesAgain) yield* search(final);
   yield* refit(final);
   yield* evaluate(final);
 }

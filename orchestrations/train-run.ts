@@ -23,8 +23,8 @@ function* train(context: OrchestrationContext, runId: string): Flow<{ status: Ru
     const { finalFit } = yield* prepare(run);
     yield* search(run);
     yield* refit(run);
-    if (finalFit) yield* fitOnAllRows(run);
     yield* evaluate(run);
+    if (finalFit) yield* fitOnAllRows(run);
     return yield* publish(run);
   } catch (error) {
     return yield* callActivity(context, 'endRun', { runId, failure: failureOf(error) });

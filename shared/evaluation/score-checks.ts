@@ -40,7 +40,9 @@ export function baselineShortfall(
   };
 }
 
-function isMuchWorse({ metric, metrics: { validation }, lineage }: Tested, score: number): boolean {
+export function testsMuchWorse({ metric, metrics: { validation, test }, lineage }: Tested): boolean {
+  const score = test[metric];
+  if (typeof score !== 'number') return false;
   const { mean, std } = validation;
   const loss = -gainOver(metric, score, mean);
   if (lineage.rows.test < MIN_TEST_ROWS) return false;
@@ -63,10 +65,10 @@ export function checkScores(model: Tested, baseline: Metrics): Warning[] {
     });
   }
   const score = metrics.test[metric];
-  if (typeof score === 'number' && isMuchWorse(model, score)) {
+  if (typeof score === 'number' && testsMuchWorse(model)) {
     warnings.push({
       code: 'test-much-worse',
-      message: `The test score is far worse than the validation score (${metric} ${spellScore(score)} against ${spellScore(metrics.validation.mean)}). The test rows differ from the training rows: look for a change over time, or for a few wild values. Expect the test score.`,
+      message: `The test score is far worse than the validation score (${metric} ${spellScore(score)} against ${spellScore(metrics.validation.mean)}). The test rows differ from the training rows: look for a change over time, or for a few wild values.`,
     });
   }
   return warnings;

@@ -30,6 +30,8 @@ export interface TaskList<Task> {
   reused: number;
   /** In a list of trials, the search so far. */
   combinations?: CombinationProgress[];
+  /** Tells the orchestration that the final phase has no winners yet. */
+  searchAgain?: boolean;
 }
 
 export interface RunInput extends Scope {
@@ -47,8 +49,8 @@ const within = (context: ActivityContext, { runId, phase }: Scope): RunContext =
   phase,
 });
 
-/** To someone who watches the run, all of the final phase is one more refit. */
-const shownStage = ({ phase }: Scope, stage: Stage): Stage => (phase ? 'refit' : stage);
+/** To someone who watches the run, all of the final phase is part of the last stage. */
+const shownStage = ({ phase }: Scope, stage: Stage): Stage => (phase ? 'publish' : stage);
 
 function stopwatch(scope: Scope): (stage: Stage, label: string) => ActivityRecord {
   const started = Date.now();
@@ -65,19 +67,21 @@ export function planner<Task>(
   stage: Stage,
   label: string,
   plan: (run: RunContext) => Promise<TaskList<Task>>,
-): Activity<RunInput, { count: number }> {
+): Activity<RunInput, { count: number; searchAgain?: boolean }> {
   return async (input, context) => {
     const stop = stopwatch(input);
     const planned = await plan(within(context, input));
-    const { tasks, ...progress } = await saveFirst(context, tasksOf<Task>(input), planned);
+    const { tasks, searchAgain, ...progress } = await saveFirst(context, tasksOf<Task>(input), planned);
     const log: TurnLog = {
       ...progress,
+      // The run shows the search that its scores come from.
+      combinations: input.phase ? undefined : progress.combinations,
       stage: shownStage(input, progress.stage),
       tasks: tasks.length,
       own: stop(stage, label),
     };
     await writeDocument(context.store, turnPath(input), log, { ifAbsent: true });
-    return { count: tasks.length };
+    return { count: tasks.length, ...(searchAgain && { searchAgain }) };
   };
 }
 
@@ -95,7 +99,7 @@ export function taskRunner<Task>(
     const stop = stopwatch(input);
     const { stage, tasks } = await load(context, tasksOf<Task>(input));
     const { label, scores, unfinished } = await work(tasks[input.index], within(context, input));
-    const log: ActivityLog = { ...stop(stage, label), scores };
+    const log: ActivityLog = { ...stop(stage, label), scores: input.phase ? undefined : scores };
     await writeDocument(context.store, activityPath(input), log);
     return unfinished ? { unfinished } : {};
   };

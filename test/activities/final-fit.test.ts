@@ -46,6 +46,15 @@ describe('finalFit: all', () => {
     expect((await train({ ...recipe, finalFit: 'all' })).model.version).toBe(2);
   });
 
+  it('searches again when the automatic winner is a line and the newest rows take a step', async () => {
+    const { train } = withRows(daily(0, 100, (day) => (day < 78 ? 10 : 30)));
+    const validation = { by: 'time', column: 'day', holdout: 0.12 };
+    const result = await train({ finalFit: 'all', validation, models: [{ target: 'y', effort: 'quick' }] });
+    expect(result.codes).toEqual(expect.arrayContaining(['test-much-worse', 'searched-again']));
+    expect(answer(result.file, 101).prediction[0]).toBeCloseTo(32, -0.5);
+    expect(result.file.metrics.validation).toEqual(result.model.best.validation);
+  });
+
   const houses = (features, recipe = {}) => ({
     finalFit: 'all',
     validation: { holdout: 0.25 },

@@ -79,13 +79,16 @@ function warningsOf(
   isRandom: boolean,
 ): Warning[] {
   if (copies < Math.max(NOTABLE_COPIES.rows / 2, NOTABLE_COPIES.share * tested)) return [];
-  const score = metricsOf(others)[model.metric];
+  const scores = metricsOf(others);
+  // The few rows that are left may all be of one class.
+  const metric = typeof scores[model.metric] === 'number' ? model.metric : 'accuracy';
+  const score = scores[metric];
   const share = formatPercent(copies / tested);
   const count = tested < dataset.rows.test ? `${share} of the` : `${copies} of the ${tested}`;
   const caveat = tested - copies < FEW_ROWS ? ', though so few say little' : '';
   const rest =
     typeof score === 'number'
-      ? `On the ${tested - copies} others, ${model.metric} is ${spellScore(score)}${caveat}.`
+      ? `On the ${tested - copies} others, ${metric} is ${spellScore(score)}${caveat}.`
       : 'Too few others are left to give a score.';
   const remedy = isRandom ? 'Remove the copies, or set "duplicates: together".' : 'Remove the copies.';
   const message = `${count} test rows are copies of training rows, so the scores may be too good. ${rest} ${remedy}`;
@@ -111,7 +114,15 @@ export async function scoreCopies(run: RunContext, index: number): Promise<boole
   };
   const search = await runPass<Search, Awaited<ReturnType<typeof read>>>(run, {
     parts: { count: ROUNDS.length * partitions.length, read },
-    start: { isCopy: new Map(), tested: 0, copies: 0, others: newTotals(problemOf(model), [model.metric]) },
+    start: {
+      isCopy: new Map(),
+      tested: 0,
+      copies: 0,
+      others: newTotals(
+        problemOf(model),
+        model.task === 'regression' ? [model.metric] : [...new Set([model.metric, 'accuracy' as const])],
+      ),
+    },
     add: (state, { round, task, clean }) => ROUNDS[round](state, clean, task, subject),
     // It counts partitions, which another run may cut differently.
     checkpoint: beside(output, run.runId),

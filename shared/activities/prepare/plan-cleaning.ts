@@ -83,6 +83,9 @@ async function splitPartitions(run: RunContext): Promise<CleanTask[]> {
 
 /** Lists the partitions that are not cleaned and split yet. */
 export const planCleaning = planner<CleanTask>('plan', 'Plan the cleaning', async (run) => {
-  const tasks = await (run.phase === 'final' ? openFinalPhase(run) : splitPartitions(run));
-  return stillToClean(run, await saveFirst(run, partitionsOf(run), tasks));
+  const { tasks, searchAgain } =
+    run.phase === 'final'
+      ? await openFinalPhase(run)
+      : { tasks: await splitPartitions(run), searchAgain: false };
+  return { ...(await stillToClean(run, await saveFirst(run, partitionsOf(run), tasks))), searchAgain };
 });

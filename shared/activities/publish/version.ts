@@ -14,6 +14,7 @@ import { refitPlansOf } from '../artifacts/fits.js';
 import { loadModelFile } from '../artifacts/model-file.js';
 import { hasFinalPhase } from '../artifacts/partitions.js';
 import type { Published } from '../artifacts/published.js';
+import { winnersOf } from '../artifacts/winners.js';
 
 export interface Version {
   tested: ModelFile;
@@ -63,6 +64,15 @@ function withoutFinalFit(version: Version, cause: string): Version {
   return { ...version, warnings: [{ code: 'final-fit-skipped', message }] };
 }
 
+async function searchWarnings(run: RunContext, index: number): Promise<Warning[]> {
+  const [tested, final] = await Promise.all(
+    [run, finalPhase(run)].map(async (phase) => (await load(phase, winnersOf(phase))).models[index].best),
+  );
+  if (contentKey(tested) === contentKey(final)) return [];
+  const message = `The winner failed on the newest rows, so the final fit searched again with them, and chose ${final.learner}. The scores are still those of the first winner. List candidates to keep the winner as it is.`;
+  return [{ code: 'searched-again', message }];
+}
+
 /** The scores, and the steps that were learned from the folds, stay those of the tested fit. */
 async function finalVersion(run: RunContext, index: number, version: Version): Promise<Version> {
   const [final, { tested }] = [finalPhase(run), version];
@@ -87,8 +97,14 @@ async function finalVersion(run: RunContext, index: number, version: Version): P
   };
   return {
     ...version,
-    model: { ...model, ...(interval && { outputs: { ...outputs, interval } }), lineage },
+    model: {
+      ...model,
+      ...(interval && { outputs: { ...outputs, interval } }),
+      metrics: tested.metrics,
+      lineage,
+    },
     contentKey: contentKey(version.contentKey, assembled),
+    warnings: await searchWarnings(run, index),
   };
 }
 
