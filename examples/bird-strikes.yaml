@@ -29,3 +29,10 @@ models:
     metric: aucPr
     calibrate: true
     segments: [Wildlife Size]
+    # Leave these out for the automatic search, which takes longer.
+    blend: true
+    candidates:
+      - learner: logistic
+        grid: { regParam: [0.01, 0.1] }
+      - learner: newton-boost
+        params: { maxIter: 60, maxLeaves: 8, minInstancesPerNode: 50 }

@@ -24,5 +24,4 @@ models:
     candidates:
       # A loss for counts. It also makes poissonDeviance the metric.
       - learner: newton-boost
-        params: { lossType: poisson, maxIter: 100 }
-        grid: { maxDepth: [2, 4] }
+        params: { lossType: poisson, maxIter: 100, maxDepth: 6 }

@@ -11,6 +11,7 @@ import { calibrated } from '../outputs/calibration.js';
 import { thresholdOf, type Decision } from '../outputs/decision.js';
 import type { StoredOutputs } from '../outputs/index.js';
 import { learnCalibration } from '../outputs/learn-calibration.js';
+import { ROWS_PER_WITNESS } from '../outputs/learn-interval.js';
 import { learnThreshold } from '../outputs/learn-threshold.js';
 import type { AskedOutputs } from '../recipe/answers.js';
 import type { AnswerResults, DecisionScores } from '../runs/answer-results.js';
@@ -109,8 +110,8 @@ const FEW_ROWS_OUTSIDE = 10;
 
 /** Throws if the rows are too few to learn an interval with that coverage, and warns if they are only just enough. */
 export function checkIntervalRows(rows: number, coverage: number): Warning[] {
-  const [least, steady] = [Math.max(3, coverage / (1 - coverage)), FEW_ROWS_OUTSIDE / (1 - coverage)].map(
-    (count) => Math.ceil(count - 1e-6),
+  const [least, steady] = [coverage / (1 - coverage), FEW_ROWS_OUTSIDE / (1 - coverage)].map(
+    (count) => ROWS_PER_WITNESS * Math.ceil(count - 1e-6),
   );
   const remedy = 'Use more data, or ask for less coverage.';
   if (rows < least)

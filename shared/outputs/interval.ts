@@ -36,8 +36,11 @@ export interface Interval extends ErrorModels {
   /** Of the prediction's bins. */
   edges: number[];
   margin: Margin;
-  /** Whether no training row had a target below 0, so that `lower` need not go there. */
-  nonNegative: boolean;
+  /**
+   * A `lower` up to this becomes 0: one of 0.02 would say nothing, and leave out every count of 0. Null where the target
+   * can be below 0.
+   */
+  zeroUpTo: number | null;
 }
 
 export const ERROR_MODELS = ['spread', 'low', 'high'] as const;
@@ -61,7 +64,7 @@ export const interval: OutputStep<Interval> = {
     coverage: z.number().gt(0).lt(1),
     edges: numberList,
     margin: z.object({ level: z.number(), tilt: z.number(), least: z.number(), greatest: z.number() }),
-    nonNegative: z.boolean(),
+    zeroUpTo: z.number().min(0).nullable(),
   }),
   fault(stored, problem) {
     const { edges } = stored;
@@ -80,13 +83,16 @@ export const interval: OutputStep<Interval> = {
       treeKind.predict(stored[name], errorProblem(problem, stored.edges), widened),
     );
     const [lower, upper] = [new Float64Array(matrix.rows), new Float64Array(matrix.rows)];
-    const least = stored.nonNegative ? 0 : -Infinity;
+    const { zeroUpTo } = stored;
     for (let row = 0; row < matrix.rows; row++) {
       const size = Math.exp(spread[row]);
       const distance = Math.max(high[row] - low[row], MIN_DISTANCE);
       const reach = distance * marginAt(stored.margin, spread[row] + Math.log(distance));
-      lower[row] = Math.min(prediction[row], Math.max(least, prediction[row] + size * (low[row] - reach)));
-      upper[row] = Math.max(prediction[row], least, prediction[row] + size * (high[row] + reach));
+      lower[row] = Math.min(prediction[row], prediction[row] + size * (low[row] - reach));
+      upper[row] = Math.max(prediction[row], prediction[row] + size * (high[row] + reach));
+      if (zeroUpTo === null) continue;
+      if (lower[row] <= zeroUpTo) lower[row] = Math.min(prediction[row], 0);
+      upper[row] = Math.max(upper[row], 0);
     }
     return { lower, upper };
   },
@@ -105,13 +111,14 @@ export const interval: OutputStep<Interval> = {
     const logWidth = graph.op('Add', [spread, graph.op('Log', [distance])]);
     const held = graph.op('Min', [graph.op('Max', [logWidth, least]), greatest]);
     const reach = graph.op('Mul', [distance, graph.op('Add', [graph.op('Mul', [held, tilt]), level])]);
-    const bound = (error: string): string => {
-      const value = graph.op('Add', [prediction, graph.op('Mul', [size, error])]);
-      return stored.nonNegative ? graph.op('Max', [value, 0]) : value;
-    };
+    const moved = (error: string): string => graph.op('Add', [prediction, graph.op('Mul', [size, error])]);
+    const lower = graph.op('Min', [prediction, moved(graph.op('Sub', [low, reach]))]);
+    const upper = graph.op('Max', [prediction, moved(graph.op('Add', [high, reach]))]);
+    if (stored.zeroUpTo === null) return { lower, upper };
+    const isAbove = graph.op('Greater', [lower, stored.zeroUpTo]);
     return {
-      lower: graph.op('Min', [prediction, bound(graph.op('Sub', [low, reach]))]),
-      upper: graph.op('Max', [prediction, bound(graph.op('Add', [high, reach]))]),
+      lower: graph.op('Where', [isAbove, lower, graph.op('Min', [prediction, 0])]),
+      upper: graph.op('Max', [upper, 0]),
     };
   },
 

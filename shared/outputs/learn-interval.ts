@@ -8,7 +8,7 @@ import { newtonBoost } from '../learners/trees/newton-boost.js';
 import type { Matrix, Params, Problem, TrainingSet } from '../learners/types.js';
 import { quantiles } from '../metrics/distribution.js';
 import type { ScoredChunk } from '../metrics/types.js';
-import { rowsWhere, takeCells } from '../table/select-rows.js';
+import { rowsMarked, takeCells } from '../table/select-rows.js';
 import {
   ERROR_MODELS,
   errorProblem,
@@ -34,8 +34,11 @@ export interface IntervalRequest {
   checkCancelled: () => void;
 }
 
-/** The margin is measured on each of so many parts of the rows, with models fitted to the others. */
-const PARTS = 3;
+/**
+ * One row in so many is kept from the error models, to set the margin. They are not fitted again with those rows: where
+ * the target is a small count, another fit can move a whole value in or out of the ranges, and the margin with it.
+ */
+export const ROWS_PER_WITNESS = 3;
 const STOPPING_SHARE = 0.2;
 const BOOSTING = { maxIter: 150, maxLeaves: 6, stepSize: 0.2, earlyStoppingRounds: 15, compact: true };
 /** What a split must gain, in variances of the gradient: about 1 for a logarithm of noise, and q (1 - q) for a quantile. */
@@ -156,15 +159,29 @@ function learnMargin(witnesses: Witness[], coverage: number): Margin {
   return { ...tilted, level: conformalMargin(left, coverage) };
 }
 
-/** Rows of one fold stay together, as they may be of one group or time. A lone holdout is cut into runs of rows. */
-function partsOf(fold: Uint8Array): Uint8Array {
+/** Takes the last folds whole, as their rows may be of one group or time. Of a lone holdout it takes rows at random. */
+function markWitnesses(fold: Uint8Array, seed: number): Uint8Array {
   const folds = [...new Set(fold)];
-  return fold.map((own, row) =>
-    folds.length > 1 ? folds.indexOf(own) % PARTS : (row * PARTS) / fold.length,
-  );
+  const last = folds.slice(-Math.ceil(folds.length / ROWS_PER_WITNESS));
+  const isDrawn = (row: number): boolean =>
+    row % ROWS_PER_WITNESS ===
+    Math.floor(ROWS_PER_WITNESS * toUnit(mix(seed + 1, Math.floor(row / ROWS_PER_WITNESS))));
+  return fold.map((own, row) => Number(folds.length > 1 ? last.includes(own) : isDrawn(row)));
 }
 
-/** @param rows At least two, each with a weight above 0, predicted by a model that was not fitted to it. */
+/** Halfway from 0 to the small values of a target that is sometimes 0: a half, for most counts. */
+function zeroUpToFor(label: Float64Array): number | null {
+  if (label.some((actual) => actual < 0)) return null;
+  const [small = 0] = label.includes(0)
+    ? quantiles(
+        label.filter((actual) => actual > 0),
+        [0.01],
+      )
+    : [];
+  return small / 2;
+}
+
+/** @param rows At least three, each with a weight above 0, predicted by a model that was not fitted to it. */
 export function learnInterval(rows: IntervalRows, given: IntervalRequest): Interval {
   const { label, prediction, weight, bins } = rows;
   const edges = binEdges(prediction);
@@ -178,21 +195,23 @@ export function learnInterval(rows: IntervalRows, given: IntervalRequest): Inter
     stoppingRows: Uint8Array.from(label, (_, row) => Number(toUnit(mix(given.seed, row)) < STOPPING_SHARE)),
   };
 
-  const parts = partsOf(rows.fold);
-  const witnesses = [...new Set(parts)].flatMap((part) => {
-    const [inside, outside] = [true, false].map((isIn) =>
-      takeErrors(
-        errors,
-        rowsWhere(parts.length, (row) => (parts[row] === part) === isIn),
-      ),
-    );
-    return witnessesOf(fitErrors(outside, request), request.problem, inside);
-  });
+  const isWitness = markWitnesses(rows.fold, given.seed);
+  const models = fitErrors(takeErrors(errors, rowsMarked(isWitness, 0)), request);
+  const zeroUpTo = zeroUpToFor(label);
+  // A target of 0 is held by any range that reaches down to `zeroUpTo`.
+  const toReach = errors.label.map((error, row) =>
+    zeroUpTo !== null && label[row] === 0 ? Math.min(0, error + zeroUpTo) : error,
+  );
+  const witnesses = witnessesOf(
+    models,
+    request.problem,
+    takeErrors({ ...errors, label: toReach }, rowsMarked(isWitness)),
+  );
   return {
-    ...fitErrors(errors, request),
+    ...models,
     coverage: given.coverage,
     edges,
     margin: learnMargin(witnesses, given.coverage),
-    nonNegative: label.every((actual) => actual >= 0),
+    zeroUpTo,
   };
 }

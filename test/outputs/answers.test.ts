@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { poissonCount } from '../../shared/arithmetic.js';
 import { frameFromRecords } from '../../shared/ingest/records.js';
 import { exportOnnx } from '../../shared/model/export-onnx.js';
 import { parseModelFile } from '../../shared/model/parse.js';
 import { scoreRecords } from '../../shared/scoring/score-records.js';
 import { runOnnx } from '../onnx/runtime.js';
-import { houseRows, withRows } from '../support/training.js';
+import { houseRows, randomStream, withRows } from '../support/training.js';
 import { fraudRows, salesRows } from './rows.js';
 
 const total = (values) => values.reduce((sum, value) => sum + value, 0);
@@ -200,6 +201,18 @@ describe('a number', () => {
       12,
     );
     expect(readFileSync(run.report, 'utf8')).toMatch(/a shift over time voids it.*Coverage by width/s);
+  });
+
+  it('keeps 0 in the range of a small count, or leaves it out clearly', async () => {
+    const random = randomStream(1);
+    const counts = salesRows(2400).map((row) => ({
+      ...row,
+      sales: poissonCount(random(), 12 * row.price ** 2),
+    }));
+    const run = await withRows(counts).train(recipe({ interval: 0.9, candidates: [{ learner: 'linear' }] }));
+    const lowers = (await answersOf(run, counts.slice(0, 300))).map(({ lower }) => lower);
+    expect([lowers.includes(0), lowers.some((lower) => lower > 0 && lower <= 0.5)]).toEqual([true, false]);
+    expect(Math.abs(run.model.interval.test.coverage - 0.9)).toBeLessThan(0.05);
   });
 
   it('is judged by the metric of its loss', async () => {

@@ -35,7 +35,7 @@ it(
     const halves = { quiet: [], noisy: [] };
     for (const seed of SEEDS) {
       const models = [{ target: 'sales', interval: 0.9, candidates: [{ learner: 'linear' }] }];
-      const { file } = await withRows(salesRows(1500, seed)).train({ ...quick, seed, models });
+      const { file } = await withRows(salesRows(2400, seed)).train({ ...quick, seed, models });
       const fresh = salesRows(2000, 100 + seed);
       const { predictions } = await scoreRecords(file, fresh);
       for (const [name, results] of Object.entries(halves)) {

@@ -67,7 +67,7 @@ export function binaryCurves(rows: ScoredRows, inUse = EVEN_ODDS): BinaryDiagnos
   const choices = [...new Set([...listed, inUse])]
     .filter((threshold) => threshold < 1 || threshold === inUse)
     .sort((a, b) => a - b);
-  const [highest] = quantiles(ofPositives, [0.99]);
+  const [highest] = quantiles(ofPositives, [0.95]);
   const [all] = sweepThresholds(rows, [-1]);
   return {
     ...rankingCurves(rows),
