@@ -38,5 +38,6 @@ if (clean) await fanOut('planCleaning', 'cleanPartition');
 
 const [{ result }] = await tryLoad({ store }, joinOutcomesOf({ runId }));
 if (result.matched !== rows) throw new Error(`${result.matched} of ${rows} rows matched.`);
-console.log(JSON.stringify({ peakBytes: peakBytes() }));
+const { user, system } = process.cpuUsage();
+console.log(JSON.stringify({ cpuSeconds: (user + system) / 1e6, peakBytes: peakBytes() }));
 await compute.close();

@@ -9,6 +9,7 @@ const connection = await duckdb.connect(await duckdb.open());
 await duckdb.query(connection, `SET autoinstall_known_extensions = false; SET threads = ${threads}`);
 await duckdb.query(
   connection,
-  `COPY (FROM read_parquet(${quoted(trips)}) LEFT JOIN read_parquet(${quoted(fares)}) USING (${key})) TO ${quoted(path.join(folder, 'joined.parquet'))}`,
+  `COPY (FROM read_parquet(${quoted(trips)}) trips LEFT JOIN read_parquet(${quoted(fares)}) fares USING (${key})) TO ${quoted(path.join(folder, 'joined.parquet'))}`,
 );
-console.log(JSON.stringify({ version: duckdb.library_version().slice(1), peakBytes: peakBytes() }));
+const { user, system } = process.cpuUsage();
+console.log(JSON.stringify({ version: duckdb.library_version().slice(1), cpuSeconds: (user + system) / 1e6, peakBytes: peakBytes() }));

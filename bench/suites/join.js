@@ -66,7 +66,7 @@ export function run(options) {
     return [
       {
         title: `Joining ${rows} rows to ${rows}, ${THREADS} cores`,
-        rows: comparisonRows(results),
+        rows: comparisonRows(results, { times: { CPU: 'cpuSeconds' } }),
         notes: [
           `Synthetic trips and fares, in Parquet files of 5 columns each, joined by a whole number; wall time from start to exit. Fanfold has ${THREADS} workers of ${WORKER_MEGABYTES} MB in one process, checks that no key repeats, and stores the added columns in the order of the trips. Cleaning then reads, splits, summarizes and stores all 9 columns. DuckDB's memory is not limited.`,
         ],

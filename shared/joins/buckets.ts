@@ -1,6 +1,5 @@
-import { hashText, mix } from '../hash.js';
 import type { Column, Frame } from '../table/frame.js';
-import { takeRows } from '../table/select-rows.js';
+import { hashKeys } from './hash-keys.js';
 import { compact, keysIn } from './sides.js';
 import type { Join, JoinContext } from './types.js';
 
@@ -17,20 +16,6 @@ export interface Layout {
 /** A task holds a bucket twice while it loads it, and as much of our rows, and DuckDB's hash table of their keys. */
 export const bucketBytes = ({ memoryBytes }: JoinContext): number => memoryBytes / 24;
 
-/** Mixes a column into the hashes. 7 and 7.0 are one double, and the sign is left out so that 0 and -0 agree. */
-function addColumn(column: Column, hashes: Uint32Array): void {
-  if (column.type === 'text') {
-    const { codes } = column;
-    const byCode = Uint32Array.from(column.dictionary, (text) => hashText(text));
-    for (let row = 0; row < hashes.length; row++)
-      if (codes[row] >= 0) hashes[row] = mix(hashes[row], byCode[codes[row]]);
-    return;
-  }
-  const words = new Uint32Array(column.values.buffer, column.values.byteOffset, 2 * hashes.length);
-  for (let row = 0; row < hashes.length; row++)
-    hashes[row] = mix(hashes[row] ^ words[2 * row], words[2 * row + 1] & 0x7fffffff);
-}
-
 function markMissing(column: Column, bucketOf: Uint32Array, nowhere: number): void {
   if (column.type === 'text') {
     for (let row = 0; row < bucketOf.length; row++) if (column.codes[row] < 0) bucketOf[row] = nowhere;
@@ -40,34 +25,43 @@ function markMissing(column: Column, bucketOf: Uint32Array, nowhere: number): vo
   }
 }
 
-/** A counting sort of the rows, and where each bucket ends in it. */
-function sortRows(
-  join: Join,
-  frame: Frame,
-  { buckets, byTime }: Layout,
-): { order: Uint32Array; ends: Uint32Array } {
+/** A counting sort: the place of each row, and where each bucket ends. */
+function sortRows(join: Join, frame: Frame, { buckets, byTime }: Layout): { places: Uint32Array; ends: Uint32Array } {
   const keys = keysIn(join, frame);
-  const bucketOf = new Uint32Array(frame.rows);
-  if (buckets > 1) for (const key of byTime ? keys : keys.slice(0, join.on.length)) addColumn(key, bucketOf);
-  for (let row = 0; row < frame.rows; row++) bucketOf[row] %= buckets;
-  for (const key of keys) markMissing(key, bucketOf, buckets);
+  const places = hashKeys(buckets === 1 ? [] : byTime ? keys : keys.slice(0, join.on.length), frame.rows);
+  for (let row = 0; row < frame.rows; row++) places[row] %= buckets;
+  for (const key of keys) markMissing(key, places, buckets);
 
   const ends = new Uint32Array(buckets + 2);
-  for (let row = 0; row < frame.rows; row++) ends[bucketOf[row] + 1]++;
+  for (let row = 0; row < frame.rows; row++) ends[places[row] + 1]++;
   for (let bucket = 1; bucket <= buckets; bucket++) ends[bucket] += ends[bucket - 1];
-  const order = new Uint32Array(frame.rows);
-  for (let row = 0; row < frame.rows; row++) order[ends[bucketOf[row]]++] = row;
-  return { order, ends };
+  for (let row = 0; row < frame.rows; row++) places[row] = ends[places[row]]++;
+  return { places, ends };
+}
+
+/** One pass over the column, where taking each bucket's rows in turn would be a pass for each. */
+function reorder(column: Column, places: Uint32Array): Column {
+  if (column.type === 'text') {
+    const [from, codes] = [column.codes, new Int32Array(places.length)];
+    for (let row = 0; row < places.length; row++) codes[places[row]] = from[row];
+    return { ...column, codes };
+  }
+  const [from, values] = [column.values, new Float64Array(places.length)];
+  for (let row = 0; row < places.length; row++) values[places[row]] = from[row];
+  return { ...column, values };
 }
 
 /** The rows of each bucket, in their order. A row that lacks a key or its time can match nothing, and is in none. */
 export function* splitIntoBuckets(join: Join, frame: Frame, layout: Layout): Generator<Frame> {
-  const { order, ends } = sortRows(join, frame, layout);
+  const { places, ends } = sortRows(join, frame, layout);
+  const sorted = frame.columns.map((column) => reorder(column, places));
   for (let bucket = 0; bucket < layout.buckets; bucket++) {
-    const { rows, columns } = takeRows(
-      frame,
-      order.subarray(bucket > 0 ? ends[bucket - 1] : 0, ends[bucket]),
+    const [first, end] = [bucket > 0 ? ends[bucket - 1] : 0, ends[bucket]];
+    const columns = sorted.map((column) =>
+      column.type === 'text'
+        ? compact({ ...column, codes: column.codes.subarray(first, end) })
+        : { ...column, values: column.values.subarray(first, end) },
     );
-    yield { rows, columns: columns.map(compact) };
+    yield { rows: end - first, columns };
   }
 }

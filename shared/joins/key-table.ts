@@ -5,7 +5,8 @@ import { selectFrame } from '../ingest/sql/read-vectors.js';
 import { appendFrame, vectorColumns } from '../ingest/sql/write-vectors.js';
 import { mapSpelled, numbersOf } from '../table/columns.js';
 import type { Column, ColumnSpec, Frame } from '../table/frame.js';
-import { describeKey, keysIn, rowNumbers } from './sides.js';
+import { firstRepeat } from './hash-keys.js';
+import { describeKey, keysIn } from './sides.js';
 import type { Join } from './types.js';
 
 const ROW: ColumnSpec = { name: 'row', type: 'number' };
@@ -53,11 +54,13 @@ export class KeyTable {
       key.dictionary.forEach((text, code) => byText.set(text, code));
       return byText;
     });
+    const numbers = keys.map((key) => (key.type === 'text' ? codeNumbers(key.codes) : key.values));
+    const repeat = firstRepeat(numbers);
+    if (repeat >= 0) throw repeatedKey(join, describeKey(keys, repeat));
+
     const table = new KeyTable(join, await connectToThread(), codes);
     try {
-      const numbers = keys.map((key) => (key.type === 'text' ? codeNumbers(key.codes) : key.values));
       await table.fill('theirs', numbers);
-      await table.checkUnique(keys);
       return table;
     } catch (error) {
       table.close();
@@ -76,28 +79,17 @@ export class KeyTable {
     duckdb.disconnect_sync(this.connection);
   }
 
-  /** c0 is the row's number, and c1 and on are its keys. */
+  /** The keys become c0, c1 and so on, and a row's number is its rowid. */
   private async fill(table: string, keys: Float64Array[]): Promise<void> {
-    const rows = keys[0].length;
-    const columns = [
-      rowNumbers(rows),
-      ...keys.map((values): Column => ({ name: 'key', type: 'number', values })),
-    ];
+    const columns = keys.map((values): Column => ({ name: 'key', type: 'number', values }));
     await duckdb.query(this.connection, `CREATE OR REPLACE TEMP TABLE ${table} (${vectorColumns(columns)})`);
-    appendFrame(this.connection, table, { rows, columns });
+    appendFrame(this.connection, table, { rows: keys[0].length, columns });
   }
 
   /** The rows that have every key. DuckDB 1.5's ASOF JOIN would match a row without a time to the latest of all. */
   private withKeys(table: string): string {
-    const whole = this.codes.map((_, i) => `c${i + 1} IS NOT NULL`).join(' AND ');
-    return `(SELECT * FROM ${table} WHERE ${whole}) ${table}`;
-  }
-
-  private async checkUnique(keys: Column[]): Promise<void> {
-    const names = keys.map((_, i) => `c${i + 1}`).join(', ');
-    const select = `SELECT min(c0) FROM ${this.withKeys('theirs')} GROUP BY ${names} HAVING count(*) > 1 ORDER BY 1 LIMIT 1`;
-    const { rows, columns } = await selectFrame(this.connection, select, [ROW]);
-    if (rows > 0) throw repeatedKey(this.join, describeKey(keys, numbersOf(columns[0])[0]));
+    const whole = this.codes.map((_, i) => `c${i} IS NOT NULL`).join(' AND ');
+    return `(SELECT CAST(rowid AS DOUBLE) AS place, * FROM ${table} WHERE ${whole}) ${table}`;
   }
 
   private async matchNow(ours: Frame, isStrict: boolean): Promise<Int32Array> {
@@ -107,9 +99,9 @@ export class KeyTable {
     );
     await this.fill('ours', numbers);
     const conditions = numbers.map(
-      (_, i) => `ours.c${i + 1} ${i < join.on.length ? '=' : isStrict ? '>' : '>='} theirs.c${i + 1}`,
+      (_, i) => `ours.c${i} ${i < join.on.length ? '=' : isStrict ? '>' : '>='} theirs.c${i}`,
     );
-    const select = `SELECT ours.c0, theirs.c0 FROM ${this.withKeys('ours')} ${join.asOf ? 'ASOF JOIN' : 'JOIN'} ${this.withKeys('theirs')} ON ${conditions.join(' AND ')}`;
+    const select = `SELECT ours.place, theirs.place FROM ${this.withKeys('ours')} ${join.asOf ? 'ASOF JOIN' : 'JOIN'} ${this.withKeys('theirs')} ON ${conditions.join(' AND ')}`;
     const [ourRows, theirRows] = (await selectFrame(connection, select, [ROW, ROW])).columns.map(numbersOf);
     const matches = new Int32Array(ours.rows).fill(-1);
     for (let i = 0; i < ourRows.length; i++) matches[ourRows[i]] = theirRows[i];

@@ -8,7 +8,7 @@ import { readStored } from '../ingest/stored-columns.js';
 import { mapInParallel } from '../storage/in-parallel.js';
 import { numbersOf } from '../table/columns.js';
 import type { Frame } from '../table/frame.js';
-import { rowsWhere, takeCells, takeRows } from '../table/select-rows.js';
+import { takeRows } from '../table/select-rows.js';
 import { bucketBytes, splitIntoBuckets, type Layout } from './buckets.js';
 import { readAll, readPiece, store, storePieces, type Pieces } from './cache.js';
 import { KeyTable } from './key-table.js';
@@ -72,12 +72,18 @@ async function readBucket({ join, context }: Job, parts: Pieces[], bucket: numbe
 
 /** The rows that matched: the number of ours, then any time of theirs, then the columns to add. */
 function foundRows(join: PlannedJoin, ourRows: Float64Array, matches: Int32Array, theirs: Frame): Frame {
-  const matched = rowsWhere(matches.length, (row) => matches[row] >= 0);
+  const [rowsOfOurs, rowsOfTheirs] = [new Float64Array(matches.length), new Uint32Array(matches.length)];
+  let count = 0;
+  for (let i = 0; i < matches.length; i++) {
+    if (matches[i] < 0) continue;
+    rowsOfOurs[count] = ourRows[i];
+    rowsOfTheirs[count++] = matches[i];
+  }
   const rest = { rows: theirs.rows, columns: theirs.columns.slice(join.on.length) };
-  const { rows, columns } = takeRows(rest, new Uint32Array(takeCells(matches, matched).buffer));
+  const { rows, columns } = takeRows(rest, rowsOfTheirs.subarray(0, count));
   return {
     rows,
-    columns: [{ name: 'row', type: 'number', values: takeCells(ourRows, matched) }, ...columns.map(compact)],
+    columns: [{ name: 'row', type: 'number', values: rowsOfOurs.subarray(0, count) }, ...columns.map(compact)],
   };
 }
 
