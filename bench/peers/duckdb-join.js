@@ -12,4 +12,10 @@ await duckdb.query(
   `COPY (FROM read_parquet(${quoted(trips)}) trips LEFT JOIN read_parquet(${quoted(fares)}) fares USING (${key})) TO ${quoted(path.join(folder, 'joined.parquet'))}`,
 );
 const { user, system } = process.cpuUsage();
-console.log(JSON.stringify({ version: duckdb.library_version().slice(1), cpuSeconds: (user + system) / 1e6, peakBytes: peakBytes() }));
+console.log(
+  JSON.stringify({
+    version: duckdb.library_version().slice(1),
+    cpuSeconds: (user + system) / 1e6,
+    peakBytes: peakBytes(),
+  }),
+);

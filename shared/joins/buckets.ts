@@ -26,7 +26,11 @@ function markMissing(column: Column, bucketOf: Uint32Array, nowhere: number): vo
 }
 
 /** A counting sort: the place of each row, and where each bucket ends. */
-function sortRows(join: Join, frame: Frame, { buckets, byTime }: Layout): { places: Uint32Array; ends: Uint32Array } {
+function sortRows(
+  join: Join,
+  frame: Frame,
+  { buckets, byTime }: Layout,
+): { places: Uint32Array; ends: Uint32Array } {
   const keys = keysIn(join, frame);
   const places = hashKeys(buckets === 1 ? [] : byTime ? keys : keys.slice(0, join.on.length), frame.rows);
   for (let row = 0; row < frame.rows; row++) places[row] %= buckets;

@@ -1,8 +1,10 @@
 // What the tasks of a join leave for each other. A path is made of all that determines its content.
+import { Readable } from 'node:stream';
+import { sum } from '../arithmetic.js';
 import { cacheOf, readStored } from '../ingest/stored-columns.js';
 import type { ReadContext } from '../ingest/types.js';
 import { softwareVersion } from '../software.js';
-import { encodeBinary } from '../storage/binary.js';
+import { binaryChunks, encodeBinary } from '../storage/binary.js';
 import { contentKey } from '../storage/content-key.js';
 import { mapInParallel } from '../storage/in-parallel.js';
 import type { ByteRange } from '../storage/store.js';
@@ -10,6 +12,7 @@ import type { Frame } from '../table/frame.js';
 
 /** Raise it when a task would give another output for the same input. */
 const JOINS_VERSION = 1;
+const SMALL_PIECE_BYTES = 2 ** 18;
 
 export function pathOf(...determinants: unknown[]): string {
   return `cache/joins/${contentKey(JOINS_VERSION, softwareVersion(), determinants)}`;
@@ -21,6 +24,11 @@ export async function store(context: ReadContext, path: string, value: object): 
 
 export function readAll<T>(context: ReadContext, paths: string[]): Promise<T[]> {
   return mapInParallel(paths, (path) => readStored<T>(context, path));
+}
+
+/** As a stream, which spares a copy of the rows. */
+export async function storeFrame(context: ReadContext, path: string, frame: Frame): Promise<void> {
+  await cacheOf(context).writeStream(path, Readable.from(binaryChunks(frame)));
 }
 
 /** The tasks whose output is not stored yet. */
@@ -48,10 +56,12 @@ export async function storePieces(
   async function* chunks(): AsyncGenerator<Uint8Array> {
     let offset = 0;
     for await (const frame of frames) {
-      const bytes = encodeBinary(frame);
-      list.pieces.push({ offset, length: bytes.length, rows: frame.rows });
-      offset += bytes.length;
-      yield bytes;
+      const parts = binaryChunks(frame);
+      const length = sum(parts.map((part) => part.length));
+      list.pieces.push({ offset, length, rows: frame.rows });
+      offset += length;
+      // A write for each column pays only where the columns are long.
+      yield* length < SMALL_PIECE_BYTES ? [Buffer.concat(parts)] : parts;
     }
   }
   await cacheOf(context).writeStream(list.path, chunks());

@@ -9,7 +9,8 @@ function addNumbers(values: Float64Array, hashes: Uint32Array): void {
 }
 
 function addTexts(codes: Int32Array, byCode: Uint32Array, hashes: Uint32Array): void {
-  for (let row = 0; row < hashes.length; row++) if (codes[row] >= 0) hashes[row] = mix(hashes[row], byCode[codes[row]]);
+  for (let row = 0; row < hashes.length; row++)
+    if (codes[row] >= 0) hashes[row] = mix(hashes[row], byCode[codes[row]]);
 }
 
 /** A hash of each row's keys, which is the same in either table of a join. */

@@ -8,24 +8,15 @@ import { readStored } from '../ingest/stored-columns.js';
 import { mapInParallel } from '../storage/in-parallel.js';
 import { numbersOf } from '../table/columns.js';
 import type { Frame } from '../table/frame.js';
-import { takeRows } from '../table/select-rows.js';
 import { bucketBytes, splitIntoBuckets, type Layout } from './buckets.js';
-import { readAll, readPiece, store, storePieces, type Pieces } from './cache.js';
+import { readAll, readPiece, store, storeFrame, storePieces, type Pieces } from './cache.js';
+import { foundRows, inOurOrder, keepLatest } from './found-rows.js';
 import { KeyTable } from './key-table.js';
 import { checkForLeak } from './leak-guard.js';
 import { agesOf, countMatches, LOW_SHARE } from './match-counts.js';
 import { readPart, storeResult } from './named-table.js';
 import { rejectionsOf, type Rejections } from './read-whole.js';
-import {
-  compact,
-  describeKey,
-  namesOf,
-  ourColumns,
-  rowNumbers,
-  takeMatches,
-  theirColumns,
-  together,
-} from './sides.js';
+import { describeKey, keysIn, namesOf, ourColumns, rowNumbers, theirColumns, together } from './sides.js';
 import type { Guard, JoinContext, JoinPlan, PlannedJoin } from './types.js';
 
 /** One of our partitions, by its table in `JoinPlan.joined` and its position there. */
@@ -70,58 +61,28 @@ async function readBucket({ join, context }: Job, parts: Pieces[], bucket: numbe
   return together(await mapInParallel(parts, (part) => readPiece(context, part, bucket)));
 }
 
-/** The rows that matched: the number of ours, then any time of theirs, then the columns to add. */
-function foundRows(join: PlannedJoin, ourRows: Float64Array, matches: Int32Array, theirs: Frame): Frame {
-  const [rowsOfOurs, rowsOfTheirs] = [new Float64Array(matches.length), new Uint32Array(matches.length)];
-  let count = 0;
-  for (let i = 0; i < matches.length; i++) {
-    if (matches[i] < 0) continue;
-    rowsOfOurs[count] = ourRows[i];
-    rowsOfTheirs[count++] = matches[i];
-  }
-  const rest = { rows: theirs.rows, columns: theirs.columns.slice(join.on.length) };
-  const { rows, columns } = takeRows(rest, rowsOfTheirs.subarray(0, count));
-  return {
-    rows,
-    columns: [{ name: 'row', type: 'number', values: rowsOfOurs.subarray(0, count) }, ...columns.map(compact)],
-  };
-}
-
-/** For each of our rows, its place among the found ones, or -1. Of several, the latest. */
-function placesIn({ asOf }: PlannedJoin, found: Frame, rows: number): Int32Array {
-  const ourRows = numbersOf(found.columns[0]);
-  const times = asOf && numbersOf(found.columns[1]);
-  const places = new Int32Array(rows).fill(-1);
-  for (let i = 0; i < found.rows; i++) {
-    const other = places[ourRows[i]];
-    if (other < 0 || (times && times[i] > times[other])) places[ourRows[i]] = i;
-  }
-  return places;
-}
-
 /** Stores a partition's joined columns, and then how it matched. */
 async function storeJoined(
   job: Job,
   place: Place,
-  found: Frame,
+  found: Frame[],
   output: string,
   keys?: Frame,
 ): Promise<void> {
   const { plan, join, context } = job;
   const { rows } = plan.joined[place[0]].partitions[place[1]];
-  const places = placesIn(join, found, rows);
-  const taken = found.columns.slice(1).map((column) => takeMatches(column, places));
+  const { columns: taken, matches } = inOurOrder(found, rows);
   const columns = taken
     .slice(join.asOf ? 1 : 0)
     .map((column, i) => ({ ...column, name: join.columns[i].name }));
-  await store(context, joinedPath(plan, join, place), { rows, columns });
+  await storeFrame(context, joinedPath(plan, join, place), { rows, columns });
 
-  const isLow = found.rows < LOW_SHARE * rows;
+  const isLow = sum(found.map((part) => part.rows)) < LOW_SHARE * rows;
   const ours = join.asOf || isLow ? (keys ?? (await readOurKeys(job, place))).columns : [];
-  const counts = countMatches(places, join.asOf && agesOf(ours[join.on.length], taken[0]));
+  const counts = countMatches(matches, join.asOf && agesOf(ours[join.on.length], taken[0]));
   await store(context, output, {
     ...counts,
-    unmatched: isLow ? describeKey(ours, places.indexOf(-1)) : undefined,
+    unmatched: isLow ? describeKey(ours, matches.indexOf(-1)) : undefined,
   });
 }
 
@@ -138,11 +99,10 @@ async function probe(
     const rows = await readBucket(job, parts, bucket);
     const table = await KeyTable.open(join, rows);
     const matches = await table.match(ours, isStrict).finally(() => table.close());
-    const both = together([...found, foundRows(join, ourRows, matches, rows)]);
-    const latest = bucket > 0 && placesIn(join, both, ours.rows).filter((row) => row >= 0);
-    found = [latest ? takeRows(both, new Uint32Array(latest)) : both];
+    found.push(foundRows(join, ourRows, matches, rows));
+    if (bucket > 0) found = [keepLatest(together(found), ours.rows)];
   }
-  await storeJoined(job, place, found[0], output, ours);
+  await storeJoined(job, place, found, output, ours);
 }
 
 /** Gives what one bucket holds for each of our partitions. Ours are taken some at a time, as one key may have most. */
@@ -162,7 +122,10 @@ async function* match(
       );
       const batch = waiting.splice(0, last < 0 ? waiting.length : last + 1);
       const pieces = await mapInParallel(batch, (part) => readPiece(context, part, bucket));
-      const matches = await table.match(together(pieces), isStrict);
+      const matches = await table.match(
+        together(pieces.map((piece) => ({ ...piece, columns: keysIn(join, piece) }))),
+        isStrict,
+      );
       let first = 0;
       for (const { rows: count, columns } of pieces) {
         yield foundRows(
@@ -205,7 +168,7 @@ export async function runJoinTask(plan: JoinPlan, task: JoinTask, context: JoinC
     case 'collect': {
       const read = async (path: string): Promise<Frame> =>
         readPiece(context, await readStored<Pieces>(context, path), task.piece);
-      return storeJoined(job, task.place, together(await mapInParallel(task.found, read)), output);
+      return storeJoined(job, task.place, await mapInParallel(task.found, read), output);
     }
   }
 }

@@ -18,17 +18,14 @@ const WORD = 8;
 const aligned = (bytes: number): number => Math.ceil(bytes / WORD) * WORD;
 
 class Writer extends DefaultSerializer {
-  readonly arrays: { offset: number; bytes: Uint8Array }[] = [];
+  readonly arrays: Uint8Array[] = [];
   end = 0;
 
   _writeHostObject(array: TypedArray): void {
     const type = ARRAY_TYPES.findIndex((Type) => array instanceof Type);
     if (type < 0) throw new Error(`A ${array.constructor.name} cannot be stored.`);
     for (const field of [type, this.end, array.length]) this.writeUint32(field);
-    this.arrays.push({
-      offset: this.end,
-      bytes: new Uint8Array(array.buffer, array.byteOffset, array.byteLength),
-    });
+    this.arrays.push(new Uint8Array(array.buffer, array.byteOffset, array.byteLength));
     this.end += aligned(array.byteLength);
   }
 }
@@ -47,16 +44,27 @@ class Reader extends DefaultDeserializer {
   }
 }
 
-export function encodeBinary(value: object): Uint8Array {
+/** The encoding in chunks, for a stream. Those of the typed arrays share their memory, so nothing is copied. */
+export function binaryChunks(value: object): Uint8Array[] {
   const writer = new Writer();
   writer.writeHeader();
   writer.writeValue(value);
   const structure = writer.releaseBuffer();
-  const start = WORD + aligned(structure.length);
-  const encoded = new Uint8Array(start + writer.end);
-  new DataView(encoded.buffer).setUint32(0, structure.length, true);
-  encoded.set(structure, WORD);
-  for (const { offset, bytes } of writer.arrays) encoded.set(bytes, start + offset);
+  const length = new Uint8Array(WORD);
+  new DataView(length.buffer).setUint32(0, structure.length, true);
+  return [length, structure, ...writer.arrays]
+    .flatMap((bytes) => [bytes, new Uint8Array(aligned(bytes.length) - bytes.length)])
+    .filter((bytes) => bytes.length > 0);
+}
+
+export function encodeBinary(value: object): Uint8Array {
+  const chunks = binaryChunks(value);
+  const encoded = new Uint8Array(chunks.reduce((total, { length }) => total + length, 0));
+  let offset = 0;
+  for (const chunk of chunks) {
+    encoded.set(chunk, offset);
+    offset += chunk.length;
+  }
   return encoded;
 }
 

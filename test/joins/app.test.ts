@@ -29,11 +29,18 @@ async function startApp() {
   const host = await startEmbeddedHost({ services, port: 0, log: () => undefined });
   onTestFinished(host.stop);
   const call = async (route: string, body?: object) => {
-    const request = body && { method: 'POST', body: JSON.stringify(body), headers: { 'content-type': 'application/json' } };
+    const request = body && {
+      method: 'POST',
+      body: JSON.stringify(body),
+      headers: { 'content-type': 'application/json' },
+    };
     return (await fetch(`${host.url}/api/${route}`, request)).json();
   };
   const finish = (route: string) =>
-    expect.poll(async () => (await call(route)).status, { timeout: 60_000 }).not.toBe('running').then(() => call(route));
+    expect
+      .poll(async () => (await call(route)).status, { timeout: 60_000 })
+      .not.toBe('running')
+      .then(() => call(route));
   return { store, call, finish };
 }
 
@@ -46,7 +53,10 @@ describe('over HTTP', () => {
       const asData = await call('runs', { ...recipeWith('uploads/zones/'), data: location });
       expect(asData.code).toBe('forbidden-location');
       for (const table of [location, { data: ['uploads/zones/', location] }])
-        expect(await call('runs', recipeWith(table))).toMatchObject({ code: asData.code, detail: asData.detail });
+        expect(await call('runs', recipeWith(table))).toMatchObject({
+          code: asData.code,
+          detail: asData.detail,
+        });
     }
     const { runId } = await call('runs', recipeWith({ sql: `FROM read_csv('${local}')` }));
     expect((await finish(`runs/${runId}`)).error).toMatchObject({ code: 'bad-sql', userError: true });
@@ -58,12 +68,17 @@ describe('over HTTP', () => {
     expect((await finish(`runs/${runId}`)).joins).toMatchObject([{ table: 'zones', matched: 80 }]);
 
     const rows = [{ km: 1, zone: 3 }];
-    const fareWith = async (tables?: object) => (await call('models/fares/predict', { rows, tables })).predictions[0].prediction;
-    expect([await fareWith(), await fareWith({ zones: zones(5) })]).toEqual([expect.closeTo(10), expect.closeTo(15)]);
+    const fareWith = async (tables?: object) =>
+      (await call('models/fares/predict', { rows, tables })).predictions[0].prediction;
+    expect([await fareWith(), await fareWith({ zones: zones(5) })]).toEqual([
+      expect.closeTo(10),
+      expect.closeTo(15),
+    ]);
 
     await store.write('uploads/new/trips.csv', csv(rows));
     await store.write('uploads/new/zones.csv', csv(zones(7)));
-    const order = (table: string) => call('models/fares/batches', { data: 'uploads/new/trips.csv', tables: { zones: table } });
+    const order = (table: string) =>
+      call('models/fares/batches', { data: 'uploads/new/trips.csv', tables: { zones: table } });
     expect((await order('state/zones.csv')).code).toBe('forbidden-location');
     const { batchId } = await order('uploads/new/zones.csv');
     expect((await finish(`models/fares/batches/${batchId}`)).status).toBe('succeeded');
@@ -74,15 +89,23 @@ describe('over HTTP', () => {
 
 it('keeps the SAS token of a table out of the recipe', () => {
   const url = 'http://127.0.0.1/account/zones/a.csv';
-  const { recipe, sasTokens } = splitRecipeSecrets(parseRecipe(recipeWith({ data: `${url}?sig=secret`, read: { skip: 1 } })));
-  expect([recipe.tables, sasTokens]).toEqual([{ zones: { data: [url], read: { skip: 1 } } }, { [url]: 'sig=secret' }]);
+  const { recipe, sasTokens } = splitRecipeSecrets(
+    parseRecipe(recipeWith({ data: `${url}?sig=secret`, read: { skip: 1 } })),
+  );
+  expect([recipe.tables, sasTokens]).toEqual([
+    { zones: { data: [url], read: { skip: 1 } } },
+    { [url]: 'sig=secret' },
+  ]);
 });
 
 it('counts a changed table as new input for a schedule', async () => {
   const host = new FakeHost();
   await host.store.write('uploads/trips/a.csv', csv(trips));
   await host.store.write('uploads/zones/a.csv', csv(zones()));
-  await host.store.write('recipes/fares.yaml', JSON.stringify({ ...recipeWith('uploads/zones/'), schedule: '0 * * * *' }));
+  await host.store.write(
+    'recipes/fares.yaml',
+    JSON.stringify({ ...recipeWith('uploads/zones/'), schedule: '0 * * * *' }),
+  );
   const runsAnHourOn = async () => {
     await host.pass(3600);
     await onTick(host);

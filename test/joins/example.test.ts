@@ -11,7 +11,10 @@ it('runs the example of joins on a share of its flights', async () => {
   const { folder, train } = workspace();
   const data = path.join(folder, 'flights.parquet');
   const flights = `read_parquet('${path.join(examples, recipe.data)}', file_row_number = true)`;
-  await writeParquet(data, `SELECT * EXCLUDE file_row_number FROM ${flights} WHERE file_row_number % 500 = 0`);
+  await writeParquet(
+    data,
+    `SELECT * EXCLUDE file_row_number FROM ${flights} WHERE file_row_number % 500 = 0`,
+  );
 
   const { joins, file, codes } = await train({ ...recipe, data }, { baseDir: examples });
   expect(joins.map(({ rows, matched }) => matched > 0.9 * rows)).toEqual([true, true, true]);
