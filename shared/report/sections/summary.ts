@@ -82,6 +82,7 @@ function scoreSentences(reported: ReportedModel): Html {
 }
 
 function promotionBadge({ promotion }: ModelResult): Html {
+  if (promotion.held) return html`<span class="badge bad">Held</span>`;
   return promotion.promoted
     ? html`<span class="badge good">Promoted</span>`
     : html`<span class="badge">Not promoted</span>`;
