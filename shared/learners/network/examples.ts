@@ -1,4 +1,5 @@
 // The rows of a fit, in the form that the kernel takes.
+import { sum } from '../../arithmetic.js';
 import { UserError } from '../../errors.js';
 import { mix } from '../../hash.js';
 import type { Matrix, Problem, TrainingSet } from '../types.js';
@@ -18,6 +19,8 @@ export interface Examples {
   labels: Float32Array;
   /** Their mean is 1. */
   weights: Float32Array;
+  /** For each class, how much of every row's label is moved to it. */
+  smoothing: number[];
 }
 
 /** What the last layer's sums are multiplied by and added to, and the biases that predict the mean or the class shares. */
@@ -25,6 +28,8 @@ export interface LabelScale {
   center: number;
   scale: number;
   biases: number[];
+  /** Of each class. */
+  shares: number[];
 }
 
 /** The rows that have weight: those to train on, and those to hold out. */
@@ -85,7 +90,7 @@ export function labelScaleOf(
   if (task === 'regression') {
     const center = label[rows[0]] + meanOver(rows, weight, (row) => label[row] - label[rows[0]]);
     const scale = Math.sqrt(meanOver(rows, weight, (row) => (label[row] - center) * (label[row] - center)));
-    if (Number.isFinite(scale)) return { center, scale, biases: [0] };
+    if (Number.isFinite(scale)) return { center, scale, biases: [0], shares: [] };
     throw new UserError(
       'values-too-large',
       'The values of the target are too large for a network. Scale them down under "derive", or filter them out with "where".',
@@ -96,7 +101,9 @@ export function labelScaleOf(
   const totals = new Array<number>(classCount).fill(halfRow);
   for (const row of rows) totals[label[row]] += weight?.[row] ?? 1;
   const logits = totals.map((total) => loadKernel().logarithm(total / totals[0]));
-  return { center: 0, scale: 1, biases: task === 'binary' ? [logits[1]] : logits };
+  const whole = sum(totals);
+  const shares = totals.map((total) => total / whole);
+  return { center: 0, scale: 1, biases: task === 'binary' ? [logits[1]] : logits, shares };
 }
 
 /** @param rows Quickest in ascending order. */
@@ -104,7 +111,8 @@ export function examplesOf(
   { columns, label, weight }: TrainingSet<Float64Array>,
   rows: Int32Array,
   inputs: Input[],
-  { center, scale }: LabelScale,
+  { center, scale, shares }: LabelScale,
+  smoothing: number,
 ): Examples {
   const places = new Float32Array(rows.length * inputs.length);
   for (let first = 0; first < rows.length; first += BLOCK_ROWS) {
@@ -121,5 +129,6 @@ export function examplesOf(
     places,
     labels: Float32Array.from(rows, (row) => (label[row] - center) / (scale || 1)),
     weights: Float32Array.from(rows, (row) => (weight?.[row] ?? 1) / meanWeight),
+    smoothing: shares.map((share) => smoothing * share),
   };
 }

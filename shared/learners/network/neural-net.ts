@@ -22,6 +22,12 @@ const LINK_OF = { regression: 'identity', binary: 'sigmoid', multiclass: 'softma
 /** Quantiles are taken from so many training rows, and the reference and importance from the first of those. */
 const SAMPLE_ROWS = 4096;
 const EXPLAINED_ROWS = 512;
+/**
+ * Where classes can be told apart, logits would grow without end, and the rare mistake would cost most of the log loss.
+ * So the labels are smoothed a little, and less as more rows vouch for certainty.
+ */
+const MAX_SMOOTHING = 0.002;
+const DOUBTED_ROWS = 10;
 
 /** Each random choice of a fit has a key of its own. */
 const KEYS = { rows: 0, heldOut: 1, weights: 2, order: 3, dropout: 4 };
@@ -49,9 +55,9 @@ function fit(
   const sample = takeRows(set, reached.subarray(0, SAMPLE_ROWS));
   const inputs = chooseInputs(problem, sample, params);
   const labelScale = labelScaleOf(problem, set, training);
-  const [examples, checks] = [reached, checked].map((rows) =>
-    examplesOf(set, rows.toSorted(), inputs, labelScale),
-  );
+  const smoothing = params.labelSmoothing ?? Math.min(MAX_SMOOTHING, DOUBTED_ROWS / training.length);
+  const examples = examplesOf(set, reached.toSorted(), inputs, labelScale, smoothing);
+  const checks = examplesOf(set, checked.toSorted(), inputs, labelScale, 0);
   const trainer = new Trainer(
     problem.task,
     new Embedding(inputs),
@@ -111,7 +117,7 @@ export const neuralNet: ValueLearner<NetworkParams, NetworkModel> = {
   input: 'values',
   tasks: ['binary', 'multiclass', 'regression'],
   params: networkParams,
-  version: 2,
+  version: 3,
   fit,
   estimateBytes,
 };

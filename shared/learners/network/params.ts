@@ -46,6 +46,14 @@ export const networkParams = z.strictObject({
     .max(0.9)
     .default(0.15)
     .describe('The share of hidden units that each training row goes without.'),
+  labelSmoothing: z
+    .number()
+    .min(0)
+    .max(0.5)
+    .optional()
+    .describe(
+      'For classes: the share of each label that is spread over all classes, by their sizes. Default: 0.002, or 10 / rows if that is less.',
+    ),
   earlyStopping: z
     .boolean()
     .default(true)

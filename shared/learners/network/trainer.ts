@@ -54,7 +54,7 @@ export class Trainer {
   private readonly layers: TrainedLayer[];
   private readonly size: number;
   private readonly at: Record<
-    'state' | 'tables' | 'layout' | 'places' | 'labels' | 'weights' | 'embedded' | 'one',
+    'state' | 'tables' | 'layout' | 'places' | 'labels' | 'weights' | 'smoothing' | 'embedded' | 'one',
     Address
   >;
 
@@ -83,6 +83,7 @@ export class Trainer {
       places: space.reserve(batchRows * inputs.length),
       labels: space.reserve(batchRows),
       weights: space.reserve(batchRows),
+      smoothing: space.reserve(1 + units[units.length - 1]),
       embedded: space.reserve(batchRows * sizes[0]),
       one: space.hold([1]),
     };
@@ -209,6 +210,7 @@ export class Trainer {
       weights[i] = examples.weights[row] / allRows;
     }
 
+    space.view(at.smoothing, examples.smoothing.length).set(examples.smoothing);
     space.kernel.embedFloats(at.places, rows, at.layout, features, at.tables, at.embedded);
     let from = at.embedded;
     layers.forEach(({ inputs, units, first, values, slopes }, index) => {
@@ -229,6 +231,7 @@ export class Trainer {
       at.labels,
       at.weights,
       rows,
+      at.smoothing,
       layers[layers.length - 1].units,
     );
   }

@@ -26,7 +26,14 @@ type Embed = (
   tables: Address,
   cells: Address,
 ) => void;
-type Loss = (scores: Address, labels: Address, weights: Address, rows: number, classes: number) => number;
+type Loss = (
+  scores: Address,
+  labels: Address,
+  weights: Address,
+  rows: number,
+  smoothing: Address,
+  classes: number,
+) => number;
 
 /** The functions of kernel/index.ts, whose files document them. */
 export interface Kernel {

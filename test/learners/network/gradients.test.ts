@@ -13,15 +13,22 @@ const ROWS = 23;
 const LINKS = { regression: 'identity', binary: 'sigmoid', multiclass: 'softmax' };
 
 /** Odd sizes, so that every product has partial tiles, and random weights, so that no gradient is 0 by symmetry. */
-function smallNetwork(task) {
+function smallNetwork(task, smoothing = 0) {
   const { problem, set } = valueTable(task, { rows: ROWS, weighted: true });
   const inputs = chooseInputs(problem, set, networkParams.parse({ embeddingSize: 5, maxBins: 4 }));
-  const examples = examplesOf(set, indexes(ROWS), inputs, { center: 0, scale: 1, biases: [] });
+  const shares = { regression: [], binary: [0.7, 0.3], multiclass: [0.1, 0.2, 0.3, 0.4] }[task];
+  const examples = examplesOf(
+    set,
+    indexes(ROWS),
+    inputs,
+    { center: 0, scale: 1, biases: [], shares },
+    smoothing,
+  );
   const trainer = new Trainer(task, new Embedding(inputs), [9, 5, outputCount(problem)], ROWS);
   const draw = uniforms(3);
   const weights = trainer.plane('weights').map(() => draw() - 0.5);
   trainer.plane('weights').set(weights);
-  return { problem, set, inputs, examples, trainer, weights };
+  return { problem, set, shares, inputs, examples, trainer, weights };
 }
 
 function differences(weights, step, lossAt) {
@@ -34,12 +41,15 @@ function differences(weights, step, lossAt) {
 const largestGap = (a, b) => Math.max(...a.map((value, i) => Math.abs(value - b[i])));
 
 it.each(TASKS)('%s: the gradient is the slope of the loss of what the stored model predicts', (task) => {
-  const { problem, set, inputs, examples, trainer, weights } = smallNetwork(task);
+  const { problem, set, shares, inputs, examples, trainer, weights } = smallNetwork(task, 0.2);
   const loss = trainer.findGradients(examples, indexes(ROWS), 0, 1);
   const gradients = [...trainer.plane('gradients')];
   const lossAt = (weights) => {
     const model = { link: LINKS[task], inputs, center: 0, scale: 1, ...trainer.toStored(weights) };
-    return meanLoss(problem, networkKind.predict(model, problem, set), set);
+    const predictions = networkKind.predict(model, problem, set);
+    const own = meanLoss(problem, predictions, set);
+    const ofClass = (k) => meanLoss(problem, predictions, { ...set, label: set.label.map(() => k) });
+    return shares.reduce((loss, share, k) => loss + 0.2 * share * (ofClass(k) - own), own);
   };
   expect(loss).toBeCloseTo(lossAt(weights), 5);
   expect(gradients.filter((gradient) => Math.abs(gradient) > 1e-4).length).toBeGreaterThan(

@@ -137,6 +137,19 @@ describe('neural-net', () => {
     expect(lossOn(fit(neuralNet, table, SMALL).model, table)).toBeLessThan(0.05);
   });
 
+  it('stays short of certainty on classes that it can tell apart, by their shares', () => {
+    const table = numbersTable(
+      'binary',
+      [a.map((value) => Number(value > 0.6))],
+      a.map((value) => Number(value > 0.6)),
+    );
+    const params = { ...SMALL, maxSteps: 400, dropout: 0, earlyStopping: false, labelSmoothing: 0.1 };
+    const predictions = predict(fit(neuralNet, table, params).model, table);
+    // A fifth of the rows are positive.
+    expect(Math.min(...predictions)).toBeCloseTo(0.02, 2);
+    expect(Math.max(...predictions)).toBeCloseTo(0.92, 2);
+  });
+
   it('counts a row by its weight, and one without weight not at all', () => {
     const label = a.map((_, row) => row % 3);
     const weight = label.map((value) => [1, 3, 0][value]);
