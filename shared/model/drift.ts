@@ -18,6 +18,7 @@ const GROUPS = 10;
 export const MIN_DRIFT_ROWS = 20;
 /** Standard deviations beyond chance. A feature that has not changed passes it once in 30,000 batches. */
 const SIGNIFICANCE = 4;
+const MIN_ROWS_OF_A_COMMON_LEVEL = 10;
 const MIN_NEW_CATEGORY_SHARE = 0.005;
 
 /** Compares tallied rows with the model's training rows. */
@@ -37,7 +38,9 @@ export function measureDrift(
   model.features.forEach((feature, index) => {
     const { bins, warns } = rules[index];
     const pooled = (counts: number[]): number[] =>
-      bins === 'first' ? [counts[0], sum(counts) - counts[0], 0] : counts;
+      bins === 'first'
+        ? [counts[0], sum(counts) - counts[0], 0]
+        : withoutLuckyLevels(feature, model.distributions[index], counts);
     const trained = pooled(model.distributions[index]);
     const tally = { ...tallies[index], counts: pooled(tallies[index].counts) };
     const rows = sum(tally.counts);
@@ -47,7 +50,7 @@ export function measureDrift(
     indices.push([feature.name, psi]);
     if (rows < MIN_DRIFT_ROWS || !warns) return;
 
-    const isNew = hasNewCategories(feature, trained, tally);
+    const isNew = hasNewCategories(feature, model.distributions[index], tally);
     if (!isNew && psi <= Math.max(threshold, chanceLimit)) return;
     const [newNow, newBefore] = [tally.counts[0] / rows, trained[0] / sum(trained)];
     if (bins === 'first' && newNow < newBefore) return;
@@ -61,6 +64,18 @@ export function measureDrift(
     warnings.push({ code: 'drift', message });
   });
   return { psi: Object.fromEntries(indices), warnings };
+}
+
+/**
+ * Where a column has more values than levels, its rarest levels were kept for having occurred by chance, and new rows
+ * will have fewer of them. So they are counted with the rare values that got no level.
+ */
+function withoutLuckyLevels(feature: FeatureShape, trained: number[], counts: number[]): number[] {
+  if (feature.kind !== 'categorical' || feature.levels.length < MAX_BINS) return counts;
+  const common = counts
+    .slice(0, -1)
+    .map((count, level) => (trained[level] < MIN_ROWS_OF_A_COMMON_LEVEL ? 0 : count));
+  return [...common, sum(counts) - sum(common)];
 }
 
 /**

@@ -1,4 +1,5 @@
 import type { ColumnProfile } from '../explore/types.js';
+import { plainFeatures } from '../features/block.js';
 import { columnsOf } from '../features/encode.js';
 import { encodeLabel } from '../features/label.js';
 import type { LabelEncoding } from '../features/types.js';
@@ -44,7 +45,8 @@ export function targetsOfModels(models: ModelFile[], data: DataOverview, limit: 
   );
   return [...keys].slice(0, limit).map((key) => {
     const sharing = models.filter((model) => keyOf(model) === key);
-    const used = new Set(sharing.flatMap(({ features }) => features.flatMap(columnsOf)));
+    // A chart by value says nothing of a column that is read only as free text.
+    const used = new Set(sharing.flatMap(plainFeatures).flatMap(columnsOf));
     return targetOf(sharing[0].label, data, (name) => used.has(name));
   });
 }
