@@ -1,6 +1,6 @@
 import type { Dataset } from '../features/dataset.js';
 import { learnerNamed } from '../learners/index.js';
-import { outputCount } from '../learners/types.js';
+import { outputCount, type Params } from '../learners/types.js';
 import { decisions } from '../metrics/classification.js';
 import { METRICS } from '../metrics/table.js';
 import { targetOf, type MetricName, type Target } from '../metrics/types.js';
@@ -130,13 +130,19 @@ export const fitsInMemory = (plan: ModelPlan, combination: Combination): boolean
 export function searchTableOf(plan: ModelPlan): SearchTable {
   const { spec, dataset, metric, target, usedShare } = plan;
   const isConstrained = Object.keys(spec.monotone ?? {}).length > 0;
+  // A node that has not drawn the time credits a trend to the month, or to whatever else it has, and the future pays.
+  const fixed: Params = dataset.folds.by === 'time' ? { featureSubsetStrategy: 1 } : {};
+  const keepsFixed = ({ learner, params }: Combination): boolean =>
+    learner !== 'newton-boost' || Object.entries(fixed).every(([name, value]) => params[name] === value);
+  const objectives = objectivesFor(dataset, spec, METRICS[metric].fittedBy(target.metricParams ?? {}));
   return {
     problem: problemOf(dataset),
     rows: dataset.rows.train * usedShare,
     labelDeviation: spec.transform ? 1 : dataset.labelDeviation,
-    objectives: objectivesFor(dataset, spec, METRICS[metric].fittedBy(target.metricParams ?? {})),
+    objectives: objectives.map((objective) => ({ ...objective, ...fixed })),
     admits: (combination) =>
       (!isConstrained || learnerNamed(combination.learner).keepsMonotone === true) &&
+      keepsFixed(combination) &&
       fitsInMemory(plan, combination),
   };
 }
