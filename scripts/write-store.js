@@ -9,11 +9,19 @@ import { syntheticTrips, syntheticTripsText } from '#dist/local/demo/synthetic-t
 import { LEARNERS } from '#dist/shared/learners/index.js';
 import { moveAlias } from '#dist/shared/registry/aliases.js';
 import { saveRecipe } from '#dist/shared/runs/stored-recipes.js';
-import { FORMAT_VERSION } from '#dist/shared/storage/documents.js';
+import { NEWEST_FORMAT } from '#dist/shared/storage/documents.js';
 import { openStore } from '#dist/shared/storage/open.js';
 
 const TARGETS = { regression: 'tip_amount', binary: 'tipped', multiclass: 'tip_band' };
-const SMALL = { numTrees: 3, maxIter: 8, maxDepth: 3, maxLeaves: 6 };
+const SMALL = {
+  numTrees: 3,
+  maxIter: 8,
+  maxDepth: 3,
+  maxLeaves: 6,
+  maxSteps: 20,
+  hiddenUnits: 4,
+  maxBins: 4,
+};
 const features = ['payment_type', 'vendor_id', 'fare_amount', 'pickup_hour', 'speed'];
 
 function smallCandidate(learner) {
@@ -21,32 +29,49 @@ function smallCandidate(learner) {
   return { learner, params: Object.fromEntries(params) };
 }
 
+/** The learners and the blend of format 1 are in its own folder. */
+const IN_FORMAT_1 = ['logistic', 'linear', 'linear-sgd', 'random-forest', 'gbt', 'newton-boost', 'baseline'];
+
+const boosted = (params) => [{ learner: 'newton-boost', params: { maxIter: 4, maxDepth: 2, ...params } }];
+const amount = { target: 'tip_amount', features, candidates: boosted({}) };
+
 const recipe = {
   name: 'synthetic-trips',
+  tables: { vendors: 'uploads/vendors/' },
+  join: [{ table: 'vendors', on: { vendor_id: 'vendor' } }],
   derive: {
     speed: 'least(40, round(3600 * trip_distance / trip_time_in_secs))',
-    slope_and_step: 'fare_amount + if(pickup_hour BETWEEN 9 AND 18, 12, 0)',
     tip_band: "CASE WHEN tip_amount = 0 THEN 'none' WHEN tip_amount < 2 THEN 'low' ELSE 'high' END",
+    route: "'route ' || CAST(trip_time_in_secs // 20 % 50 AS INTEGER)",
+    remark:
+      "'paid by ' || payment_type || ' after ' || CAST(trip_distance AS INTEGER) || ' miles with ' || vendor_id",
+    day: "DATE '2024-01-01' + CAST(trip_time_in_secs % 300 AS INTEGER)",
   },
   where: "payment_type IN ('CRD', 'CSH')",
   validation: { folds: 2 },
   models: [
-    ...Object.entries(LEARNERS).flatMap(([learner, { tasks }]) =>
-      tasks.map((task) => ({
-        name: `${learner}-${task}`,
-        target: TARGETS[task],
-        task,
-        features,
-        candidates: [smallCandidate(learner)],
-      })),
-    ),
+    ...Object.entries(LEARNERS)
+      .filter(([learner]) => !IN_FORMAT_1.includes(learner))
+      .flatMap(([learner, { tasks }]) =>
+        tasks.map((task) => ({
+          name: `${learner}-${task}`,
+          target: TARGETS[task],
+          task,
+          features,
+          candidates: [smallCandidate(learner)],
+        })),
+      ),
+    { ...amount, name: 'blend', averageFolds: true },
+    { ...amount, name: 'log-link', candidates: boosted({ lossType: 'tweedie' }) },
     {
-      name: 'blend',
-      formula: 'slope_and_step ~ fare_amount + pickup_hour + speed:vendor_id',
-      blend: true,
-      // One finds the slope and the other the step, so their blend wins.
-      candidates: [{ learner: 'linear' }, { learner: 'gbt', params: { maxIter: 1, maxDepth: 3 } }],
+      ...amount,
+      name: 'packed',
+      candidates: boosted({ maxIter: 90, maxDepth: 8, stepSize: 0.01, compact: true }),
     },
+    { ...amount, name: 'range', transform: 'log', interval: 0.8 },
+    { ...amount, name: 'joined', features: ['fare_amount', 'fleet', 'day'] },
+    { ...amount, name: 'learned', features: ['route', 'remark'], text: ['remark'], encodings: true },
+    { ...amount, name: 'decided', target: 'tipped', calibrate: true, decision: { recall: 0.8 } },
   ],
 };
 
@@ -61,9 +86,9 @@ function rowsToScore() {
 async function fillStore(store, root) {
   await saveRecipe(store, recipe.name, stringify(recipe, { aliasDuplicateObjects: false }));
   await store.write(`uploads/${recipe.name}/trips.tsv`, syntheticTripsText({ rows: 400 }));
+  await store.write('uploads/vendors/vendors.csv', 'vendor,fleet\nCMT,6000\nVTS,7000\n');
   const run = await train(recipe, { store: root, baseDir: root });
   if (run.status !== 'succeeded') throw new Error(run.error.message);
-  if (run.models.blend.best.learner !== 'blend') throw new Error('The store would hold no blend.');
   await moveAlias(store, { name: 'blend', alias: 'staging', by: 'write-store.js' }, 1);
 
   const rows = rowsToScore();
@@ -83,14 +108,7 @@ function anonymous(bytes, root) {
 }
 
 const scratch = realpathSync(mkdtempSync(path.join(tmpdir(), 'fanfold-store-')));
-const folder = path.join(
-  import.meta.dirname,
-  '..',
-  'test',
-  'promises',
-  'fixtures',
-  `store-${FORMAT_VERSION}`,
-);
+const folder = path.join(import.meta.dirname, '..', 'test', 'promises', 'fixtures', `store-${NEWEST_FORMAT}`);
 try {
   const store = await openStore({ kind: 'folder', root: scratch });
   await fillStore(store, scratch);

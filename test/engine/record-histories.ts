@@ -4,6 +4,7 @@ import { expect, it, onTestFinished, vi } from 'vitest';
 import { stringify } from 'yaml';
 import { readHostConfig } from '../../local/host/host-config.js';
 import { commitmentsOf, historyFile, type RecordedHistory } from '../orchestrations/recorded-history.js';
+import { startListener } from '../support/webhook-listener.js';
 import type { Call } from './engine.js';
 import { breakTrial, PATIENTLY, startAccount, sweepOf } from './scenario.js';
 
@@ -19,7 +20,7 @@ const FIELDS_READ_BY_SDK = new Set([
 const ORCHESTRATOR_STARTED = 12;
 /** TaskScheduled, SubOrchestrationInstanceCreated, TimerCreated and OrchestratorCompleted. */
 const EVENTS_IGNORED_BY_SDK = [4, 7, 10, 13];
-const MAX_EVENTS = 150;
+const MAX_EVENTS = 200;
 
 function compact(event: Record<string, unknown>) {
   const kept = Object.entries(event).filter(
@@ -41,9 +42,10 @@ function toRecord(title: string, { name, input, output }: Call): RecordedHistory
 it('records the histories of the current version', async () => {
   const account = await startAccount();
   onTestFinished(account.stop);
+  const listener = await startListener();
   const engine = await account.startEngine({
     eventsFrom: ['uploads', 'score'],
-    env: { FANFOLD_UPLOAD_QUIET_SECONDS: '1' },
+    env: { FANFOLD_UPLOAD_QUIET_SECONDS: '1', ...listener.env },
   });
   const records: RecordedHistory[] = [];
 
@@ -75,6 +77,14 @@ it('records the histories of the current version', async () => {
   await record('the target is misspelt', runAndTrials, () =>
     run({ ...sweepOf(2), models: [{ target: 'tip_amont' }] }, 'failed'),
   );
+  await record('a join, a split by time and a final fit', runAndTrials, () => {
+    const joined = {
+      tables: { vendors: { sql: 'SELECT vendor_id, count(*) AS trips FROM data GROUP BY ALL' } },
+      join: [{ table: 'vendors', on: { vendor_id: 'vendor_id' } }],
+    };
+    const validation = { by: 'time', column: 'trip_time_in_secs', folds: 2 };
+    return run({ ...sweepOf(2), ...joined, validation, finalFit: 'all' }, 'succeeded');
+  });
   await record('cancelled among 260 trials', runAndTrials, () => {
     let cancelled: Promise<unknown> | undefined;
     engine.intercept = async ({ name, input }) => {
@@ -101,6 +111,17 @@ it('records the histories of the current version', async () => {
     async () => {
       await account.store.write('score/uploaded/new.csv', account.table);
       await vi.waitUntil(() => engine.calls.some(({ name }) => name === 'completeBatch'), PATIENTLY);
+    },
+  );
+
+  await record(
+    'a refusal is told of at the second attempt',
+    ({ name }) => name === 'notify',
+    async () => {
+      const before = listener.requests.length;
+      listener.reply = () => [listener.requests.length === before ? 503 : 204];
+      await account.store.write('score/nothing/new.csv', account.table);
+      await vi.waitUntil(() => listener.types.includes('batch.failed'), PATIENTLY);
     },
   );
 

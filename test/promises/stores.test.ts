@@ -5,8 +5,10 @@ import { runStateSchema } from '../../functions/http/run-schemas.js';
 import { loadModel } from '../../local/index.js';
 import { runsInStore } from '../../local/runs.js';
 import { LEARNER_NAMES } from '../../shared/learners/index.js';
+import { withFormat } from '../../shared/model/format.js';
+import { parseModelFile } from '../../shared/model/parse.js';
 import { loadRecipe, requireRecipeBlob } from '../../shared/runs/stored-recipes.js';
-import { FORMAT_VERSION } from '../../shared/storage/documents.js';
+import { NEWEST_FORMAT } from '../../shared/storage/documents.js';
 import { openStore } from '../../shared/storage/open.js';
 import { tempFolder } from '../support/temp-folder.js';
 
@@ -47,12 +49,27 @@ describe.each(readdirSync(fixtures))('the committed %s', (fixture) => {
 });
 
 describe("this version's store", () => {
-  const current = `store-${FORMAT_VERSION}`;
+  const current = `store-${NEWEST_FORMAT}`;
 
-  it('has a model of every learner', async () => {
-    const { models } = await (await openCopy(current)).readRecipe();
-    const learners = models.map(({ candidates }) => candidates![0].learner);
+  it('and those before it have a model of every learner', async () => {
+    const recipes = await Promise.all(
+      readdirSync(fixtures).map(async (name) => (await openCopy(name)).readRecipe()),
+    );
+    const learners = recipes.flatMap(({ models }) => models.map(({ candidates }) => candidates![0].learner));
     expect(new Set(learners)).toEqual(new Set(LEARNER_NAMES));
+  });
+
+  it('has format 2 on just the models that format 1 cannot hold', () => {
+    for (const fixture of readdirSync(fixtures)) {
+      for (const name of readdirSync(path.join(fixtures, fixture, 'models'))) {
+        const model = parseModelFile(
+          readFileSync(path.join(fixtures, fixture, 'models', name, '1', 'model.json')),
+          name,
+        );
+        const isPlain = fixture === 'store-1' || /^(blend|extra-trees)/.test(name);
+        expect(withFormat(model).formatVersion, name).toBe(isPlain ? 1 : 2);
+      }
+    }
   });
 
   it.each([
@@ -65,7 +82,7 @@ describe("this version's store", () => {
     const file = path.join(copy.root, name.replace('ID', copy.runId));
     writeFileSync(
       file,
-      readFileSync(file, 'utf8').replace(/(?<=formatVersion"?: ?)\d+/g, `${FORMAT_VERSION + 1}`),
+      readFileSync(file, 'utf8').replace(/(?<=formatVersion"?: ?)\d+/g, `${NEWEST_FORMAT + 1}`),
     );
     await expect(copy[read]()).rejects.toMatchObject({
       code: 'newer-format',
