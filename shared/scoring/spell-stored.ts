@@ -50,37 +50,39 @@ function spellTime(nanoseconds: bigint, zone: string): string | null {
   return `${text.includes('.') ? text : `${text}.000`}${String(rest).padStart(6, '0').replace(/000$/, '')}`;
 }
 
-function spellCell(bytes: Buffer, stored: StoredType, zone: string): string | null {
-  const { type, logical_type: logical } = stored;
+/** Spells the value at an offset. An array of bytes is given alone. */
+function spellerOf(stored: StoredType, zone: string): (bytes: Buffer, at: number) => string | null {
+  const { type, logical_type: logical, converted_type: converted } = stored;
   const kind = inexactKind(stored);
-  if (kind === 'bytes') return spellBytes(bytes);
+  if (kind === 'bytes') return spellBytes;
   if (kind === 'float')
-    return Number.isNaN(bytes.readFloatLE()) ? null : String(decimalOfFloat32(bytes.readFloatLE()));
+    return (bytes, at) =>
+      Number.isNaN(bytes.readFloatLE(at)) ? null : String(decimalOfFloat32(bytes.readFloatLE(at)));
   if (type === 'INT96')
-    return spellTime(
-      (BigInt(bytes.readInt32LE(8)) - JULIAN_DAY_OF_1970) * DAY_NANOSECONDS + bytes.readBigInt64LE(),
-      zone,
-    );
+    return (bytes) =>
+      spellTime(
+        (BigInt(bytes.readInt32LE(8)) - JULIAN_DAY_OF_1970) * DAY_NANOSECONDS + bytes.readBigInt64LE(),
+        zone,
+      );
   // A decimal in an array of bytes has the highest first.
   if (type.endsWith('BYTE_ARRAY'))
-    return spellDecimal(BigInt.asIntN(8 * bytes.length, BigInt(`0x0${bytes.toString('hex')}`)), stored);
-  const whole = type === 'INT32' ? BigInt(bytes.readInt32LE()) : bytes.readBigInt64LE();
-  if (kind !== 'time') return kind === 'long' ? String(whole) : spellDecimal(whole, stored);
+    return (bytes) =>
+      spellDecimal(BigInt.asIntN(8 * bytes.length, BigInt(`0x0${bytes.toString('hex')}`)), stored);
+  if (type === 'INT32') return (bytes, at) => spellDecimal(BigInt(bytes.readInt32LE(at)), stored);
+  if (kind === 'long') return (bytes, at) => String(bytes.readBigInt64LE(at));
+  if (kind === 'decimal') return (bytes, at) => spellDecimal(bytes.readBigInt64LE(at), stored);
   const unit =
-    logical?.type === 'TIMESTAMP'
-      ? logical.unit
-      : stored.converted_type === 'TIMESTAMP_MILLIS'
-        ? 'MILLIS'
-        : 'MICROS';
-  return spellTime(whole * NANOSECONDS_IN[unit], zone);
+    logical?.type === 'TIMESTAMP' ? logical.unit : converted === 'TIMESTAMP_MILLIS' ? 'MILLIS' : 'MICROS';
+  return (bytes, at) => spellTime(bytes.readBigInt64LE(at) * NANOSECONDS_IN[unit], zone);
 }
 
 /** @param zone In which its times are shown: UTC unless they are instants. */
 export function spellStored(column: StoredColumn, stored: StoredType, zone: string): TextColumn {
   const { name } = column;
   const entries = new Map<string, number>();
-  const codeOf = (bytes: Buffer): number => {
-    const text = spellCell(bytes, stored, zone);
+  const spell = spellerOf(stored, zone);
+  const codeOf = (bytes: Buffer, at = 0): number => {
+    const text = spell(bytes, at);
     if (text === null) return -1;
     return entries.get(text) ?? entries.set(text, entries.size).size - 1;
   };
@@ -97,7 +99,7 @@ export function spellStored(column: StoredColumn, stored: StoredType, zone: stri
   const plain = Buffer.from((column.plain ?? new Uint8Array()).buffer);
   const width = plain.length / column.values.length;
   const codes = Int32Array.from(column.values, (value, row) =>
-    Number.isNaN(value) ? -1 : codeOf(plain.subarray(row * width, (row + 1) * width)),
+    Number.isNaN(value) ? -1 : codeOf(plain, row * width),
   );
   return { name, type: 'text', codes, dictionary: [...entries.keys()] };
 }
