@@ -1,9 +1,10 @@
 import { formatPercent } from '../../shared/arithmetic.js';
 import type { TableProfile } from '../../shared/explore/profile-table.js';
 import type { ColumnProfile } from '../../shared/explore/types.js';
+import { listSome } from '../../shared/ingest/names.js';
 import type { JoinResult } from '../../shared/joins/types.js';
 import { clip, countOf } from '../../shared/report/format.js';
-import { formatNumber } from './format.js';
+import { formatNumber, printable } from './format.js';
 import { formatTable } from './table.js';
 
 const TOP_VALUES_SHOWN = 3;
@@ -32,9 +33,9 @@ function valuesOf({ min, max, top, distinct }: ColumnProfile, rows: number): str
   return [...shown, ...(distinct > shown.length ? ['…'] : [])].join(', ');
 }
 
-/** `Joined zones: 980 of 1,000 rows (98%) found a match` */
-export function formatJoin({ table, rows, matched }: JoinResult): string {
-  return `Joined ${table}: ${formatNumber(matched)} of ${countOf(rows, 'row')} (${formatPercent(matched / Math.max(rows, 1))}) found a match`;
+/** `Joined zones (borough): 980 of 1,000 rows (98%) found a match` */
+export function formatJoin({ table, columns, rows, matched }: JoinResult): string {
+  return `Joined ${table} (${printable(listSome(columns))}): ${formatNumber(matched)} of ${countOf(rows, 'row')} (${formatPercent(matched / Math.max(rows, 1))}) found a match`;
 }
 
 /** Numbers and other columns get a table each, since they have different figures. */

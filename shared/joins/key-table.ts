@@ -10,6 +10,8 @@ import { describeKey, keysIn } from './sides.js';
 import type { Join } from './types.js';
 
 const ROW: ColumnSpec = { name: 'row', type: 'number' };
+/** So many rows cost less written into the query than put in a table. */
+const FEW_ROWS = 16;
 
 export function repeatedKey({ table, asOf }: Join, key: string): UserError {
   const remedy = asOf ? 'Add the keys that tell them apart to on' : 'Join by more keys, or with asOf';
@@ -87,9 +89,22 @@ export class KeyTable {
   }
 
   /** The rows that have every key. DuckDB 1.5's ASOF JOIN would match a row without a time to the latest of all. */
-  private withKeys(table: string): string {
-    const whole = this.codes.map((_, i) => `c${i} IS NOT NULL`).join(' AND ');
-    return `(SELECT CAST(rowid AS DOUBLE) AS place, * FROM ${table} WHERE ${whole}) ${table}`;
+  private withKeys(table: string, conditions: string[] = []): string {
+    const whole = this.codes.map((_, i) => `c${i} IS NOT NULL`);
+    return `(SELECT CAST(rowid AS DOUBLE) AS place, * FROM ${table} WHERE ${[...whole, ...conditions].join(' AND ')})`;
+  }
+
+  /** Our rows and theirs, as subqueries. For a request of a few rows, theirs are first cut down to its keys. */
+  private async sides(keys: Float64Array[]): Promise<[string, string]> {
+    if (keys[0].length === 0 || keys[0].length > FEW_ROWS) {
+      await this.fill('ours', keys);
+      return [this.withKeys('ours'), this.withKeys('theirs')];
+    }
+    const cells = keys.map((key) => Array.from(key, (value) => `CAST(${Number.isNaN(value) ? 'NULL' : `'${value}'`} AS DOUBLE)`));
+    const rows = cells[0].map((_, row) => `(${row}, ${cells.map((column) => column[row]).join(', ')})`);
+    const listed = `(VALUES ${rows.join(', ')}) listed(rowid, ${cells.map((_, i) => `c${i}`).join(', ')})`;
+    const among = this.join.on.map((_, i) => `c${i} IN (${cells[i].join(', ')})`);
+    return [this.withKeys(listed), this.withKeys('theirs', among)];
   }
 
   private async matchNow(ours: Frame, isStrict: boolean): Promise<Int32Array> {
@@ -97,11 +112,11 @@ export class KeyTable {
     const numbers = keysIn(join, ours).map((key, i) =>
       codes[i] ? mapSpelled(key, (text) => codes[i]?.get(text) ?? NaN) : numbersOf(key),
     );
-    await this.fill('ours', numbers);
+    const [left, right] = await this.sides(numbers);
     const conditions = numbers.map(
       (_, i) => `ours.c${i} ${i < join.on.length ? '=' : isStrict ? '>' : '>='} theirs.c${i}`,
     );
-    const select = `SELECT ours.place, theirs.place FROM ${this.withKeys('ours')} ${join.asOf ? 'ASOF JOIN' : 'JOIN'} ${this.withKeys('theirs')} ON ${conditions.join(' AND ')}`;
+    const select = `SELECT ours.place, theirs.place FROM ${left} ours ${join.asOf ? 'ASOF JOIN' : 'JOIN'} ${right} theirs ON ${conditions.join(' AND ')}`;
     const [ourRows, theirRows] = (await selectFrame(connection, select, [ROW, ROW])).columns.map(numbersOf);
     const matches = new Int32Array(ours.rows).fill(-1);
     for (let i = 0; i < ourRows.length; i++) matches[ourRows[i]] = theirRows[i];
