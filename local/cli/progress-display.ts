@@ -5,7 +5,7 @@ import { formatNumber, printable } from './format.js';
 
 const STAGE_NAMES: Record<Stage, string> = {
   plan: 'Listing files',
-  scan: 'Reading types',
+  scan: 'Reading tables',
   clean: 'Cleaning',
   merge: 'Merging statistics',
   featurize: 'Building features',

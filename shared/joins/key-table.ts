@@ -100,7 +100,9 @@ export class KeyTable {
       await this.fill('ours', keys);
       return [this.withKeys('ours'), this.withKeys('theirs')];
     }
-    const cells = keys.map((key) => Array.from(key, (value) => `CAST(${Number.isNaN(value) ? 'NULL' : `'${value}'`} AS DOUBLE)`));
+    const cells = keys.map((key) =>
+      Array.from(key, (value) => `CAST(${Number.isNaN(value) ? 'NULL' : `'${value}'`} AS DOUBLE)`),
+    );
     const rows = cells[0].map((_, row) => `(${row}, ${cells.map((column) => column[row]).join(', ')})`);
     const listed = `(VALUES ${rows.join(', ')}) listed(rowid, ${cells.map((_, i) => `c${i}`).join(', ')})`;
     const among = this.join.on.map((_, i) => `c${i} IN (${cells[i].join(', ')})`);

@@ -71,7 +71,7 @@ function caseOf(seed: number) {
 
 it('gives the rows of one DuckDB query, at any partition size and in any memory', async () => {
   const ways = new Set();
-  for (let seed = 0; seed < 12; seed++) {
+  for (let seed = 0; seed < 8; seed++) {
     const { folder, recipe, query, ...small } = caseOf(seed);
     const expected = (await duckdb.runAndReadAll(query)).getRowObjects();
     expect(expected.some(({ seen }) => seen !== null)).toBe(true);

@@ -208,6 +208,8 @@ it('lets query read the joined table and named ones, and write Parquet', async (
     cli('query', 'FROM data', 'trips.json', '--out', 'zones.csv'),
   ]);
   expect(written.stdout).toBe('mayor,most,hours\nAda,18,100\n');
-  expect(explored.stdout).toMatch(/Joined zones \(borough, toll\): 300 of 300 rows \(100%\)[^]*\nborough +text/);
+  expect(explored.stdout).toMatch(
+    /Joined zones \(borough, toll\): 300 of 300 rows \(100%\)[^]*\nborough +text/,
+  );
   expect(refused.stderr).toContain('would overwrite the input');
 });
