@@ -33,7 +33,7 @@ export async function* readWhole(
   columns: ColumnSpec[],
   context: ReadContext,
   warnings: Warning[] = [],
-): AsyncGenerator<Frame> {
+): AsyncGenerator<Frame, void> {
   const parts: Rejections[] = [];
   for (const partition of files.table.partitions) {
     const part = await readPartition(
