@@ -68,13 +68,14 @@ async function selectAll(
 ): Promise<Frame> {
   const selected = specs.map(({ type }, index) => toVector(`#${index + 1}`, type));
   const rows = limits.bound?.rows ?? limits.rows + 1;
-  const order = limits.bound?.keep === 'sample' ? ' ORDER BY hash(row_number() OVER ())' : '';
-  const limit = Number.isFinite(rows) ? `${order} LIMIT ${rows}` : '';
-  const frame = await selectFrame(
-    connection,
-    `SELECT ${selected.join(', ')} FROM query(${quoteText(sql)})${limit}`,
-    specs,
-  );
+  const source = `query(${quoteText(sql)})`;
+  // A sample is put back in the query's own order. Its number comes last, so the columns keep their positions.
+  const order = '"fanfold row"';
+  const kept =
+    limits.bound?.keep === 'sample'
+      ? `(FROM (SELECT *, row_number() OVER () AS ${order} FROM ${source}) ORDER BY hash(${order}) LIMIT ${rows}) ORDER BY ${order}`
+      : source + (Number.isFinite(rows) ? ` LIMIT ${rows}` : '');
+  const frame = await selectFrame(connection, `SELECT ${selected.join(', ')} FROM ${kept}`, specs);
   if (!frame.columns.some(losesDigits)) return frame;
   const exact = frame.columns.map((column) => ({
     name: column.name,

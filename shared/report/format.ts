@@ -1,4 +1,5 @@
 // Written without Intl: its first use takes longer than drawing a report, and its output depends on the machine.
+import { sum } from '../arithmetic.js';
 import type { Params } from '../learners/types.js';
 import { METRICS } from '../metrics/table.js';
 import { METRIC_NAMES, type MetricName } from '../metrics/types.js';
@@ -100,6 +101,21 @@ export function variationOf(params: Params, leader: Params): Params | null {
   const sharedCount = Object.keys(params).length - own.length;
   const isVariant = own.length > 0 && sharedCount > 1 && Object.keys(leader).every((name) => name in params);
   return isVariant ? Object.fromEntries(own) : null;
+}
+
+/** "60.0% newton-boost (3 models), 40.0% linear": a blend may have dozens of members, of a few learners. */
+export function formatMembers(members: { learner: string; weight: number }[]): string {
+  const shares = [...new Set(members.map(({ learner }) => learner))].map((learner) => {
+    const weights = members.filter((member) => member.learner === learner).map(({ weight }) => weight);
+    return { learner, count: weights.length, share: sum(weights) };
+  });
+  return shares
+    .sort((a, b) => b.share - a.share)
+    .map(
+      ({ learner, count, share }) =>
+        `${formatShare(share)} ${learner}${count > 1 ? ` (${count} models)` : ''}`,
+    )
+    .join(', ');
 }
 
 /** "1 row", "1,200 rows". */

@@ -53,6 +53,19 @@ it.each<Shape>([
   }
 });
 
+it('wraps the labels of bars instead of cutting them off', async () => {
+  const page = await openReport({ task: 'multiclass', classes: 8, text: 'university.degree.' });
+  const mistakes = page.getByRole('figure').filter({ hasText: 'Commonest mistakes' }).locator('.rows > span');
+  expect(await mistakes.first().innerText()).toMatch(
+    /^university\.degree\.class\d → university\.degree\.class\d$/,
+  );
+  expect(
+    await mistakes.evaluateAll(
+      (labels) => labels.filter((label) => label.scrollWidth > label.clientWidth).length,
+    ),
+  ).toBe(0);
+});
+
 it('shows every column of a confusion matrix of 26 classes in a small window', async () => {
   const page = await openReport(
     { task: 'multiclass', classes: 26 },

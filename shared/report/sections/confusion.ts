@@ -70,7 +70,7 @@ export function mistakesFigure(confusion: number[][], names: string[]): Content 
     .sort((a, b) => b.value - a.value)
     .slice(0, MAX_MISTAKES)
     .map(({ actual, predicted, value }) => ({
-      label: `${clip(names[actual], 20)} → ${clip(names[predicted], 20)}`,
+      label: `${clip(names[actual], 38)} → ${clip(names[predicted], 38)}`,
       value,
     }));
   return (

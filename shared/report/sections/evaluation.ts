@@ -22,7 +22,7 @@ import { rangeFigures } from './ranges.js';
 import { regressionFigures } from './regression.js';
 import { segmentTables } from './segments.js';
 import { thresholdFigures } from './thresholds.js';
-import { intervalText, type ReportedModel } from './summary.js';
+import { intervalText, weightSentences, type ReportedModel } from './summary.js';
 import { classNames, positiveCase } from '../targets.js';
 
 const DIAGONAL = guide([0, 0], [1, 1]);
@@ -66,7 +66,10 @@ function calibrationFigure(points: Point[], outcome: string): Html {
   );
 }
 
-function curveFigures({ roc, precisionRecall, positiveShare }: BinaryDiagnostics): Html[] {
+function curveFigures(
+  { roc, precisionRecall, positiveShare }: BinaryDiagnostics,
+  isWeighted: boolean,
+): Html[] {
   if (roc.length === 0) return [];
   return [
     figure(
@@ -84,7 +87,7 @@ function curveFigures({ roc, precisionRecall, positiveShare }: BinaryDiagnostics
         guide([0, positiveShare], [1, positiveShare]),
         { shape: 'line', points: precisionRecall },
       ]),
-      `The dashed line is guessing: ${formatShare(positiveShare)} of the rows are positive.`,
+      `The dashed line is guessing: ${formatShare(positiveShare)} of the ${isWeighted ? "rows' weight is" : 'rows are'} positive.`,
     ),
   ];
 }
@@ -142,7 +145,7 @@ function chartsOf(reported: ReportedModel): Content {
     const [byThreshold, choices] = thresholdFigures(binary, thresholdOf(reported.model.outputs?.decision));
     return [
       figures([
-        ...curveFigures(binary),
+        ...curveFigures(binary, weightSentences(reported.model).length > 0),
         calibration && calibrationFigure(calibration, 'Share that is positive'),
       ]),
       figures([matrix, byThreshold]),
@@ -176,6 +179,7 @@ export function evaluationPart(reported: ReportedModel): Html {
       : 'That is too few for an interval.',
     diagnostics.scoredRows < result.rows.test &&
       `Curves come from a sample of ${formatCount(diagnostics.scoredRows)}.`,
+    ...weightSentences(model),
   ];
   return html`${note(remarks.filter(Boolean).join(' '))} ${metricsTable(reported)} ${chartsOf(reported)}
   ${segmentTables(result)}`;

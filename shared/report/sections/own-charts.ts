@@ -7,7 +7,7 @@ import { heightAxis, linearAxis, namedAxis, timeAxis, type Axis } from '../chart
 import { axisName, plot, SERIES_COLOURS, type Mark, type Point } from '../charts/plot.js';
 import { barChart, BOX_KEY, boxChart } from '../charts/rows.js';
 import { boxOf } from '../distribution.js';
-import { clip, countOf, formatCount, formatNumber, NO_VALUE } from '../format.js';
+import { clip, countOf, formatCount, formatFixed, formatNumber, NO_VALUE } from '../format.js';
 import { html, type Content, type Html } from '../html.js';
 import { figure, figures, table } from '../layout.js';
 import type { OwnChart } from '../types.js';
@@ -17,6 +17,28 @@ const MAX_TABLE_COLUMNS = 12;
 const MAX_BOXES = 30;
 const DOT_SIZES = [3, 5, 7, 9, 12];
 
+const MAX_DECIMALS = 6;
+
+/** Spells a column's numbers with all their digits if the query rounded them, and otherwise with the first few. */
+function spellerOf({ values }: NumberColumn): (row: number) => string {
+  const isWhole = (decimals: number): boolean =>
+    values.every(
+      (value) => !Number.isFinite(value) || Number(value.toFixed(decimals)) === Number(value.toPrecision(15)),
+    );
+  const decimals = [...Array(MAX_DECIMALS + 1).keys()].find(isWhole);
+  return (row) =>
+    decimals !== undefined && Math.abs(values[row]) < 1e15
+      ? formatFixed(values[row], decimals)
+      : formatNumber(values[row]);
+}
+
+/** A query's TIME arrives as text. Null unless every value is one. */
+function clockTimesOf(names: string[]): number[] | null {
+  if (!names.every((name) => /^\d\d:\d\d(:\d\d(\.\d+)?)?$/.test(name))) return null;
+  const times = names.map((name) => Date.parse(`1970-01-01T${name}Z`));
+  return times.length > 0 && times.every(Number.isFinite) ? times : null;
+}
+
 function axisOf(column: Column, rows: number[]): { axis: Axis; at: (row: number) => number } {
   if (column.type !== 'text') {
     const axis = isTime(column)
@@ -24,23 +46,55 @@ function axisOf(column: Column, rows: number[]): { axis: Axis; at: (row: number)
       : linearAxis(column.name, column.values, { whole: column.type !== 'number' });
     return { axis, at: (row) => column.values[row] };
   }
+  const times = clockTimesOf(column.dictionary);
+  if (times)
+    return {
+      axis: { ...timeAxis('', times), label: column.name },
+      at: (row) => times[column.codes[row]] ?? NaN,
+    };
   const codes = [...new Set(rows.map((row) => column.codes[row]))];
   const names = codes.map((code) => column.dictionary[code] ?? '(missing)');
   return { axis: namedAxis(column.name, names), at: (row) => codes.indexOf(column.codes[row]) };
 }
 
-/** A third column of text splits the rows into series. Otherwise every column of numbers is a series. */
-function seriesOf(
-  [, ...columns]: Column[],
-  rows: number[],
-): { name: string; values: Float64Array; rows: number[] }[] {
-  const numbers = columns.filter(isNumeric);
-  if (columns[1]?.type !== 'text') return numbers.map(({ name, values }) => ({ name, values, rows }));
-  return groupByValue(columns[1]).map((group) => ({
-    name: group.label,
-    values: numbers[0].values,
-    rows: group.rows,
+/** Whether the third column names series: text always does, and so does a number that tells apart the rows of one x. */
+function namesSeries([x, , third, ...others]: Column[], rows: number[]): boolean {
+  if (third?.type === 'text') return true;
+  if (!third || others.length > 0) return false;
+  const countOfKeys = (...keys: Column[]): number =>
+    new Set(rows.map((row) => JSON.stringify(keys.map((key) => cellText(key, row))))).size;
+  return (
+    countOfKeys(x) < rows.length && countOfKeys(third) < rows.length && countOfKeys(x, third) === rows.length
+  );
+}
+
+interface Series {
+  name: string;
+  values: Float64Array;
+  rows: number[];
+}
+
+function seriesBy(column: Column, { values }: NumberColumn): Series[] {
+  const groups = groupByValue(column);
+  return groups.map(({ label, rows }) => ({
+    name: column.type === 'text' ? label : `${column.name} ${label}`,
+    values,
+    rows,
   }));
+}
+
+/** A line stops at a missing value, and starts again after it. */
+function stretchesOf(points: Point[]): Point[][] {
+  const stretches: Point[][] = [[]];
+  for (const point of points.filter(([x]) => Number.isFinite(x)).sort((a, b) => a[0] - b[0])) {
+    if (Number.isFinite(point[1])) stretches[stretches.length - 1].push(point);
+    else stretches.push([]);
+  }
+  return stretches.filter((stretch) => stretch.length > 0);
+}
+
+function notDrawn(columns: Column[]): string {
+  return columns.length > 0 ? `Not drawn: ${clip(columns.map(({ name }) => name).join(', '), 200)}.` : '';
 }
 
 function dotsBySize(points: Point[], { values }: NumberColumn): Mark[] {
@@ -58,21 +112,32 @@ function dotsBySize(points: Point[], { values }: NumberColumn): Mark[] {
 function xyChart(type: 'line' | 'area' | 'scatter', { columns }: Frame, rows: number[]): [Html, string] {
   const x = axisOf(columns[0], rows);
   const sizes = type === 'scatter' && isNumeric(columns[2]) ? columns[2] : null;
-  const all = seriesOf(sizes ? columns.slice(0, 2) : columns, rows);
+  const isSplit = !sizes && namesSeries(columns, rows);
+  const numbers = columns.slice(1, sizes || isSplit ? 2 : undefined).filter(isNumeric);
+  const all = isSplit
+    ? seriesBy(columns[2], numbers[0])
+    : numbers.map(({ name, values }) => ({ name, values, rows }));
   const marks = all.slice(0, SERIES_COLOURS).flatMap((one, series): Mark[] => {
     const points = one.rows.map((row): Point => [x.at(row), one.values[row]]);
     if (sizes) return dotsBySize(points, sizes);
     const name = all.length > 1 ? one.name : undefined;
     if (type === 'scatter') return [{ shape: rows.length > 100 ? 'cloud' : 'dots', points, series, name }];
-    const line = points.filter((point) => point.every(Number.isFinite)).sort((a, b) => a[0] - b[0]);
-    const drawn: Mark = { shape: line.length > 1 ? 'line' : 'dots', points: line, series, name };
-    return type === 'area' ? [{ shape: 'area', points: line, series }, drawn] : [drawn];
+    return stretchesOf(points).flatMap((line, index): Mark[] => {
+      const drawn: Mark = {
+        shape: line.length > 1 ? 'line' : 'dots',
+        points: line,
+        series,
+        name: index === 0 ? name : undefined,
+      };
+      return type === 'area' ? [{ shape: 'area', points: line, series }, drawn] : [drawn];
+    });
   });
   const heights = marks.flatMap(({ points }) => points.map(([, y]) => y));
-  const label = all.length > 1 && columns[2].type !== 'text' ? '' : columns[1].name;
+  const label = numbers.length > 1 ? '' : columns[1].name;
   const remarks = [
     sizes && `Larger dots have a larger ${clip(sizes.name)}.`,
     all.length > SERIES_COLOURS && `${SERIES_COLOURS} of ${all.length} series are shown.`,
+    notDrawn(sizes || isSplit ? columns.slice(3) : columns.slice(1).filter((column) => !isNumeric(column))),
   ];
   const y = heightAxis(label, type === 'area' ? [0, ...heights] : heights);
   return [plot(x.axis, y, marks), remarks.filter(Boolean).join(' ')];
@@ -82,10 +147,10 @@ function resultTable({ columns }: Frame, rows: number[]): [Html, string] {
   const shown = columns.slice(0, MAX_TABLE_COLUMNS).map((column) => ({
     heading: clip(column.name, 40),
     kind: column.type === 'number' || column.type === 'integer' ? ('number' as const) : undefined,
-    cell: (row: number) =>
+    cell:
       column.type === 'number'
-        ? formatNumber(column.values[row])
-        : clip(cellText(column, row) ?? NO_VALUE, 40),
+        ? spellerOf(column)
+        : (row: number) => clip(cellText(column, row) ?? NO_VALUE, 40),
   }));
   return [
     html`<div class="narrow">${table(rows, shown)}</div>`,
@@ -93,38 +158,44 @@ function resultTable({ columns }: Frame, rows: number[]): [Html, string] {
   ];
 }
 
-function boxes({ columns }: Frame): [Html, string] {
+function boxes({ columns }: Frame, isOrdered: boolean): [Html, string] {
   const { name, values } = columns[1] as NumberColumn;
   const [category] = columns;
   const all = groupByValue(category);
   const groups = all.slice(0, MAX_BOXES);
-  if (isNumeric(category)) groups.sort((a, b) => category.values[a.rows[0]] - category.values[b.rows[0]]);
+  if (isOrdered) groups.sort((a, b) => a.rows[0] - b.rows[0]);
+  else if (isNumeric(category))
+    groups.sort((a, b) => category.values[a.rows[0]] - category.values[b.rows[0]]);
   const drawn = groups.flatMap(({ label, rows }) => {
     const sorted = sortFinite(rows.map((row) => values[row]));
     return sorted.length > 0 ? [{ label, box: boxOf(sorted) }] : [];
   });
   const remark =
     all.length > MAX_BOXES ? ` The ${MAX_BOXES} commonest of ${formatCount(all.length)} are shown.` : '';
-  return [boxChart(name, drawn), BOX_KEY + remark];
+  return [boxChart(name, drawn), `${BOX_KEY}${remark} ${notDrawn(columns.slice(2))}`];
 }
 
-function draw(type: ChartSpec['type'], frame: Frame): [chart: Content, remark: string] {
+function draw({ type, sql }: ChartSpec, frame: Frame): [chart: Content, remark: string] {
   const rows = Array.from({ length: frame.rows }, (_, row) => row);
   switch (type) {
     case 'table':
       return resultTable(frame, rows);
     case 'bar': {
-      const { values } = frame.columns[1] as NumberColumn;
+      const heights = frame.columns[1] as NumberColumn;
+      const spell = spellerOf(heights);
       const bars = rows.map((row) => ({
         label: cellText(frame.columns[0], row) ?? '(missing)',
-        value: values[row],
+        value: heights.values[row],
+        text: spell(row),
       }));
-      return [[barChart(bars), axisName(frame.columns[1].name)], ''];
+      return [[barChart(bars), axisName(heights.name)], notDrawn(frame.columns.slice(2))];
     }
-    case 'histogram':
-      return columnHistogram(frame.columns[0] as NumberColumn);
+    case 'histogram': {
+      const [chart, remark] = columnHistogram(frame.columns[0] as NumberColumn);
+      return [chart, `${remark} ${notDrawn(frame.columns.slice(1))}`.trim()];
+    }
     case 'box':
-      return boxes(frame);
+      return boxes(frame, /\border\s+by\b/i.test(sql));
     default:
       return xyChart(type, frame, rows);
   }
@@ -139,7 +210,7 @@ function ownChart(own: OwnChart): Html {
   }
   if (result.rows === 0) return figure(spec.title, null, 'The query gave no rows.');
 
-  const [chart, remark] = draw(spec.type, result);
+  const [chart, remark] = draw(spec, result);
   const source = CHART_ROWS[spec.type].keep === 'sample' ? 'From a sample of' : 'Only the first';
   return figure(
     spec.title,

@@ -103,7 +103,14 @@ function formatDollars(amount: number): string {
 function filesPart({ models }: RunReportInput): Content {
   const files = models[0]?.model.lineage.files ?? [];
   const listing = table(files.slice(0, MAX_FILES), [
-    { heading: 'File', kind: 'wide', cell: ({ location }) => clip(location, 300) },
+    {
+      heading: 'File',
+      kind: 'wide',
+      cell: ({ location, deltaTable }) =>
+        deltaTable
+          ? `${clip(deltaTable.location, 300)} (Delta table, version ${deltaTable.version})`
+          : clip(location, 300),
+    },
     { heading: 'Bytes', kind: 'number', cell: ({ size }) => formatCount(size) },
   ]);
   return (

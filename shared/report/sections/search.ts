@@ -11,6 +11,7 @@ import {
   clip,
   countOf,
   formatDuration,
+  formatMembers,
   formatParamsBeside,
   formatScore,
   formatShare,
@@ -30,7 +31,7 @@ function candidate(
   leaderboard: LeaderboardEntry[],
 ): Html {
   const leader = leaderboard.findIndex((entry) => entry.learner === learner);
-  const settings = members?.map((member) => `${formatShare(member.weight)} ${member.learner}`).join(', ');
+  const settings = members && formatMembers(members);
   const fate = {
     succeeded: '',
     eliminated: `dropped after ${formatShare(rowShare)} of the rows`,

@@ -104,7 +104,7 @@ export function modelSummary(reported: ReportedModel): Html {
   });
   const positive =
     result.task === 'binary' ? [`The positive class is where ${positiveCase(model.label)}.`] : [];
-  const answers = [...positive, ...answerSentences(result)];
+  const answers = [...positive, ...answerSentences(result), ...weightSentences(model)];
   return html`<p class="verdict">${winnerSentence(result)} ${scoreSentences(reported)}</p>
     ${answers.length > 0 && html`<p>${answers.join(' ')}</p>`}
     <p>
@@ -156,4 +156,14 @@ export function modelsSummary(models: ReportedModel[]): Content {
         cell: ({ result }) => html`<span class="pair">${result.version} ${promotionBadge(result)}</span>`,
       },
     ])}`;
+}
+
+/** Of a weighted model, "a tenth of the rows" is a tenth of their weight. */
+export function weightSentences({ name, lineage }: ReportedModel['model']): string[] {
+  const weight = lineage.recipe.models.find((model) => model.name === name)?.weight;
+  return weight === undefined
+    ? []
+    : [
+        `Scores, shares and the confusion matrix are weighted: each row counts as much as its ${clip(weight)}.`,
+      ];
 }
