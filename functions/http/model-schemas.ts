@@ -84,6 +84,7 @@ const move = z.object({
 const input = column.extend({
   levels: z.array(z.string()).optional(),
   typical: cell.nullable(),
+  timeZone: z.string().optional(),
   range: z.tuple([z.number(), z.number()]).optional(),
 });
 
@@ -138,6 +139,10 @@ export const predictionSchema = z
         contributions: byName.describe('By feature.'),
         columns: byName.describe('By input or derived column.'),
         score: z.number(),
+        effects: z
+          .object({ base: z.number(), columns: byName })
+          .optional()
+          .describe('On the logit and log scales: the same, adding up to the probability or the number.'),
       })
       .optional(),
   })

@@ -1,7 +1,7 @@
 import type { HttpRequest, InvocationContext } from '@azure/functions';
 import * as z from 'zod';
 import { UserError } from '../../shared/errors.js';
-import { nameSchema, recipeSchema } from '../../shared/recipe/schema.js';
+import { nameSchema, recipeSchema, type Recipe } from '../../shared/recipe/schema.js';
 import { decodeRecipe } from '../../shared/recipe/text.js';
 import type { RunStanding } from '../../shared/runs/lifecycle.js';
 import { runPaths } from '../../shared/runs/paths.js';
@@ -133,6 +133,27 @@ route({
     const run = await requireRun(call.context, call.params.id);
     if (run.status === 'running') await requestCancel(call.services.store, run.runId);
     return { status: run.status === 'running' ? 202 : 200, body: await present(run, call) };
+  },
+});
+
+route({
+  name: 'getRunRecipe',
+  method: 'GET',
+  path: 'api/runs/{id}/recipe',
+  summary: 'The recipe that a run started from, without SAS tokens. Post it to api/runs to run it again.',
+  params,
+  reply: { schema: z.custom<Recipe>().describe('A recipe, with its names and targets filled in.') },
+  errors: { 'unknown-run': 404, 'no-such-file': 404 },
+  durable: true,
+  async handle({ params, context, services }) {
+    const { readRunRecord } = await import('../../shared/runs/lifecycle.js');
+    const { runId } = await requireRun(context, params.id);
+    const record = await readRunRecord(services.store, runId);
+    if (record) return { body: record.recipe };
+    throw new UserError(
+      'no-such-file',
+      `Run ${runId} was refused before it had a recipe. Its error says why.`,
+    );
   },
 });
 

@@ -2,12 +2,14 @@ import * as z from 'zod';
 import { runActivity } from '../../shared/activities/compute.js';
 import type { UploadsProfile } from '../../shared/activities/profile-uploads.js';
 import { UserError } from '../../shared/errors.js';
+import { readOptionsSchema, type ReadOptions } from '../../shared/ingest/read-options.js';
 import { documentFault } from '../../shared/ingest/sources/list-files.js';
 import { nameSchema } from '../../shared/recipe/schema.js';
 import { listUploads, MAX_UPLOAD_BYTES, uploadFolder } from '../../shared/runs/uploads.js';
 import { COLUMN_TYPES } from '../../shared/table/frame.js';
 import { dispatcherFor } from '../dispatcher.js';
 import { warnings } from './common-schemas.js';
+import { validate } from './request-parts.js';
 import { route } from './route.js';
 
 const fileParams = z.object({
@@ -57,6 +59,20 @@ const folderReply = z.lazy(() =>
 
 export type UploadFolder = z.infer<typeof folderReply>;
 
+function readOptionsIn(json: string | undefined): ReadOptions | undefined {
+  if (json === undefined) return undefined;
+  let options: unknown;
+  try {
+    options = JSON.parse(json);
+  } catch {
+    throw new UserError(
+      'bad-request',
+      '"read" in the query is not JSON. Give it as in read={"header":true}.',
+    );
+  }
+  return validate(readOptionsSchema, options, 'read options');
+}
+
 route({
   name: 'putUpload',
   method: 'PUT',
@@ -86,9 +102,11 @@ route({
   params: z.object({ recipe: nameSchema }),
   query: z.object({
     profile: z.enum(['true', 'false']).default('true').describe('false: only list the files.'),
+    read: z.string().optional().describe("Read options as JSON, in place of the recipe's."),
   }),
   reply: { schema: folderReply },
   async handle({ params: { recipe }, query, services: { store, compute } }) {
+    const read = readOptionsIn(query.read);
     const data = await listUploads(store, recipe);
     // Pictures and papers beside data are passed over. Alone, they were meant as data, and the profile says they are none.
     const all = data.length > 0 ? [] : await store.list(uploadFolder(recipe));
@@ -101,7 +119,7 @@ route({
     );
     if (files.length === 0 || query.profile === 'false') return { body: { files, profile: null } };
     try {
-      return { body: { files, profile: await runActivity(compute, 'profileUploads', { recipe }) } };
+      return { body: { files, profile: await runActivity(compute, 'profileUploads', { recipe, read }) } };
     } catch (error) {
       // The caller needs the list all the more, to find the file to delete.
       if (!(error instanceof UserError)) throw error;

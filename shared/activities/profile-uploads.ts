@@ -2,6 +2,7 @@ import { UserError, type Warning } from '../errors.js';
 import { profileTable } from '../explore/profile-table.js';
 import type { ColumnProfile } from '../explore/types.js';
 import { openTable } from '../ingest/index.js';
+import type { ReadOptions } from '../ingest/read-options.js';
 import { appReadContext } from '../runs/inputs.js';
 import { findRecipeBlob, loadRecipe } from '../runs/stored-recipes.js';
 import { listUploads, uploadFolder } from '../runs/uploads.js';
@@ -18,9 +19,9 @@ export interface UploadsProfile {
 /** A request is waiting, and one thread does the work. */
 const MAX_MEBIBYTES = 256;
 
-/** Describes the raw columns in a recipe's upload folder, read with the recipe's `read` options if it is stored. */
+/** Describes the raw columns in a recipe's upload folder, read as `read` says, or else as the recipe does if it is stored. */
 export async function profileUploads(
-  { recipe }: { recipe: string },
+  { recipe, read: given }: { recipe: string; read?: ReadOptions },
   app: ActivityContext,
 ): Promise<UploadsProfile> {
   const { store } = app;
@@ -31,7 +32,7 @@ export async function profileUploads(
       `${uploadFolder(recipe)} holds over ${MAX_MEBIBYTES} MiB, the most that a request profiles. Use "fanfold explore", or read a run's report.`,
     );
   }
-  const read = (blob && (await loadRecipe(store, blob)).read) ?? {};
+  const read = given ?? (blob && (await loadRecipe(store, blob)).read) ?? {};
   const context = appReadContext(app);
   const table = await openTable([uploadFolder(recipe)], read, context);
   const { rows, counts, columns } = await profileTable(table, { derive: [] }, context);

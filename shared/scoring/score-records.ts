@@ -4,6 +4,7 @@ import { originsOf, sumByColumn } from '../features/origins.js';
 import { frameFromRecords, recordsOf, recordWarnings } from '../ingest/records.js';
 import { fittedKind } from '../learners/fitted.js';
 import type { ContributionScale } from '../learners/links.js';
+import { toPredictionScale } from '../learners/prediction-scale.js';
 import { outputCount } from '../learners/types.js';
 import { problemOf, type ModelFile } from '../model/model-file.js';
 import { outOfRangeWarnings } from '../model/out-of-range.js';
@@ -35,6 +36,8 @@ export interface Explanation {
   /** The same, added up by the input or derived column that the features are made from. */
   columns: Record<string, number>;
   score: number;
+  /** `base` and `columns` once more, so that they add up to the number or the probability. Absent where they already do. */
+  effects?: Pick<Explanation, 'base' | 'columns'>;
 }
 
 export interface Prediction {
@@ -79,31 +82,45 @@ export async function scoreRecords(
   const columns = predictionColumns(model, scored.outputs);
   const predictions = recordsOf({ rows: records.length, columns }) as unknown as Prediction[];
   if (explain)
-    explainRows(model, scored).forEach((explanation, row) => (predictions[row].explanation = explanation));
+    explainRows(model, scored, { withEffects: true }).forEach(
+      (explanation, row) => (predictions[row].explanation = explanation),
+    );
   if (scored.tallies.some(({ unseen }) => unseen > 0)) warnings.push(...respelledWarnings(model, frame));
   warnings.push(...outOfRangeWarnings(model.features, scored.matrix));
   return { predictions, ...cellCounts(model, scored), ...(warnings.length > 0 && { warnings }) };
 }
 
-export function explainRows(model: ModelFile, { matrix, outputs }: PredictedFrame): Explanation[] {
+export function explainRows(
+  model: ModelFile,
+  { matrix, outputs }: PredictedFrame,
+  { withEffects = false } = {},
+): Explanation[] {
   const problem = problemOf(model);
   const ofFitted = fittedKind.contributions(model.fitted, problem, matrix);
   const { scale, values } = explainOutputs(model.outputs, ofFitted, problem);
+  const effects =
+    withEffects && scale !== 'prediction' && toPredictionScale({ scale, values: values.slice() }, problem);
   const origins = originsOf(model.features);
   const width = model.features.length + 1;
   return Array.from({ length: matrix.rows }, (_, row) => {
     const output = model.task === 'multiclass' ? (outputs.classes?.[row] ?? 0) : 0;
     const start = (row * outputCount(problem) + output) * width;
     const parts = values.subarray(start, start + width);
+    const byColumn = (all: Float64Array): Pick<Explanation, 'base' | 'columns'> => ({
+      base: all[start + width - 1],
+      columns: Object.fromEntries(sumByColumn(origins, all.subarray(start))),
+    });
+    const { base, columns } = byColumn(values);
     return {
       scale,
       ...(model.task !== 'regression' && {
         class: model.label.classes[model.task === 'binary' ? 1 : output],
       }),
-      base: parts[width - 1],
+      base,
       contributions: Object.fromEntries(model.features.map(({ name }, index) => [name, parts[index]])),
-      columns: Object.fromEntries(sumByColumn(origins, parts)),
+      columns,
       score: sum(parts),
+      ...(effects && { effects: byColumn(effects) }),
     };
   });
 }
