@@ -3,13 +3,16 @@ import { useLayoutEffect, useState } from 'preact/hooks';
 import { forgetKey, functionKey, onKeyQuestion, type KeyQuestion } from './function-key.js';
 import { Empty, Heading } from './parts/states.js';
 import { links, usePath } from './routes.js';
+import { CompareScreen } from './screens/compare.js';
 import { KeyScreen } from './screens/key.js';
 import { ModelScreen } from './screens/model.js';
 import { ModelsScreen } from './screens/models.js';
 import { PredictScreen } from './screens/predict.js';
 import { ReportScreen } from './screens/report.js';
+import { RunAgainScreen } from './screens/run-again.js';
 import { RunScreen } from './screens/run.js';
 import { RunsScreen } from './screens/runs.js';
+import { ScoreScreen } from './screens/score.js';
 import { TrainScreen } from './screens/train.js';
 import './styles/dashboard.css';
 
@@ -23,11 +26,14 @@ function Screen({ path: [area, name, view, version] }: { path: (string | undefin
   if (area === undefined) return <TrainScreen />;
   if (area === 'runs') {
     if (name === undefined) return <RunsScreen />;
+    if (view === 'again') return <RunAgainScreen id={name} />;
+    if (view === 'compare') return <CompareScreen id={name} />;
     return view === 'report' ? <ReportScreen id={name} /> : <RunScreen id={name} />;
   }
   if (area === 'models') {
     if (name === undefined) return <ModelsScreen />;
     if (view === 'predict') return <PredictScreen name={name} version={Number(version) || undefined} />;
+    if (view === 'score') return <ScoreScreen name={name} version={Number(version) || undefined} />;
     return <ModelScreen name={name} />;
   }
   return (

@@ -1,13 +1,26 @@
-import type { UploadsProfile } from '../shared/activities/profile-uploads.js';
+import { useRef, useState } from 'preact/hooks';
 import { MEBIBYTE } from '../shared/units.js';
 import { api } from './api.js';
 
 export interface Upload {
   /** The file's own name. */
   title: string;
-  location: string;
-  profile: UploadsProfile;
+  folder: string;
+  /** The name under which it is stored. */
+  name: string;
 }
+
+export const locationOf = ({ folder, name }: Upload): string => `uploads/${folder}/${name}`;
+
+/** The file that `locationOf` named. Null for data that was not dropped here. */
+export function uploadAt(location: string): Upload | null {
+  const [, folder, name] = /^uploads\/(dashboard-[0-9a-f]{16})\/([^/]+)$/.exec(location) ?? [];
+  return folder ? { title: name, folder, name } : null;
+}
+
+/** People know a dropped file by its name alone. */
+export const withoutFolders = (text: string): string =>
+  text.replace(/\S*uploads\/dashboard-[0-9a-f]{16}\/(?=\S)/g, '');
 
 /**
  * In a recipe's folder, a file would join that recipe's data and start a run. So each gets a folder of its own, named
@@ -19,11 +32,12 @@ async function folderFor(name: string, file: Blob): Promise<string> {
   return `dashboard-${new DataView(digest).getBigUint64(0).toString(16).padStart(16, '0')}`;
 }
 
-export async function uploadFile(file: File, report: (step: string) => void): Promise<Upload> {
+async function uploadFile(file: File, report: (step: string) => void): Promise<Upload> {
+  if (file.size === 0) throw new Error(`${file.name} is empty. Drop a file with a table in it.`);
   const limit = Number(document.body.dataset.maxUploadBytes);
   if (file.size > limit) {
     throw new Error(
-      `${file.name} is over ${limit / MEBIBYTE} MiB, the most that can be dropped here. Put it in Blob storage and give its location below.`,
+      `${file.name} is over ${limit / MEBIBYTE} MiB, the most that can be dropped here. Put it in Blob storage, and use it from there.`,
     );
   }
   // A leading dot or underscore would mark it as not being data.
@@ -37,16 +51,40 @@ export async function uploadFile(file: File, report: (step: string) => void): Pr
     throw new Error(`${file.name} cannot be opened. Drop a single file, not a folder.`);
   });
 
-  let { files, profile, error } = await api.uploads(folder);
-  if (files.length === 0) {
+  if ((await api.uploads(folder)).files.length === 0) {
     report(`Uploading ${file.name}…`);
     await api.upload(folder, name, file);
-    report(`Reading ${file.name}…`);
-    ({ files, profile, error } = await api.uploads(folder));
   }
-  if (profile) return { title: file.name, location: `uploads/${folder}/`, profile };
-  if (files.length > 0) await api.deleteUpload(folder, name);
-  throw new Error(
-    error?.message.replaceAll(`uploads/${folder}/`, '') ?? `${file.name} did not arrive. Drop it again.`,
-  );
+  report(`Reading ${file.name}…`);
+  // Any other fault may be one of how the file is read, which the next screen lets people change.
+  const { error } = await api.profile(folder, {});
+  if (error?.code !== 'not-a-table') return { title: file.name, folder, name };
+  await api.deleteUpload(folder, name);
+  throw new Error(error.message);
+}
+
+export interface Uploader {
+  open: (files: File[]) => void;
+  /** What is being done with the last file. */
+  step?: string;
+  error?: Error;
+}
+
+/** A file that is given while another is on its way takes its place. */
+export function useUploader(onUpload: (upload: Upload) => void): Uploader {
+  const [state, setState] = useState<Omit<Uploader, 'open'>>({});
+  const latest = useRef<File | null>(null);
+  const open = ([file, ...others]: File[]): void => {
+    if (others.length > 0) return setState({ error: new Error('Drop one file at a time.') });
+    latest.current = file;
+    const show = (next: typeof state): void => void (latest.current === file && setState(next));
+    uploadFile(file, (step) => show({ step })).then(
+      (upload) => {
+        if (latest.current === file) onUpload(upload);
+        show({});
+      },
+      (error: Error) => show({ error }),
+    );
+  };
+  return { ...state, open };
 }

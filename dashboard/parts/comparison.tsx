@@ -1,5 +1,4 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
 import { lowerIsBetter, METRIC_NAMES, type MetricName } from '../../shared/metrics/types.js';
 import type { ModelDetails } from '../../shared/registry/inspect.js';
 import {
@@ -10,12 +9,10 @@ import {
   formatShare,
   METRIC_LABELS,
 } from '../../shared/report/format.js';
-import { api } from '../api.js';
-import { useResource } from '../requests.js';
-import { Loaded } from './states.js';
+import { withoutFolders } from '../upload.js';
 import { Table } from './table.js';
 
-type Pair = [champion: ModelDetails, other: ModelDetails];
+type Pair = [ModelDetails, ModelDetails];
 
 interface Line {
   label: string;
@@ -25,17 +22,44 @@ interface Line {
 
 const TOP_FEATURES = 3;
 
-function metricLine(metric: MetricName, pair: Pair): Line {
-  const [before, after] = pair.map(({ metrics }) => metrics.test[metric]);
-  const of = ({ metrics }: ModelDetails): string => formatScore(metric, metrics.test[metric]);
-  const line = { label: METRIC_LABELS[metric], of };
-  const differs = pair[0].target === pair[1].target && of(pair[0]) !== of(pair[1]);
-  if (typeof before !== 'number' || typeof after !== 'number' || !differs) return line;
+/** Says how the second score compares with the first. */
+function verdictOn(metric: MetricName, [before, after]: (number | null | undefined)[]): Line['verdict'] {
+  if (typeof before !== 'number' || typeof after !== 'number') return false;
+  if (formatScore(metric, before) === formatScore(metric, after)) return false;
   const better = after < before === lowerIsBetter(metric);
-  return {
-    ...line,
-    verdict: <span class={`badge ${better ? 'good' : 'bad'}`}>{better ? 'better' : 'worse'}</span>,
-  };
+  return <span class={`badge ${better ? 'good' : 'bad'}`}>{better ? 'better' : 'worse'}</span>;
+}
+
+/** All that decides which rows a model is tested on, and what counts as right. */
+function testOf({ name, task, target, classes, lineage: { files, rows, recipe } }: ModelDetails): string {
+  const { read, tables, join, derive, where, window, sample, seed, split, duplicates, validation } = recipe;
+  const {
+    threshold,
+    weight,
+    metricParams,
+    validation: own,
+  } = recipe.models.find((model) => model.name === name) ?? {};
+  const rowChoice = [files, rows, read, tables, join, derive, where, window, sample, seed, split, duplicates];
+  const apart = own?.column ?? validation?.column;
+  return JSON.stringify([rowChoice, apart, task, target, classes, threshold, weight, metricParams]);
+}
+
+/** The scores of both on the same rows, if one was judged against the other when it was trained. */
+function contestLine(pair: Pair): Line | undefined {
+  if (pair[0].name !== pair[1].name) return undefined;
+  for (const [challenger, champion] of [pair, pair.toReversed()]) {
+    const contest = challenger.versions.find(({ version }) => version === challenger.version)?.promotion
+      ?.comparison;
+    if (contest?.championVersion !== champion.version) continue;
+    const scoreOf = (model: ModelDetails): number | null =>
+      model === champion ? contest.champion : contest.challenger;
+    return {
+      label: `${METRIC_LABELS[contest.metric]} on the same ${formatCount(contest.rows)} rows`,
+      of: (model) => formatScore(contest.metric, scoreOf(model)),
+      verdict: verdictOn(contest.metric, pair.map(scoreOf)),
+    };
+  }
+  return undefined;
 }
 
 function reliance({ importance }: ModelDetails): string {
@@ -44,11 +68,22 @@ function reliance({ importance }: ModelDetails): string {
   return leaders.map(([name, share]) => `${clip(name, 40)} ${formatShare(share)}`).join(', ') || 'nothing';
 }
 
-function linesOf(pair: Pair): Line[] {
+function linesOf(pair: Pair, sameTest: boolean): Line[] {
   const metrics = METRIC_NAMES.filter((metric) => pair.some((model) => metric in model.metrics.test));
   return [
-    ...metrics.map((metric) => metricLine(metric, pair)),
+    ...metrics.map((metric): Line => ({
+      label: METRIC_LABELS[metric] + (sameTest ? '' : ' on its own test rows'),
+      of: (model) => formatScore(metric, model.metrics.test[metric]),
+      verdict:
+        sameTest &&
+        verdictOn(
+          metric,
+          pair.map((model) => model.metrics.test[metric]),
+        ),
+    })),
     { label: 'Predicts', of: ({ target }) => clip(target) },
+    { label: 'Data', of: ({ lineage }) => clip(withoutFolders(lineage.recipe.data.join(', ')), 200) },
+    { label: 'Columns', of: ({ inputs }) => clip(inputs.map(({ name }) => name).join(', '), 400) },
     { label: 'Learner', of: ({ learner }) => learner },
     { label: 'Parameters', of: ({ params }) => formatParams(params) || 'none' },
     {
@@ -59,52 +94,24 @@ function linesOf(pair: Pair): Line[] {
   ];
 }
 
-/** The champion beside any other version. */
-export function Comparison({ champion }: { champion: ModelDetails }): JSX.Element {
-  const rivals = champion.versions
-    .map(({ version }) => version)
-    .filter((version) => version !== champion.version)
-    .reverse();
-  const [chosen, setChosen] = useState(rivals[0]);
-  const rival = useResource(() => api.model(champion.name, chosen), String(chosen));
+export function Comparison({ pair, headings }: { pair: Pair; headings: [string, string] }): JSX.Element {
+  const sameTest = testOf(pair[0]) === testOf(pair[1]);
+  const contest = sameTest ? undefined : contestLine(pair);
+  const caveat = contest
+    ? 'They were tested on different rows, so only the first line is a fair comparison.'
+    : 'They were tested on different rows, so these scores do not say which is better. To find out, score one file with both.';
   return (
-    <section>
-      <div class="title">
-        <h2>Compare the champion with</h2>
-        <select
-          aria-label="Version to compare"
-          value={chosen}
-          onChange={(event) => setChosen(Number(event.currentTarget.value))}
-        >
-          {rivals.map((version) => (
-            <option value={version}>version {version}</option>
-          ))}
-        </select>
-      </div>
-      <p class="note">
-        Each was scored on its own test rows. If the data changed between them, small differences say little.
-      </p>
-      <Loaded resource={rival}>
-        {(other) => (
-          <Table
-            label="Comparison"
-            rows={linesOf([champion, other])}
-            columns={[
-              { heading: '', class: 'name', cell: ({ label }) => label },
-              {
-                heading: `Version ${champion.version}, the champion`,
-                class: 'side',
-                cell: ({ of }) => of(champion),
-              },
-              {
-                heading: `Version ${other.version}`,
-                class: 'side',
-                cell: ({ of, verdict }) => [of(other), ' ', verdict],
-              },
-            ]}
-          />
-        )}
-      </Loaded>
-    </section>
+    <>
+      <p class="note">{sameTest ? 'Both were tested on the same rows.' : caveat}</p>
+      <Table
+        label="Comparison"
+        rows={[...(contest ? [contest] : []), ...linesOf(pair, sameTest)]}
+        columns={[
+          { heading: '', class: 'name', cell: ({ label }) => label },
+          { heading: headings[0], class: 'side', cell: ({ of }) => of(pair[0]) },
+          { heading: headings[1], class: 'side', cell: ({ of, verdict }) => [of(pair[1]), ' ', verdict] },
+        ]}
+      />
+    </>
   );
 }

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import type { MetricName } from '../../shared/metrics/types.js';
+import type { PromotionDecision } from '../../shared/registry/promotion.js';
 import { formatDuration, formatScore, METRIC_LABELS } from '../../shared/report/format.js';
 import type { RunStatus, RunTrigger } from '../../shared/runs/types.js';
 
@@ -21,6 +22,38 @@ export function Status({ status }: { status: RunStatus }): JSX.Element {
   return <span class={`badge ${STATUSES[status].tone}`}>{STATUSES[status].text}</span>;
 }
 
+export function Promotion({
+  decision: { promoted, held, despite },
+}: {
+  decision: PromotionDecision;
+}): JSX.Element {
+  const tone = (held ?? despite) ? 'bad' : promoted ? 'good' : '';
+  return <span class={`badge ${tone}`}>{promoted ? 'Promoted' : held ? 'Held' : 'Not promoted'}</span>;
+}
+
+export interface Tile {
+  label: string;
+  value: string;
+  detail?: string;
+}
+
+export function Tiles({ tiles }: { tiles: Tile[] }): JSX.Element | null {
+  if (tiles.length === 0) return null;
+  return (
+    <dl class="tiles">
+      {tiles.map(({ label, value, detail }) => (
+        <div>
+          <dt>{label}</dt>
+          <dd>
+            {value}
+            <small>{detail}</small>
+          </dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
 export function Score({ metric, value }: { metric: MetricName; value?: number | null }): JSX.Element {
   return (
     <span class="score">
@@ -30,17 +63,20 @@ export function Score({ metric, value }: { metric: MetricName; value?: number | 
 }
 
 /** In the reader's own time zone. */
-export function When({ time }: { time: string }): JSX.Element {
+export function formatTime(time: string): string {
   const date = new Date(time);
   const year = date.getFullYear() === new Date().getFullYear() ? undefined : 'numeric';
-  const text = date.toLocaleString(undefined, {
+  return date.toLocaleString(undefined, {
     year,
     month: 'short',
     day: 'numeric',
     hour: 'numeric',
     minute: '2-digit',
   });
-  return <time dateTime={time}>{text}</time>;
+}
+
+export function When({ time }: { time: string }): JSX.Element {
+  return <time dateTime={time}>{formatTime(time)}</time>;
 }
 
 /** So far, for a run that has not finished. */

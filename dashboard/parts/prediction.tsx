@@ -1,50 +1,82 @@
 import type { JSX } from 'preact';
+import { sum } from '../../shared/arithmetic.js';
+import type { Cell } from '../../shared/model/signature.js';
 import type { ModelDetails } from '../../shared/registry/inspect.js';
-import { clip, formatAmong, formatNumber, formatShare } from '../../shared/report/format.js';
+import { formatThreshold } from '../../shared/report/answer-text.js';
+import {
+  clip,
+  countOf,
+  formatAmong,
+  formatFixed,
+  formatNumber,
+  formatShare,
+} from '../../shared/report/format.js';
 import type { Explanation, ScoredRecords } from '../../shared/scoring/score-records.js';
 import { Bars } from './bars.js';
 
 const CLASSES_SHOWN = 5;
 const REASONS_SHOWN = 8;
 
-function Reasons({ explanation }: { explanation: Explanation }): JSX.Element | null {
-  const reasons = Object.entries(explanation.contributions)
-    .filter(([, value]) => value !== 0)
-    .sort((a, b) => Math.abs(b[1]) - Math.abs(a[1]))
-    .slice(0, REASONS_SHOWN);
-  if (reasons.length === 0) return null;
+export interface Answer {
+  row: Record<string, Cell>;
+  scored: ScoredRecords;
+}
 
-  const measure = explanation.scale === 'logit' ? 'log-odds' : 'probability';
-  const subject =
-    explanation.class === undefined ? 'the prediction' : `the ${measure} of ${clip(explanation.class, 40)}`;
-  const signed = (value: number): string =>
-    (value > 0 ? '+' : '') + formatAmong(value, Math.abs(reasons[0][1]));
+function Reasons({ explanation, row }: { explanation: Explanation; row: Answer['row'] }): JSX.Element | null {
+  const { effects = explanation, class: explained } = explanation;
+  const all = Object.entries(effects.columns)
+    .filter(([, value]) => value !== 0)
+    .sort((a, b) => Math.abs(b[1]) - Math.abs(a[1]));
+  if (all.length === 0) return null;
+
+  const rest = all.length > REASONS_SHOWN + 1 ? all.splice(REASONS_SHOWN) : [];
+  const reasons = all.map(([column, value]) => ({
+    // A derived column has no value in the row.
+    label:
+      clip(column, 40) +
+      (Object.hasOwn(row, column) ? ` is ${clip(String(row[column] ?? 'missing'), 30)}` : ''),
+    value,
+  }));
+  if (rest.length > 0)
+    reasons.push({ label: countOf(rest.length, 'other column'), value: sum(rest.map(([, value]) => value)) });
+  const spell = (value: number): string =>
+    explained === undefined ? formatAmong(value, Math.abs(all[0][1])) : `${formatFixed(100 * value, 1)}%`;
+  const end = effects.base + sum(reasons.map(({ value }) => value));
   return (
-    <>
+    <div class="reasons">
       <h3>Why</h3>
       <Bars
-        bars={reasons.map(([label, value]) => ({
-          label,
-          value,
-          text: signed(value),
+        bars={reasons.map((reason) => ({
+          ...reason,
+          text: (reason.value > 0 ? '+' : '') + spell(reason.value),
         }))}
       />
       <p class="note">
-        How far each value moves {subject} from the usual {formatNumber(explanation.base, 3)}.
+        Together they take{' '}
+        {explained === undefined ? 'the prediction' : `the chance of ${clip(explained, 40)}`} from{' '}
+        {spell(effects.base)} for a usual row to {spell(end)}.
       </p>
-    </>
+    </div>
   );
 }
 
+/** Their remedies name options for reading files, which one typed row does not have. */
+const withoutReadOptions = (message: string): string =>
+  message
+    .split(/(?<=\.) /)
+    .filter((sentence) => !/\bread\.\w/.test(sentence))
+    .join(' ');
+
 export function PredictionView({
   model,
-  scored,
+  answer: { row, scored },
 }: {
   model: ModelDetails;
-  scored: ScoredRecords;
+  answer: Answer;
 }): JSX.Element {
   const [answer] = scored.predictions;
-  const { prediction, probability, explanation } = answer;
+  const { prediction, probability, lower, upper, explanation } = answer;
+  const { threshold = 0.5, positiveClass = '' } = model;
   const chanceOf = (name: string, index: number): number => {
     if (probability === undefined) return answer[`probability_${name}`];
     return index === 1 ? probability : 1 - probability;
@@ -63,11 +95,26 @@ export function PredictionView({
       <output>
         {model.task === 'regression' ? formatNumber(Number(prediction), 5) : String(prediction)}
       </output>
+      {lower !== undefined && (
+        <p class="range">
+          From {formatNumber(lower)} to {formatNumber(upper)}{' '}
+          <small>on {formatShare(model.coverage)} of such rows</small>
+        </p>
+      )}
       {chances.length > 0 && <Bars bars={chances.slice(0, CLASSES_SHOWN)} full={1} />}
+      {threshold !== 0.5 && (
+        <p class="note">
+          It answers {clip(positiveClass, 40)}{' '}
+          {threshold < 0 ? 'always' : `above a probability of ${formatThreshold(threshold)}`}.
+        </p>
+      )}
+      {scored.warnings?.map(({ message }) => (
+        <p class="warnings">{withoutReadOptions(message)}</p>
+      ))}
       {unseen.length > 0 && (
         <p class="warnings">Training never saw this value of {unseen.join(', ')}, so it counts as missing.</p>
       )}
-      {explanation && <Reasons explanation={explanation} />}
+      {explanation && <Reasons explanation={explanation} row={row} />}
     </>
   );
 }

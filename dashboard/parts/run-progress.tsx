@@ -1,22 +1,16 @@
 import type { JSX } from 'preact';
-import { formatCount } from '../../shared/report/format.js';
-import type { RunningRun, Stage } from '../../shared/runs/types.js';
+import { useRef } from 'preact/hooks';
+import { advance, NOT_STARTED, STEPS } from '../steady-progress.js';
+import type { RunningRun } from '../../shared/runs/types.js';
 import { Loading } from './states.js';
 import { TrialGrid } from './trial-grid.js';
 
-const STEPS: { label: string; stages: Stage[] }[] = [
-  { label: 'Read', stages: ['plan', 'scan', 'clean'] },
-  { label: 'Prepare', stages: ['merge', 'featurize'] },
-  { label: 'Search', stages: ['trials'] },
-  { label: 'Refit', stages: ['refit'] },
-  { label: 'Publish', stages: ['publish'] },
-];
 const MAX_ROWS = 200;
 
-export function RunProgress({
-  progress: { stage, done, total, combinations },
-}: Pick<RunningRun, 'progress'>): JSX.Element {
-  const current = STEPS.findIndex(({ stages }) => stages.includes(stage));
+export function RunProgress({ progress }: Pick<RunningRun, 'progress'>): JSX.Element {
+  const shown = useRef(NOT_STARTED);
+  const { step: current, share } = (shown.current = advance(shown.current, progress));
+  const { combinations } = progress;
   const models = [...new Set(combinations.map(({ model }) => model))];
   return (
     <>
@@ -26,10 +20,9 @@ export function RunProgress({
             <progress
               aria-label={label}
               max={1}
-              value={index === current ? Math.max(0.04, done / total || 0) : Number(index < current)}
+              value={index === current ? Math.max(0.04, share) : Number(index < current)}
             />
-            {label}{' '}
-            <small>{index === current && total > 1 && `${formatCount(done)} of ${formatCount(total)}`}</small>
+            {label}
           </li>
         ))}
       </ol>

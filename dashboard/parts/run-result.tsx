@@ -1,24 +1,82 @@
 import type { JSX } from 'preact';
-import { countOf, formatCount, formatScore, METRIC_LABELS } from '../../shared/report/format.js';
+import { answerSentences } from '../../shared/report/answer-text.js';
+import {
+  clip,
+  countOf,
+  formatCount,
+  formatScore,
+  formatShare,
+  METRIC_LABELS,
+} from '../../shared/report/format.js';
 import { headlineMetrics } from '../../shared/report/headline.js';
-import type { CombinationProgress, ModelResult, SucceededRun } from '../../shared/runs/types.js';
-import { api } from '../api.js';
-import { useAction } from '../requests.js';
+import type { ModelResult, SucceededRun } from '../../shared/runs/types.js';
 import { links } from '../routes.js';
-import { Failure, Warnings } from './states.js';
-import { TrialGrid } from './trial-grid.js';
+import { Promotion, Tiles } from './labels.js';
+import { Table } from './table.js';
+import { TrialGrid, type Candidate } from './trial-grid.js';
 
 const LEADERS_SHOWN = 8;
+const SEGMENTS_SHOWN = 12;
 
-function combinationsOf(model: string, { leaderboard, metric, best }: ModelResult): CombinationProgress[] {
+function Leaderboard({
+  model,
+  result: { leaderboard, metric, best },
+}: {
+  model: string;
+  result: ModelResult;
+}): JSX.Element {
   // Scores from a share of the rows cannot be compared with the others.
-  return leaderboard
+  const candidates = leaderboard
     .filter(({ status }) => status !== 'eliminated')
-    .map(({ learner, params, validation, status }) => {
+    .map(({ learner, params, members, validation, status }): Candidate => {
       const folds =
         validation?.folds ?? best.validation.folds.map(() => (status === 'failed' ? 'failed' : 'skipped'));
-      return { model, metric, learner, params, folds };
+      return { model, metric, learner, params, members, folds };
     });
+  const winner = candidates.find(
+    ({ learner, params }) =>
+      learner === best.learner && JSON.stringify(params) === JSON.stringify(best.params),
+  );
+  return <TrialGrid combinations={candidates} winner={winner} limit={LEADERS_SHOWN} />;
+}
+
+function Segments({ result: { segments, metric, interval } }: { result: ModelResult }): JSX.Element | null {
+  if (!segments?.length) return null;
+  type Segment = (typeof segments)[number];
+  const covered = {
+    heading: 'In range',
+    class: 'number',
+    cell: ({ coverage }: Segment) => formatShare(coverage),
+  };
+  return (
+    <details open>
+      <summary>Segments of the test rows</summary>
+      <Table
+        label="Segments"
+        rows={segments}
+        limit={SEGMENTS_SHOWN}
+        columns={[
+          {
+            heading: 'Segment',
+            class: 'name',
+            cell: ({ column, value }) => [<small>{clip(column, 40)}</small>, ' ', clip(value, 40)],
+          },
+          { heading: 'Rows', class: 'number', cell: ({ rows }) => formatCount(rows) },
+          {
+            heading: METRIC_LABELS[metric],
+            class: 'number',
+            cell: ({ metrics }) => formatScore(metric, metrics[metric]),
+          },
+          {
+            heading: '95% interval',
+            class: 'number optional',
+            cell: ({ intervals }) => intervals[metric]?.map((end) => formatScore(metric, end)).join(' to '),
+          },
+          ...(interval ? [covered] : []),
+        ]}
+      />
+    </details>
+  );
 }
 
 function ModelOutcome({
@@ -31,18 +89,18 @@ function ModelOutcome({
   alone: boolean;
 }): JSX.Element {
   const { best, baseline, promotion, rows, version, finalFit } = result;
-  const metrics = headlineMetrics(result);
+  const tiles = headlineMetrics(result).map((metric) => ({
+    label: METRIC_LABELS[metric],
+    value: formatScore(metric, best.test[metric]),
+    detail: `baseline ${formatScore(metric, baseline[metric])}`,
+  }));
   return (
     <section>
       <div class="title">
         <h2>
           <a href={links.model(name)}>{name}</a> <span class="light">version {version}</span>
         </h2>
-        <span
-          class={`badge ${(promotion.held ?? promotion.despite) ? 'bad' : promotion.promoted ? 'good' : ''}`}
-        >
-          {promotion.promoted ? 'Promoted' : promotion.held ? 'Held' : 'Not promoted'}
-        </span>
+        <Promotion decision={promotion} />
         {!alone && <a href={links.predict(name, version)}>Try a prediction</a>}
       </div>
       <p class="detail">
@@ -51,46 +109,19 @@ function ModelOutcome({
         {rows.test > 0 && ` and tested on ${formatCount(rows.test)} others`}.{' '}
         {rows.unlabelled !== undefined && `${countOf(rows.unlabelled, 'more row')} had no label. `}
         {finalFit && `It was then fitted again on all ${countOf(finalFit.rows, 'row')}. `}
+        {result.positiveClass !== undefined && `The positive class is ${clip(result.positiveClass)}. `}
         {promotion.reason}
       </p>
-      {metrics.length > 0 && (
-        <dl class="tiles">
-          {metrics.map((metric) => (
-            <div>
-              <dt>{METRIC_LABELS[metric]}</dt>
-              <dd>
-                {formatScore(metric, best.test[metric])}
-                <small>baseline {formatScore(metric, baseline[metric])}</small>
-              </dd>
-            </div>
-          ))}
-        </dl>
-      )}
+      <Tiles tiles={tiles} />
+      {answerSentences(result).map((sentence) => (
+        <p>{sentence}</p>
+      ))}
+      <Segments result={result} />
       <details open={alone}>
         <summary>Leaderboard, from validation on the training rows</summary>
-        <TrialGrid combinations={combinationsOf(name, result)} limit={LEADERS_SHOWN} />
+        <Leaderboard model={name} result={result} />
       </details>
     </section>
-  );
-}
-
-function RejectedRows({ run }: { run: SucceededRun }): JSX.Element {
-  const saving = useAction();
-  // A plain link could not carry the function key.
-  const save = async (): Promise<void> => {
-    const href = URL.createObjectURL(await api.runFile(run.runId, 'rejected'));
-    Object.assign(document.createElement('a'), { href, download: `${run.recipe}-rejected.csv` }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
-  };
-  return (
-    <>
-      <p>
-        <button aria-busy={saving.busy} onClick={() => saving.run(save)}>
-          Download {countOf(run.rows.rejected, 'rejected row')}
-        </button>
-      </p>
-      <Failure error={saving.error} />
-    </>
   );
 }
 
@@ -98,8 +129,6 @@ export function RunResult({ run }: { run: SucceededRun }): JSX.Element {
   const models = Object.entries(run.models);
   return (
     <>
-      <Warnings warnings={run.warnings} />
-      {run.rejectedRows && <RejectedRows run={run} />}
       {models.map(([name, result]) => (
         <ModelOutcome name={name} result={result} alone={models.length === 1} />
       ))}

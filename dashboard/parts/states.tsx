@@ -3,6 +3,7 @@ import { useEffect, useRef } from 'preact/hooks';
 import type { Warning } from '../../shared/errors.js';
 import { countOf } from '../../shared/report/format.js';
 import { ApiError } from '../api.js';
+import { inFormWords } from '../reading.js';
 import type { Resource } from '../requests.js';
 import { links } from '../routes.js';
 
@@ -66,13 +67,25 @@ export function Empty({ title, children }: { title: string; children: ComponentC
   );
 }
 
-export function Failure({ error, retry }: { error?: Error; retry?: () => void }): JSX.Element | null {
+interface FailureProps {
+  error?: Error;
+  retry?: () => void;
+  /** Keeps the names of recipe keys, where there is no form for them. */
+  verbatim?: boolean;
+}
+
+export function Failure({ error, retry, verbatim }: FailureProps): JSX.Element | null {
+  const box = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    // The control that was in use may be gone, and a keyboard would then start again from the top of the page.
+    if (document.activeElement === document.body) box.current?.focus();
+  }, [error?.message]);
   if (!error) return null;
   // Asking again for something that does not exist would not help.
   const mayPass = !(error instanceof ApiError && error.status === 404);
   return (
-    <div class="failure" role="alert">
-      <span>{error.message}</span>
+    <div class="failure" role="alert" tabIndex={-1} ref={box}>
+      <span>{verbatim ? error.message : inFormWords(error.message)}</span>
       {retry && mayPass && <button onClick={retry}>Try again</button>}
     </div>
   );
@@ -93,7 +106,13 @@ export function Loaded<T>({ resource: { value, error, reload }, children }: Load
   );
 }
 
-export function Warnings({ warnings }: { warnings: Warning[] }): JSX.Element | null {
+export function Warnings({
+  warnings,
+  verbatim,
+}: {
+  warnings: Pick<Warning, 'message'>[];
+  verbatim?: boolean;
+}): JSX.Element | null {
   if (warnings.length === 0) return null;
   return (
     <details class="warnings" open={warnings.length <= 5}>
@@ -102,7 +121,7 @@ export function Warnings({ warnings }: { warnings: Warning[] }): JSX.Element | n
       </summary>
       <ul>
         {warnings.map(({ message }) => (
-          <li>{message}</li>
+          <li>{verbatim ? message : inFormWords(message)}</li>
         ))}
       </ul>
     </details>

@@ -21,7 +21,7 @@ export function StoredRecipes(): JSX.Element {
         rows={value.recipes}
         columns={[
           { heading: 'Recipe', class: 'name', cell: ({ name }) => name },
-          { heading: 'Trains', cell: (recipe) => recipe.error ?? recipe.models?.join(', ') },
+          { heading: 'Trains', class: 'prose', cell: (recipe) => recipe.error ?? recipe.models?.join(', ') },
           {
             heading: 'Next run',
             class: 'optional',

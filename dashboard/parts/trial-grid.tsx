@@ -1,9 +1,12 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
 import { sum } from '../../shared/arithmetic.js';
 import { lowerIsBetter } from '../../shared/metrics/types.js';
-import { formatParamsBeside, formatScore, METRIC_LABELS } from '../../shared/report/format.js';
+import { formatMembers, formatParamsBeside, formatScore, METRIC_LABELS } from '../../shared/report/format.js';
 import type { CombinationProgress } from '../../shared/runs/types.js';
+import type { LeaderboardEntry } from '../../shared/tuning/leaderboard-entry.js';
+import { useFirst } from './table.js';
+
+export type Candidate = CombinationProgress & Pick<LeaderboardEntry, 'members'>;
 
 /** Past so many folds, the cells show only their shade. */
 const MAX_FOLDS_SPELLED = 5;
@@ -19,14 +22,16 @@ function meanOf(combination: CombinationProgress): number | null {
 
 interface TrialGridProps {
   /** Of one model. */
-  combinations: CombinationProgress[];
+  combinations: Candidate[];
+  /** Default: the first of those with the best mean so far. */
+  winner?: Candidate;
   /** The rows shown until all are asked for. */
   limit: number;
 }
 
 /** One row for each combination of parameters, and one cell for each fold. Better scores have stronger shades. */
-export function TrialGrid({ combinations, limit }: TrialGridProps): JSX.Element {
-  const [showAll, setShowAll] = useState(false);
+export function TrialGrid({ combinations, winner, limit }: TrialGridProps): JSX.Element {
+  const [shown, showAll] = useFirst(combinations, limit);
   const [{ metric }] = combinations;
   const sign = lowerIsBetter(metric) ? -1 : 1;
   const foldCount = Math.max(...combinations.map(({ folds }) => folds.length));
@@ -34,8 +39,8 @@ export function TrialGrid({ combinations, limit }: TrialGridProps): JSX.Element 
   // Shading by rank keeps one poor score, such as the baseline's, from making all the others look alike.
   const ranked = [...new Set(combinations.flatMap(scoresOf))].sort((a, b) => sign * (a - b));
   const ranks = new Map(ranked.map((score, rank) => [score, (rank + 1) / ranked.length]));
-  const best =
-    sign * Math.max(...combinations.map((combination) => sign * (meanOf(combination) ?? -sign * Infinity)));
+  const merits = combinations.map((combination) => sign * (meanOf(combination) ?? NaN));
+  const best = winner ?? combinations[merits.indexOf(Math.max(...merits.filter(Number.isFinite)))];
 
   const cell = (fold: CombinationProgress['folds'][number], index: number): JSX.Element => {
     const isScore = typeof fold === 'number';
@@ -50,21 +55,25 @@ export function TrialGrid({ combinations, limit }: TrialGridProps): JSX.Element 
       </li>
     );
   };
-  const row = (combination: CombinationProgress): JSX.Element => {
+  const row = (combination: Candidate): JSX.Element => {
     const mean = meanOf(combination);
-    const { learner, params } = combination;
+    const { learner, params, members } = combination;
     const first = combinations.find((other) => other.learner === learner) ?? combination;
     return (
       <tr>
         <td>
-          <b>{learner}</b> {mean === best && <span class="badge accent">Best</span>}{' '}
-          <small>{formatParamsBeside(params, first.params, 'the first of its kind')}</small>
+          <b>{learner}</b> {combination === best && <span class="badge accent">Best</span>}{' '}
+          <small>
+            {members
+              ? formatMembers(members)
+              : formatParamsBeside(params, first.params, 'the first of its kind')}
+          </small>
         </td>
         <td>
           <ol class={`folds ${spelled ? 'spelled' : ''}`}>{combination.folds.map(cell)}</ol>
         </td>
         <td class="number">
-          {mean === best ? <b>{formatScore(metric, mean)}</b> : formatScore(metric, mean)}
+          {combination === best ? <b>{formatScore(metric, mean)}</b> : formatScore(metric, mean)}
         </td>
       </tr>
     );
@@ -79,15 +88,9 @@ export function TrialGrid({ combinations, limit }: TrialGridProps): JSX.Element 
             <th class="number">Mean</th>
           </tr>
         </thead>
-        <tbody>{combinations.slice(0, showAll ? undefined : limit).map(row)}</tbody>
+        <tbody>{shown.map(row)}</tbody>
       </table>
-      {combinations.length > limit && (
-        <p>
-          <button onClick={() => setShowAll(!showAll)}>
-            {showAll ? 'Show fewer' : `Show all ${combinations.length}`}
-          </button>
-        </p>
-      )}
+      {showAll}
     </>
   );
 }

@@ -1,5 +1,4 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
 import { clip, countOf } from '../../shared/report/format.js';
 import type { RunPage, RunSummary } from '../../shared/runs/listing.js';
 import { api } from '../api.js';
@@ -7,10 +6,11 @@ import { durationOf, Score, Status, TRIGGERS, When } from '../parts/labels.js';
 import { Empty, Heading, Loaded } from '../parts/states.js';
 import { Table, type TableColumn } from '../parts/table.js';
 import { useResource } from '../requests.js';
-import { links } from '../routes.js';
+import { links, useKept } from '../routes.js';
+import { withoutFolders } from '../upload.js';
 
 function outcomeOf({ status, error, models = {} }: RunSummary): JSX.Element | string | null {
-  if (status === 'failed') return <small>{clip(error?.message ?? '', 120)}</small>;
+  if (status === 'failed') return <small>{clip(withoutFolders(error?.message ?? ''), 120)}</small>;
   const [first, ...others] = Object.values(models);
   if (others.length > 0) return countOf(others.length + 1, 'model');
   return first ? <Score metric={first.metric} value={first.score} /> : null;
@@ -36,7 +36,7 @@ const pollMs = ({ runs }: RunPage): number =>
   runs.some(({ status }) => status === 'running') ? 2000 : 15_000;
 
 export function RunsScreen(): JSX.Element {
-  const [cursors, setCursors] = useState<string[]>([]);
+  const [cursors, setCursors] = useKept<string[]>('cursors', []);
   const page = useResource(() => api.runs(cursors.at(-1)), cursors.at(-1), pollMs);
   return (
     <>
