@@ -30,7 +30,7 @@ const READ_FIELDS = {
   decimal: { label: 'Decimal mark', choices: { '.': 'Point', ',': 'Comma' } },
   delimiter: { label: 'Delimiter' },
   encoding: { label: 'Encoding' },
-  nulls: { label: 'Values that mean missing', example: 'n/a, -999', parse: list },
+  nulls: { label: 'Missing values', example: 'n/a, -999', parse: list },
   columns: { label: 'Column names', example: 'id, size, price', parse: list },
   types: { label: 'Column types', example: 'zip=text', parse: pairs },
   rename: { label: 'Renamed columns', example: 'old=new', parse: pairs },

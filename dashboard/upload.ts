@@ -1,4 +1,6 @@
 import { useRef, useState } from 'preact/hooks';
+import type { UploadFolder } from '../functions/http/uploads.js';
+import type { ReadOptions } from '../shared/ingest/read-options.js';
 import { MEBIBYTE } from '../shared/units.js';
 import { api } from './api.js';
 
@@ -32,6 +34,15 @@ async function folderFor(name: string, file: Blob): Promise<string> {
   return `dashboard-${new DataView(digest).getBigUint64(0).toString(16).padStart(16, '0')}`;
 }
 
+/** What the server said of the last file as it arrived. A large one takes seconds to read again. */
+let justRead: { folder: string; reply: UploadFolder } | undefined;
+
+export async function profileOf({ folder }: Upload, read: ReadOptions): Promise<UploadFolder> {
+  const known = justRead?.folder === folder && Object.keys(read).length === 0 ? justRead.reply : undefined;
+  justRead = undefined;
+  return known ?? api.profile(folder, read);
+}
+
 async function uploadFile(file: File, report: (step: string) => void): Promise<Upload> {
   if (file.size === 0) throw new Error(`${file.name} is empty. Drop a file with a table in it.`);
   const limit = Number(document.body.dataset.maxUploadBytes);
@@ -57,7 +68,8 @@ async function uploadFile(file: File, report: (step: string) => void): Promise<U
   }
   report(`Reading ${file.name}…`);
   // Any other fault may be one of how the file is read, which the next screen lets people change.
-  const { error } = await api.profile(folder, {});
+  justRead = { folder, reply: await api.profile(folder, {}) };
+  const { error } = justRead.reply;
   if (error?.code !== 'not-a-table') return { title: file.name, folder, name };
   await api.deleteUpload(folder, name);
   throw new Error(error.message);

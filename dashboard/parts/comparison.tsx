@@ -65,7 +65,7 @@ function contestLine(pair: Pair): Line | undefined {
 function reliance({ importance }: ModelDetails): string {
   const used = Object.entries(importance).filter(([, share]) => share > 0);
   const leaders = used.sort((a, b) => b[1] - a[1]).slice(0, TOP_FEATURES);
-  return leaders.map(([name, share]) => `${clip(name, 40)} ${formatShare(share)}`).join(', ') || 'nothing';
+  return leaders.map(([name, share]) => `${clip(name)} ${formatShare(share)}`).join(', ') || 'nothing';
 }
 
 function linesOf(pair: Pair, sameTest: boolean): Line[] {

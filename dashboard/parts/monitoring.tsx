@@ -75,7 +75,7 @@ function Days({ report: { days, versions } }: { report: MonitorReport }): JSX.El
       columns={[
         {
           heading: 'Day, in UTC',
-          cell: ({ day, version }) => [<time>{day}</time>, ' ', <small>v{version}</small>],
+          cell: ({ day, version }) => [<span class="score">{day}</span>, ' ', <small>v{version}</small>],
         },
         { heading: 'Rows', class: 'number', cell: ({ rows }) => formatCount(rows) },
         {

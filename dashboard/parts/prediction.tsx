@@ -22,6 +22,9 @@ export interface Answer {
   scored: ScoredRecords;
 }
 
+const spellCell = (cell: Cell): string =>
+  typeof cell === 'string' ? `“${clip(cell, 30)}”` : String(cell ?? 'missing');
+
 function Reasons({ explanation, row }: { explanation: Explanation; row: Answer['row'] }): JSX.Element | null {
   const { effects = explanation, class: explained } = explanation;
   const all = Object.entries(effects.columns)
@@ -32,9 +35,7 @@ function Reasons({ explanation, row }: { explanation: Explanation; row: Answer['
   const rest = all.length > REASONS_SHOWN + 1 ? all.splice(REASONS_SHOWN) : [];
   const reasons = all.map(([column, value]) => ({
     // A derived column has no value in the row.
-    label:
-      clip(column, 40) +
-      (Object.hasOwn(row, column) ? ` is ${clip(String(row[column] ?? 'missing'), 30)}` : ''),
+    label: clip(column) + (Object.hasOwn(row, column) ? ` is ${spellCell(row[column])}` : ''),
     value,
   }));
   if (rest.length > 0)
@@ -60,13 +61,6 @@ function Reasons({ explanation, row }: { explanation: Explanation; row: Answer['
   );
 }
 
-/** Their remedies name options for reading files, which one typed row does not have. */
-const withoutReadOptions = (message: string): string =>
-  message
-    .split(/(?<=\.) /)
-    .filter((sentence) => !/\bread\.\w/.test(sentence))
-    .join(' ');
-
 export function PredictionView({
   model,
   answer: { row, scored },
@@ -88,6 +82,8 @@ export function PredictionView({
       text: formatShare(chanceOf(label, index)),
     }))
     .sort((a, b) => b.value - a.value);
+  // The form names the zone of each time.
+  const warnings = scored.warnings?.filter(({ code }) => code !== 'time-zone-differs') ?? [];
   const unseen = Object.keys(scored.unseen).filter((feature) => scored.unseen[feature] > 0);
   return (
     <>
@@ -108,8 +104,8 @@ export function PredictionView({
           {threshold < 0 ? 'always' : `above a probability of ${formatThreshold(threshold)}`}.
         </p>
       )}
-      {scored.warnings?.map(({ message }) => (
-        <p class="warnings">{withoutReadOptions(message)}</p>
+      {warnings.map(({ message }) => (
+        <p class="warnings">{message}</p>
       ))}
       {unseen.length > 0 && (
         <p class="warnings">Training never saw this value of {unseen.join(', ')}, so it counts as missing.</p>

@@ -26,7 +26,7 @@ async function entrantsFor(id: string): Promise<[own: Entrant[], others: Entrant
       runId,
       name,
       version,
-      label: `${name} version ${version}, ${formatTime(startedAt)}`,
+      label: `${formatTime(startedAt)}, version ${version} of ${name}`,
     })),
   );
   return [entrants.filter(({ runId }) => runId === id), entrants.filter(({ runId }) => runId !== id)];

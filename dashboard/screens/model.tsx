@@ -40,7 +40,7 @@ function describe({ target, positiveClass, threshold, calibrated, coverage, line
 function holdsOf({ versions, aliases }: ModelDetails): { message: string }[] {
   return versions
     .filter(({ version, promotion }) => version > aliases.champion && promotion?.held)
-    .map(({ version, promotion }) => ({ message: `Version ${version}: ${promotion?.reason}` }))
+    .map(({ version, promotion }) => ({ message: `Version ${version} is held. ${promotion?.reason}` }))
     .reverse();
 }
 

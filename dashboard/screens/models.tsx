@@ -10,7 +10,7 @@ import { links } from '../routes.js';
 
 const COLUMNS: TableColumn<ModelSummary>[] = [
   { heading: 'Model', class: 'name', cell: ({ name }) => <a href={links.model(name)}>{name}</a> },
-  { heading: 'Predicts', class: 'optional', cell: ({ target }) => clip(target, 40) },
+  { heading: 'Predicts', class: 'prose optional', cell: ({ target }) => clip(target, 40) },
   {
     heading: 'Champion',
     cell: ({ champion, latest, learner }) => (

@@ -10,7 +10,8 @@ import { TrainScreen } from './train.js';
 
 /** The file of a recipe that the form can show: one model, of a file that was dropped here. */
 export function droppedFileOf({ name, data, models, derive, join }: Recipe): Upload | null {
-  const isPlain = models.length === 1 && models[0].name === name && !models[0].formula && !derive && !join;
+  const [{ name: model, formula, features }] = models;
+  const isPlain = models.length === 1 && model === name && !formula && !features && !derive && !join;
   return isPlain && data.length === 1 ? uploadAt(data[0]) : null;
 }
 

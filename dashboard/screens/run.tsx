@@ -57,11 +57,23 @@ function Messages({ run, recipe }: { run: RunState; recipe?: Recipe }): JSX.Elem
   );
 }
 
+/** By model: the columns that it reads. A version that has been pruned has none. */
+async function columnsOf(run: RunState): Promise<Map<string, string[] | undefined>> {
+  const models = Object.entries(run.status === 'succeeded' ? run.models : {});
+  const details = await Promise.all(
+    models.map(([name, { version }]) => api.model(name, version).catch(() => null)),
+  );
+  return new Map(models.map(([name], index) => [name, details[index]?.inputs.map((input) => input.name)]));
+}
+
 function Inputs({ run, recipe }: { run: RunState; recipe: Recipe }): JSX.Element {
-  const facts = recipe.models.flatMap(({ name, target, features, ignore }) => {
-    const used = run.status === 'succeeded' ? run.models[name]?.features : features;
-    return [['Target', [target]] as const, ['Features', used] as const, ['Left out', ignore] as const];
-  });
+  const columns = useResource(() => columnsOf(run), run.status).value;
+  const facts = recipe.models.flatMap(({ name, target, features, ignore, weight }) => [
+    ['Target', [target]] as const,
+    ['Columns', columns?.get(name) ?? features] as const,
+    ['Left out', ignore] as const,
+    ['Weighted by', weight === undefined ? undefined : [weight]] as const,
+  ]);
   return (
     <section>
       <h2>What it used</h2>

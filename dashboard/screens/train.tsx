@@ -3,7 +3,6 @@ import type { UploadsProfile } from '../../shared/activities/profile-uploads.js'
 import type { ReadOptions } from '../../shared/ingest/read-options.js';
 import type { Recipe } from '../../shared/recipe/schema.js';
 import { countOf, formatShare } from '../../shared/report/format.js';
-import { api } from '../api.js';
 import { draftOf, newDraft, recipeOf, type Draft } from '../draft.js';
 import { DropZone } from '../parts/drop-zone.js';
 import { ReadFields } from '../parts/read-fields.js';
@@ -14,7 +13,7 @@ import { StoredRecipes } from '../parts/stored-recipes.js';
 import { useAction, useResource } from '../requests.js';
 import { useKept } from '../routes.js';
 import { startAndWatch, suggestName } from '../start-run.js';
-import { useUploader, type Upload, type Uploader } from '../upload.js';
+import { profileOf, useUploader, type Upload, type Uploader } from '../upload.js';
 
 function warningsOf(
   { rows, rejected, warnings }: UploadsProfile,
@@ -43,7 +42,7 @@ function Uploaded({ draft, uploader, onChange }: UploadedProps): JSX.Element {
     recipe: { read = {} },
   } = draft;
   const [asRecipe, setAsRecipe] = useKept('as recipe', false);
-  const folder = useResource(() => api.profile(upload.folder, read), JSON.stringify(read));
+  const folder = useResource(() => profileOf(upload, read), JSON.stringify(read));
   const { profile, error } = folder.value ?? {};
   const warnings = profile ? warningsOf(profile, read) : [];
   const failure = error?.message ?? `${upload.title} is no longer stored. Drop it again.`;

@@ -34,7 +34,7 @@ it('builds a control for every type of input, starts from values that occur, and
   await page.getByLabel('seen').fill('2024-01-20T08:30');
   await page.getByLabel('member').selectOption('true');
   await page.getByLabel('weight').fill('');
-  await page.getByText('in UTC').waitFor();
+  await page.getByText('in UTC', { exact: true }).waitFor();
   expect(await predict(page)).toEqual({
     day: '2024-03-15',
     seen: '2024-01-20T08:30',

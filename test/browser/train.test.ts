@@ -43,6 +43,7 @@ it('warns of broken rows, offers them when the run fails, and runs again with th
   await page.getByLabel('Broken rows').selectOption('Go on without them');
   await button(page, 'Start training').click();
   await button(page, 'Download 4 rejected rows').waitFor();
+  await expect.poll(() => page.locator('.facts').innerText()).toMatch(/Columns\s+(id, )?age\s+Left out/);
   const [{ runId }] = (await app.call('GET', 'runs')).runs;
   expect(await app.call('GET', `runs/${runId}/recipe`)).toMatchObject({
     name: 'members',
@@ -67,7 +68,7 @@ it('offers the date order, the header and the sheet that its messages ask for', 
   await page.getByRole('cell', { name: '2024-02-01 to 2024-02-09' }).waitFor();
 
   await drop(page, 'bare.csv', '71,8\n1,2\n3,4\n5,6');
-  await page.getByRole('cell', { name: 'column1' }).waitFor();
+  await page.getByRole('cell', { name: 'column1', exact: true }).waitFor();
   await page.getByLabel('Header').selectOption('The first row');
   await page.getByRole('cell', { name: '71', exact: true }).waitFor();
 
