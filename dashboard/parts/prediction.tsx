@@ -42,6 +42,7 @@ function Reasons({ explanation, row }: { explanation: Explanation; row: Answer['
     reasons.push({ label: countOf(rest.length, 'other column'), value: sum(rest.map(([, value]) => value)) });
   const spell = (value: number): string =>
     explained === undefined ? formatAmong(value, Math.abs(all[0][1])) : `${formatFixed(100 * value, 1)}%`;
+  const spellEnd = explained === undefined ? spell : formatShare;
   const end = effects.base + sum(reasons.map(({ value }) => value));
   return (
     <div class="reasons">
@@ -55,7 +56,7 @@ function Reasons({ explanation, row }: { explanation: Explanation; row: Answer['
       <p class="note">
         Together they take{' '}
         {explained === undefined ? 'the prediction' : `the chance of ${clip(explained, 40)}`} from{' '}
-        {spell(effects.base)} for a usual row to {spell(end)}.
+        {spellEnd(effects.base)} for a usual row to {spellEnd(end)}.
       </p>
     </div>
   );
@@ -88,7 +89,7 @@ export function PredictionView({
   return (
     <>
       <h2>Predicted {clip(model.target)}</h2>
-      <output>
+      <output class={model.task === 'regression' ? '' : 'label'}>
         {model.task === 'regression' ? formatNumber(Number(prediction), 5) : String(prediction)}
       </output>
       {lower !== undefined && (

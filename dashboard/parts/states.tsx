@@ -31,7 +31,8 @@ export function Heading({ title, back, badge, detail, children }: HeadingProps):
       <div>
         {back && (
           <a class="back" href={back.href}>
-            <span aria-hidden="true">‹</span> {back.label}
+            <span aria-hidden="true">‹&nbsp;</span>
+            {back.label}
           </a>
         )}
         <div class="title">

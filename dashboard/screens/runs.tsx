@@ -19,7 +19,7 @@ function outcomeOf({ status, error, models = {} }: RunSummary): JSX.Element | st
 const COLUMNS: TableColumn<RunSummary>[] = [
   { heading: 'Recipe', class: 'name', cell: ({ runId, recipe }) => <a href={links.run(runId)}>{recipe}</a> },
   { heading: 'Status', cell: ({ status }) => <Status status={status} /> },
-  { heading: 'Outcome', class: 'optional', cell: outcomeOf },
+  { heading: 'Outcome', class: 'reason optional', cell: outcomeOf },
   {
     heading: 'Started',
     cell: ({ startedAt, trigger }) => (

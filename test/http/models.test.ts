@@ -34,7 +34,13 @@ describe('the model routes', () => {
     expect((await predict({ rows: [row], explain: true }, 'prices@2')).body.predictions).toEqual([
       {
         prediction: 117,
-        explanation: { scale: 'prediction', base: 122, contributions: { size: -6, colour: 1 }, score: 117 },
+        explanation: {
+          scale: 'prediction',
+          base: 122,
+          contributions: { size: -6, colour: 1 },
+          columns: { size: -6, colour: 1 },
+          score: 117,
+        },
       },
     ]);
     expect((await predict({ rows: [], version: 'latest' })).body).toMatchObject({

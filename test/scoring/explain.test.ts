@@ -29,11 +29,15 @@ it('agrees with a request, for the predicted one of several classes', async () =
   const rows = houseRows(1100, 2);
   const folder = folderWith({ 'in.jsonl': rows.map((row) => JSON.stringify(row)).join('\n') });
   const { records } = await scoreFolder(file, folder, { explain: true });
-  const [{ explanation }] = (await scoreRecords(file, rows.slice(-1), { explain: true })).predictions;
+  const [{ explanation, ...answer }] = (await scoreRecords(file, rows.slice(-1), { explain: true }))
+    .predictions;
   const parts = Object.entries(explanation!.columns).map(([name, part]) => [`contribution_${name}`, part]);
   expect(records.at(-1)).toMatchObject({
     base: explanation!.base,
     score: explanation!.score,
     ...Object.fromEntries(parts),
   });
+  const { base, columns } = explanation!.effects!;
+  const total = Object.values(columns).reduce((sum, part) => sum + part, base);
+  expect(total).toBeCloseTo(answer[`probability_${explanation!.class}`], 9);
 });
