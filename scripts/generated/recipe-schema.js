@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { LEARNERS } from '#dist/shared/learners/index.js';
+import { learnerNamed, LEARNERS } from '#dist/shared/learners/index.js';
 import { recipeSchema } from '#dist/shared/recipe/schema.js';
 
 const toJsonSchema = (schema) => z.toJSONSchema(schema, { io: 'input', target: 'draft-7' });
@@ -32,7 +32,9 @@ function parameterRule(learner, parameters) {
 /** The JSON Schema of recipes, for editors. Rules that tie several keys together are left to the validator. */
 export function recipeJsonSchema() {
   const { $schema, ...recipe } = toJsonSchema(recipeSchema);
-  const definitions = mapValues(LEARNERS, ({ params }) => only(toJsonSchema(params).properties));
+  const definitions = mapValues(LEARNERS, (_, name) =>
+    only(toJsonSchema(learnerNamed(name).params).properties),
+  );
   const candidate = recipe.properties.models.items.properties.candidates.items;
   candidate.properties.learner.enum = Object.keys(LEARNERS);
   candidate.allOf = Object.entries(definitions).map(([name, { properties }]) =>
