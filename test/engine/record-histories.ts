@@ -66,6 +66,14 @@ it('records the histories of the current version', async () => {
     expect((await engine.runs.waitFor((await engine.runs.start(recipe)).runId)).status).toBe(status);
   const runAndTrials = ({ name, input }: Call) => name === 'trainRun' || input.input?.step === 'runTrial';
 
+  await record('a join, a split by time and a final fit', runAndTrials, () => {
+    const joined = {
+      tables: { vendors: { sql: 'SELECT vendor_id, count(*) AS trips FROM data GROUP BY ALL' } },
+      join: [{ table: 'vendors', on: { vendor_id: 'vendor_id' } }],
+    };
+    const validation = { by: 'time', column: 'trip_time_in_secs', folds: 2 };
+    return run({ ...sweepOf(2), ...joined, validation, finalFit: 'all' }, 'succeeded');
+  });
   await record('a trial fails twice', runAndTrials, () => {
     breakTrial(engine, 1, 2);
     return run(sweepOf(2), 'succeeded');
@@ -77,14 +85,6 @@ it('records the histories of the current version', async () => {
   await record('the target is misspelt', runAndTrials, () =>
     run({ ...sweepOf(2), models: [{ target: 'tip_amont' }] }, 'failed'),
   );
-  await record('a join, a split by time and a final fit', runAndTrials, () => {
-    const joined = {
-      tables: { vendors: { sql: 'SELECT vendor_id, count(*) AS trips FROM data GROUP BY ALL' } },
-      join: [{ table: 'vendors', on: { vendor_id: 'vendor_id' } }],
-    };
-    const validation = { by: 'time', column: 'trip_time_in_secs', folds: 2 };
-    return run({ ...sweepOf(2), ...joined, validation, finalFit: 'all' }, 'succeeded');
-  });
   await record('cancelled among 260 trials', runAndTrials, () => {
     let cancelled: Promise<unknown> | undefined;
     engine.intercept = async ({ name, input }) => {
