@@ -14,7 +14,7 @@ import { learnCalibration } from '../outputs/learn-calibration.js';
 import { ROWS_PER_WITNESS } from '../outputs/learn-interval.js';
 import { learnThreshold } from '../outputs/learn-threshold.js';
 import type { AskedOutputs } from '../recipe/answers.js';
-import type { AnswerResults, DecisionScores } from '../runs/answer-results.js';
+import type { AnswerResults, DecisionScores } from './answer-results.js';
 
 export interface LearnedAnswers {
   outputs: StoredOutputs;

@@ -130,7 +130,9 @@ export function resolveModelColumns(recipe: Recipe, index: number, table: Derive
         : 'does not hold text. Remove it, or declare its type under read.types.';
     throw recipeFault([...path, 'text'], `"${notText}" ${fault}`);
   }
-  const unlistedText = (text ?? []).filter((name) => !expanded.some((term) => `${term}` === name));
+  const unlistedText = (text ?? []).filter(
+    (name) => !expanded.some((term) => term.length === 1 && term[0] === name),
+  );
   const terms = [...expanded, ...unlistedText.map((name) => [name])].filter(
     (term) => !term.some((name) => ignored.includes(name)),
   );

@@ -79,7 +79,7 @@ function unpackState(state: unknown): TransformedState {
 /** Gives a learner the parameter `transform`, of which it need know nothing. */
 export function transforming(learner: AnyLearner): AnyLearner {
   if (!learner.tasks.includes('regression')) return learner;
-  const { truncate, joinParts } = learner;
+  const [truncate, joinParts] = [learner.truncate?.bind(learner), learner.joinParts?.bind(learner)];
   const common: Pick<AnyLearner, 'params' | 'truncate' | 'joinParts'> = {
     params: (learner.params as z.ZodObject).safeExtend({ transform: transformParam }) as AnyLearner['params'],
     truncate:

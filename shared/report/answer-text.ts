@@ -1,7 +1,7 @@
 // What a model's answers mean, in sentences that the report and the command line share.
 import { formatPercent } from '../arithmetic.js';
 import type { DecisionRule } from '../metrics/cuts.js';
-import type { DecisionScores } from '../runs/answer-results.js';
+import type { DecisionScores } from '../evaluation/answer-results.js';
 import type { ModelResult } from '../runs/types.js';
 import { formatNumber, formatScore, formatShare } from './format.js';
 

@@ -5,7 +5,7 @@ import type { Matrix } from '../learners/types.js';
 import type { MetricName, ScoredRows } from '../metrics/types.js';
 import type { ModelFile } from '../model/model-file.js';
 import type { ChartSpec, Recipe } from '../recipe/schema.js';
-import type { DecisionScores } from '../runs/answer-results.js';
+import type { DecisionScores } from '../evaluation/answer-results.js';
 import type { ActivityRecord, SucceededRun } from '../runs/types.js';
 import type { Point } from './charts/plot.js';
 import type { Histogram } from './distribution.js';

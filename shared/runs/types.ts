@@ -6,7 +6,7 @@ import type { MetricName, Metrics } from '../metrics/types.js';
 import type { Recipe } from '../recipe/schema.js';
 import type { PromotionDecision } from '../registry/promotion.js';
 import type { LeaderboardEntry } from '../tuning/leaderboard-entry.js';
-import type { AnswerResults } from './answer-results.js';
+import type { AnswerResults } from '../evaluation/answer-results.js';
 
 export type RunTrigger = 'cli' | 'http' | 'upload' | 'schedule';
 export type RunStatus = 'running' | 'succeeded' | 'failed' | 'cancelled';

@@ -1,4 +1,5 @@
 import { sum } from '../arithmetic.js';
+import { outputCount } from '../learners/types.js';
 import { METRICS, type MetricName } from '../metrics/table.js';
 import type { Combination } from '../recipe/combinations.js';
 import type { Effort } from '../recipe/schema.js';
@@ -130,18 +131,24 @@ function* refine(field: Field, plan: EffortPlan): Search {
 /** Smaller steps bear a little more boosting in all, and so do the rows that early stopping held out. */
 const FINISHING_ROUNDS = 1.2;
 const MAX_ROUNDS = 3000;
+/** Scoring a row walks every tree, and each class has its own. So many take a few milliseconds. */
+const TREES_OF_A_BLEND = 6000;
 
 /** A boosted shape again, in the smallest steps that can be afforded on all rows. */
-function finished(table: SearchTable, leader: ScoredStanding, work: number): Combination {
+function finished(table: SearchTable, leader: ScoredStanding, work: number, maxTrees: number): Combination {
   const cost = boostingWork(table, { ...leader, rowShare: 1 });
   const step = exploringStep(table);
-  const stepSize = [0.02, 0.03, 0.05, 0.1].find((smaller) => (cost * step) / smaller <= work) ?? step;
   const stops = leader.trials.flatMap((trial) =>
     trial.status === 'scored' ? (trial.bestIteration ?? []) : [],
   );
+  const roundsAt = (size: number): number =>
+    Math.ceil((FINISHING_ROUNDS * sum(stops) * step) / Math.max(1, stops.length) / size);
+  const affords = (size: number): boolean =>
+    (cost * step) / size <= work && roundsAt(size) * outputCount(table.problem) <= maxTrees;
+  const stepSize = [0.02, 0.03, 0.05, 0.1].find(affords) ?? step;
   if (leader.rowShare === 1 && stops.length > 0) {
     // The folds' mean is a steadier guide than each fold's own few rows, and then none need be held out.
-    const rounds = Math.ceil((FINISHING_ROUNDS * sum(stops) * step) / stops.length / stepSize);
+    const rounds = roundsAt(stepSize);
     const params = {
       ...leader.params,
       stepSize,
@@ -173,7 +180,9 @@ function finishedBoosts(field: Field, { work, finished: most }: EffortPlan): Com
     0,
     Math.max(1, Math.min(most, afforded)),
   );
-  return chosen.map((one) => finished(field.table, one, work.finishing / chosen.length));
+  return chosen.map((one) =>
+    finished(field.table, one, work.finishing / chosen.length, TREES_OF_A_BLEND / Math.min(2, chosen.length)),
+  );
 }
 
 /**

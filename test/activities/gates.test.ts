@@ -16,7 +16,7 @@ const recipeFor = (model = {}, recipe = {}) => ({
   models: [{ target: 'price', features, candidates: [{ learner: 'linear' }], ...model }],
 });
 const sold = { target: 'sold', candidates: [{ learner: 'logistic' }] };
-const month = (seed, change = (row) => ({})) =>
+const month = (seed, change: (row) => object = () => ({})) =>
   houseRows(400, seed).map((row) => ({ ...row, ...change(row) }));
 const inCents = ({ price }) => ({ price: 100 * price });
 const messageOf = ({ warnings }, code) => warnings.find((warning) => warning.code === code)?.message;

@@ -95,7 +95,7 @@ it('agrees with the JavaScript parsers on dates in either order, and on times of
     const kinds = PLAIN_KINDS.filter((kind) => scan.acceptedCount(0, kind) > 0);
     if (kinds.length === 0) continue;
     taken++;
-    expect([cell, ...kinds.map((kind) => (kind === 'zoned' ? 'timestamp' : kind))]).toEqual([
+    expect([cell, ...kinds.flatMap((kind) => (kind === 'zoned' ? ['timestamp', kind] : kind))]).toEqual([
       cell,
       ...kindsOf(cell),
     ]);

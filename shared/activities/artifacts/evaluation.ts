@@ -3,7 +3,7 @@ import type { LearnedAnswers } from '../../evaluation/answers.js';
 import type { Metrics } from '../../metrics/types.js';
 import type { AnswerDistribution } from '../../model/answer-distribution.js';
 import type { ModelDiagnostics } from '../../report/types.js';
-import type { AnswerResults } from '../../runs/answer-results.js';
+import type { AnswerResults } from '../../evaluation/answer-results.js';
 import type { ModelResult } from '../../runs/types.js';
 import { beside, type Artifact } from '../../runtime/artifacts.js';
 

@@ -7,7 +7,7 @@ import type { ModelFile } from '../../model/model-file.js';
 import { ruleOf } from '../../recipe/answers.js';
 import { diagnoseModel } from '../../report/diagnosis/diagnose.js';
 import { scoreSegments } from '../../report/diagnosis/segments.js';
-import type { AnswerResults } from '../../runs/answer-results.js';
+import type { AnswerResults } from '../../evaluation/answer-results.js';
 import { load, loadOrMake, save } from '../../runtime/artifacts.js';
 import type { RunContext } from '../../runtime/tasks.js';
 import { modelPlansOf } from '../artifacts/datasets.js';

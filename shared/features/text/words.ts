@@ -1,6 +1,6 @@
 // Every class of characters here is a list of ranges. `\p{L}` and `Intl.Segmenter` follow the Unicode tables of the Node
 // that runs them, so a stored model would read other words after an upgrade.
-/* eslint-disable no-control-regex, no-misleading-character-class -- Ranges of code points, marks among them. */
+/* eslint-disable no-misleading-character-class -- Ranges of code points, marks among them. */
 
 /** The rest of a longer text is not read. */
 export const MAX_WORDS = 2000;

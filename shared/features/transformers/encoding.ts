@@ -86,7 +86,7 @@ function fault(group: EncodingFeature[]): string | null {
     keys?.levels.length === columns.length &&
     keys.combinations.every((combination, i, all) => i === 0 || all[i - 1] < combination) &&
     group.every(
-      (feature) => feature.values.length === keyCount(keys) && `${feature.columns}` === `${columns}`,
+      (feature) => feature.values.length === keyCount(keys) && feature.columns.join() === columns.join(),
     );
   return fits ? null : `the values of ${JSON.stringify(name)} do not match its categories`;
 }

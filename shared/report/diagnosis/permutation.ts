@@ -30,7 +30,11 @@ export function permutationImportance(
   const label = pickRows(sample.label, rows);
 
   const threshold = model.outputs?.decision?.threshold;
-  const target = { ...problemOf(model), ...(threshold !== undefined && { rule: { threshold } }) };
+  const target = {
+    ...problemOf(model),
+    metricParams: model.metricParams,
+    ...(threshold !== undefined && { rule: { threshold } }),
+  };
   const order = shuffledIndexes(rows.length, random);
   // The rows as they are, and then once for each subject with all of its features shuffled alike.
   const copies: number[][] = [[], ...tried];
@@ -42,8 +46,7 @@ export function permutationImportance(
   const size = predictions.length / copies.length;
   const [score, ...scores] = copies.map((_, copy) =>
     computeMetric(model.metric, {
-      task: model.task,
-      classCount: model.label.classes.length,
+      ...target,
       label,
       prediction: predictions.subarray(copy * size, (copy + 1) * size),
       weight: null,

@@ -3,7 +3,7 @@ import { addCoverage, coverageOf, noCoverage } from '../../metrics/coverage.js';
 import { computeMetrics } from '../../metrics/index.js';
 import { testMetrics, type ScoredRows } from '../../metrics/types.js';
 import type { ModelFile } from '../../model/model-file.js';
-import type { SegmentResult } from '../../runs/answer-results.js';
+import type { SegmentResult } from '../../evaluation/answer-results.js';
 import type { Frame } from '../../table/frame.js';
 import { bootstrapIntervals } from './intervals.js';
 import { seededRandom } from './random.js';

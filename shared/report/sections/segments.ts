@@ -1,5 +1,5 @@
 import type { MetricName } from '../../metrics/types.js';
-import type { SegmentResult } from '../../runs/answer-results.js';
+import type { SegmentResult } from '../../evaluation/answer-results.js';
 import type { ModelResult } from '../../runs/types.js';
 import { clip, formatCount, formatScore, formatShare, METRIC_LABELS, NO_VALUE } from '../format.js';
 import { headlineMetrics } from '../headline.js';
