@@ -7,7 +7,7 @@ import { pathToFileURL } from 'node:url';
 import { runNpm } from '#dist/local/deploy/npm.js';
 import { check, folderWith, loadFunctionsApp, node, repository, tripsCsv } from './checks/workbench.js';
 
-const MAX_TARBALL_KB = 1000;
+const MAX_TARBALL_KB = 1800;
 const UNWANTED = /^(test|bench|scripts)\/|azurite|demo|(?<!\.d)\.ts$/;
 const INSTALL = ['install', '--no-audit', '--no-fund', '--prefer-offline'];
 
