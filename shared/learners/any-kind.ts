@@ -7,7 +7,7 @@ export type KindTable<Model extends { kind: string }> = { [Each in Model as Each
 
 /** Hands each model to its own kind, and stands in for the parts that the kind lacks. */
 export function anyKindOf<Model extends { kind: string }>(table: KindTable<Model>): AnyKind<Model> {
-  const kinds = table as Record<string, ModelKind<Model>>;
+  const kinds = table as unknown as Record<string, ModelKind<Model>>;
   const [first, ...others] = Object.values(kinds).map(({ schema }) => schema);
   return {
     schema: z.discriminatedUnion('kind', [first, ...others]),
