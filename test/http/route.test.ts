@@ -104,7 +104,12 @@ it.each([
   ['POST', 'prune', '{"dryrun":true}', '"dryrun" is an unknown key. Did you mean "dryRun"?'],
   ['POST', 'prune', '{"dryRun":"yes"}', '"dryRun" in the body is not valid: give true or false.'],
   ['POST', 'models/m/predict', '{"size":1}', 'send { "rows": [{ "column": value, ... }] }'],
-  ['POST', 'models/m/predict', '[{"size":1}]', 'give an object with keys among: rows, version, explain'],
+  [
+    'POST',
+    'models/m/predict',
+    '[{"size":1}]',
+    'give an object with keys among: rows, tables, version, explain.',
+  ],
   ['PUT', 'models/m/aliases/a', '{}', 'give a version number, an alias or "latest".'],
 ] as const)('refuses %s %s with %s, and names the remedy', async (method, path, body, words) => {
   const reply = await api.fetch(method, path, { body });
